@@ -1,0 +1,3 @@
+//! The `synclab` command.
+
+fn main() {}

@@ -1,0 +1,147 @@
+//! What a check concludes, and how to run one in a process of its own to find out.
+//!
+//! `cargo nextest run` and `cargo grade` both go through this crate, so they say the same thing.
+
+mod supervise;
+mod text;
+
+pub use supervise::{SEED_VAR, VERDICT_VAR, supervise};
+
+use serde::{Deserialize, Serialize};
+
+/// The result of one check.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Verdict {
+    /// The promise that the check tests, in a sentence. Empty if the check never began.
+    pub promise: String,
+    /// Whether the promise was kept.
+    pub outcome: Outcome,
+    /// How far each search got, and what was counted.
+    pub notes: Vec<String>,
+    /// The costs that the check measured.
+    pub curves: Vec<Curve>,
+}
+
+/// Whether a promise was kept.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    /// The check ran to its end and found nothing wrong.
+    Passed,
+    /// The part broke the promise.
+    Failed(Box<Failure>),
+    /// The check could not run, through no fault of the part's.
+    Error(String),
+}
+
+/// How a promise was broken.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Failure {
+    /// The kind of mistake.
+    pub cause: Cause,
+    /// What happened, in a sentence.
+    pub summary: String,
+    /// The line of the part that is most to the point.
+    pub site: Option<Site>,
+    /// The interleaving, if a model checker found it.
+    pub timeline: Option<Timeline>,
+    /// Further lines: the scenario, who waits for what, the part's own output.
+    pub details: Vec<String>,
+    /// A question that leads towards the mistake.
+    pub hint: Option<String>,
+}
+
+impl Failure {
+    /// A failure that has only a summary so far.
+    pub fn new(cause: Cause, summary: impl Into<String>) -> Self {
+        let summary = summary.into();
+        Self { cause, summary, site: None, timeline: None, details: Vec::new(), hint: None }
+    }
+}
+
+/// The kinds of mistake.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    /// The check reached a `todo!()`.
+    NotStarted,
+    /// The part uses something that the assignment rules out.
+    Refused,
+    /// The part did something that its promise rules out.
+    Promise,
+    /// Two accesses, one of them a write, that nothing orders.
+    DataRace,
+    /// Memory was used after it was freed, or was freed while in use.
+    UseAfterFree,
+    /// A value was dropped, or memory freed, twice.
+    DoubleDrop,
+    /// A value was never dropped, or memory never freed.
+    Leak,
+    /// Memory grows with the number of operations.
+    Growth,
+    /// Every thread waits.
+    Deadlock,
+    /// Threads keep running and never finish.
+    EndlessLoop,
+    /// A count or a time is over its limit.
+    Cost,
+    /// The part panicked.
+    Panic,
+    /// The process aborted, crashed or exited.
+    Crash,
+    /// The part printed without end.
+    Flood,
+}
+
+/// A line of a part's source.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Site {
+    /// The file's name without its folder, such as `mcs.rs`.
+    pub file: String,
+    /// Counted from 1.
+    pub line: u32,
+}
+
+/// An interleaving, with a column for each thread.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Timeline {
+    /// The columns' headings.
+    pub threads: Vec<String>,
+    /// The steps, in the order in which they ran.
+    pub rows: Vec<Row>,
+}
+
+/// One step of a [`Timeline`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Row {
+    /// The column, or `None` for a remark that spans them all.
+    pub thread: Option<usize>,
+    /// The part's line, or `None` for something that the check did.
+    pub site: Option<Site>,
+    /// The operation, its values and its ordering.
+    pub text: String,
+    /// Why this step matters to the failure.
+    pub mark: Option<String>,
+}
+
+/// A cost, measured at one or more sizes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Curve {
+    /// What was varied.
+    pub x_label: String,
+    /// What was counted.
+    pub y_label: String,
+    /// The measurements, by rising `x`.
+    pub points: Vec<Point>,
+}
+
+/// One measurement of a [`Curve`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    /// The size.
+    pub x: f64,
+    /// The cost.
+    pub y: f64,
+    /// The most that the cost may be.
+    pub limit: f64,
+}

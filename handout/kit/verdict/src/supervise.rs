@@ -1,0 +1,126 @@
+//! Runs a check in a child process, so that nothing the part does can take the caller down.
+
+use crate::{Cause, Failure, Outcome, Verdict};
+use std::io::{self, Read};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{env, fs, thread};
+
+/// Names the file to which the child writes its verdict.
+pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
+/// Set this on the command to give the random searches another seed.
+pub const SEED_VAR: &str = "SYNCLAB_SEED";
+
+/// Variables that would change what a check explores.
+const IGNORED_VARS: [&str; 5] = ["LOOM_", "SHUTTLE_", "PROPTEST_", "RUST_TEST_", "RUST_MIN_STACK"];
+/// The child notices a stall within seconds. This is for a child that cannot.
+const BACKSTOP: Duration = Duration::from_secs(300);
+/// More output than this is a flood.
+const MOST_OUTPUT: usize = 64 << 20;
+/// How much of the output's end is kept.
+const KEPT_OUTPUT: usize = 2000;
+
+/// Runs the test named `test` of the test binary that `command` starts.
+///
+/// The child writes its verdict to `file`. A child that leaves none has failed, whatever its exit
+/// status.
+pub fn supervise(command: Command, test: &str, file: &Path) -> Verdict {
+    run(command, test, file).unwrap_or_else(|error| Verdict {
+        promise: String::new(),
+        outcome: Outcome::Error(format!("could not run the check: {error}")),
+        notes: Vec::new(),
+        curves: Vec::new(),
+    })
+}
+
+fn run(mut command: Command, test: &str, file: &Path) -> io::Result<Verdict> {
+    fs::write(file, "")?;
+    for (name, _) in env::vars_os() {
+        if IGNORED_VARS.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            command.env_remove(name);
+        }
+    }
+    let (pipe, input) = io::pipe()?;
+    command.args([test, "--exact", "--nocapture", "--quiet"]).env(VERDICT_VAR, file);
+    let mut child =
+        command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input).spawn()?;
+    // The command holds the pipe's other end, which must close for the reader to finish.
+    drop(command);
+
+    let (sender, receiver) = mpsc::channel();
+    thread::Builder::new().spawn(move || sender.send(read_output(pipe)))?;
+    let output = receiver.recv_timeout(BACKSTOP).ok();
+    if output.as_ref().is_none_or(|output| output.flooded) {
+        child.kill()?;
+    }
+    let status = child.wait()?;
+
+    // The child writes a provisional `Error` as it begins, which gives the promise.
+    let written = serde_json::from_slice::<Verdict>(&fs::read(file)?).ok();
+    fs::remove_file(file)?;
+    let promise = match written {
+        Some(Verdict { outcome: Outcome::Error(why), promise, .. }) if why.is_empty() => promise,
+        Some(verdict) if status.success() => return Ok(verdict),
+        Some(verdict) => verdict.promise,
+        None => String::new(),
+    };
+    let outcome = Outcome::Failed(Box::new(diagnose(status, output)));
+    Ok(Verdict { promise, outcome, notes: Vec::new(), curves: Vec::new() })
+}
+
+struct Output {
+    tail: String,
+    flooded: bool,
+}
+
+fn read_output(mut pipe: impl Read) -> Output {
+    let (mut tail, mut total, mut chunk) = (Vec::new(), 0, vec![0; 1 << 16]);
+    while total <= MOST_OUTPUT {
+        match pipe.read(&mut chunk) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Ok(0) | Err(_) => break,
+            Ok(length) => {
+                total += length;
+                tail.extend_from_slice(&chunk[..length]);
+                tail.drain(..tail.len().saturating_sub(KEPT_OUTPUT));
+            }
+        }
+    }
+    Output { tail: String::from_utf8_lossy(&tail).into_owned(), flooded: total > MOST_OUTPUT }
+}
+
+/// Says why a child ended without a verdict.
+fn diagnose(status: ExitStatus, output: Option<Output>) -> Failure {
+    let Some(Output { tail, flooded }) = output else {
+        let summary = format!("the check was stopped after {} s.", BACKSTOP.as_secs());
+        return Failure::new(Cause::EndlessLoop, summary);
+    };
+    let mut failure = if flooded {
+        Failure::new(Cause::Flood, format!("the part printed over {} MiB.", MOST_OUTPUT >> 20))
+    } else if tail.contains("overflowed its stack") {
+        Failure::new(Cause::Crash, "stack overflow. Does a call or a drop recurse without bound?")
+    } else {
+        Failure::new(Cause::Crash, describe(status))
+    };
+    let lines: Vec<_> = tail.lines().filter(|l| !l.is_empty() && *l != "running 1 test").collect();
+    let last = &lines[lines.len().saturating_sub(6)..];
+    failure.details = last.iter().map(|line| format!("output: {line}")).collect();
+    failure
+}
+
+fn describe(status: ExitStatus) -> String {
+    /// Windows reports a crash as an exit code.
+    const ACCESS_VIOLATION: i32 = 0xC000_0005_u32.cast_signed();
+    const FAIL_FAST: i32 = 0xC000_0409_u32.cast_signed();
+    let text = status.to_string();
+    let code = status.code();
+    if text.contains("SIGSEGV") || text.contains("SIGBUS") || code == Some(ACCESS_VIOLATION) {
+        format!("segmentation fault: a wild or dangling pointer, or a stack overflow ({text}).")
+    } else if text.contains("SIGABRT") || code == Some(FAIL_FAST) {
+        format!("the process aborted ({text}).")
+    } else {
+        format!("the process ended before the check did ({text}).")
+    }
+}

@@ -1,0 +1,3 @@
+//! Your synchronization primitives.
+
+pub use synclab_sys as sys;

@@ -1,0 +1,3 @@
+//! The reference solution.
+
+pub use synclab_sys as sys;
