@@ -1,0 +1,257 @@
+//! The non-blocking queue of Michael and Scott. Labels such as E5 and D2 are their line numbers.
+//!
+//! The queue is a linked list that starts with a dummy node. `head` points to the dummy. `tail`
+//! points to the last node or the one before it, and never falls behind `head`. A thread that finds
+//! `tail` lagging moves it on, so nobody waits for a thread that has stopped.
+//!
+//! Nodes are recycled through a free list and never freed. A slow thread may thus read the links of
+//! a node that has begun a new life, which is no data race, since they are atomic. It cannot act on
+//! what it read: each pointer carries a count of its changes, so the second look at `head` or
+//! `tail`, or the compare-and-swap, fails. (Unless the count has gone round exactly 2³² times.)
+//!
+//! The paper copies the value *before* it swings `head` (D12), and discards the copy if it loses.
+//! For an arbitrary `T` that is a data race. Here only the winner takes the value, afterwards, and
+//! a node on the free list is not reused until its value has gone.
+
+use crate::sys::atomic::Ordering::{self, Acquire, Relaxed, Release};
+use crate::sys::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use crate::sys::cell::UnsafeCell;
+use crate::sys::{Arena, CachePadded};
+
+/// The index of no node.
+const NULL: u32 = u32::MAX;
+
+/// An unbounded, lock-free, first-in first-out queue.
+pub struct Queue<T> {
+    head: CachePadded<Link>,
+    tail: CachePadded<Link>,
+    /// The top of the stack of nodes that have left the queue.
+    free: CachePadded<Link>,
+    nodes: Arena<Node<T>>,
+}
+
+// SAFETY: a value passes from one pusher to one popper and is never shared, so `T` need only be
+// `Send`. All else in a node is atomic.
+unsafe impl<T: Send> Sync for Queue<T> {}
+
+impl<T> Queue<T> {
+    /// Makes an empty queue.
+    pub fn new() -> Self {
+        let nodes = Arena::new();
+        let dummy = nodes.push(Node::new());
+        Self {
+            head: CachePadded::new(Link::new(dummy)),
+            tail: CachePadded::new(Link::new(dummy)),
+            free: CachePadded::new(Link::new(NULL)),
+            nodes,
+        }
+    }
+
+    /// Adds `value` at the back.
+    #[inline]
+    pub fn push(&self, value: T) {
+        let (index, node) = self.allocate(); // E1
+        // SAFETY: `allocate` gave the node to us alone, and no popper can win it until we link it.
+        node.value.with_mut(|slot| unsafe { slot.write(Some(value)) }); // E2
+        node.full.store(true, Relaxed);
+        // Release: pairs with the Acquires at E6 and D4. A slow thread that sees this null also
+        // sees that `head` and `tail` have left the node, and does not take it for the queue's end.
+        node.next.store(node.next.load(Relaxed).moved_to(NULL), Release); // E3
+
+        loop {
+            // Acquire: pairs with the Release in `swing_tail`, so we see the node set up.
+            let tail = self.tail.load(Acquire); // E5
+            let last = self.nodes.get(tail.index);
+            // Acquire: pairs with the Release at E9, so `swing_tail` can pass on the next node's
+            // set-up, and with the one at E3, so E7 notices a recycled node.
+            let next = last.next.load(Acquire); // E6
+            if tail != self.tail.load(Relaxed) {
+                continue; // E7
+            }
+            if next.index != NULL {
+                self.swing_tail(tail, next.index); // E13
+                continue;
+            }
+            // Release: pairs with the Acquires at E6 and D4, and publishes the node and its value.
+            let linked = last.next.swing(next, index, Release); // E9
+            if linked {
+                self.swing_tail(tail, index); // E17
+                return;
+            }
+        }
+    }
+
+    /// Takes the value at the front, or returns `None` if the queue is empty.
+    #[inline]
+    pub fn pop(&self) -> Option<T> {
+        loop {
+            // Acquire: pairs with the Release at D13, so we see the dummy set up, and a `tail` that
+            // is not behind it.
+            let head = self.head.load(Acquire); // D2
+            // Acquire: pairs with the Release in `swing_tail`, so if `tail` has passed the dummy,
+            // we see the link that it followed.
+            let tail = self.tail.load(Acquire); // D3
+            let dummy = self.nodes.get(head.index);
+            // Acquire: pairs with the Release at E9, so we see the value, and with the one at E3,
+            // so D5 notices a recycled node.
+            let next = dummy.next.load(Acquire); // D4
+            if head != self.head.load(Relaxed) {
+                continue; // D5
+            }
+            if head.index == tail.index {
+                if next.index == NULL {
+                    return None; // D8
+                }
+                self.swing_tail(tail, next.index); // D10
+                continue;
+            }
+            // Release: pairs with the Acquire at D2, and passes on what we saw at D3 and D4.
+            let won = self.head.swing(head, next.index, Release); // D13
+            if won {
+                self.push_free(head.index, dummy); // D19
+                let first = self.nodes.get(next.index);
+                // SAFETY: one popper wins each node, and no pusher writes to it while it is `full`.
+                let value = first.value.with_mut(|slot| unsafe { (*slot).take() });
+                // Release: pairs with the Acquire in `allocate`, so we are done with the value
+                // before the next one is written.
+                first.full.store(false, Release);
+                return value;
+            }
+        }
+    }
+
+    /// Moves `tail` on by one node. If that fails, another thread has done it.
+    #[inline]
+    fn swing_tail(&self, tail: Pointer, next: u32) {
+        // Release: pairs with the Acquires at E5 and D3, and passes on the node and the link to it.
+        self.tail.swing(tail, next, Release);
+    }
+
+    /// Finds an empty node that is in neither list.
+    #[inline]
+    fn allocate(&self) -> (u32, &Node<T>) {
+        match self.pop_free() {
+            // Acquire: pairs with the Release that ends `pop`.
+            Some((index, node)) if !node.full.load(Acquire) => (index, node),
+            Some((index, node)) => self.allocate_instead_of(index, node),
+            None => self.grow(),
+        }
+    }
+
+    /// Sets aside a free node whose popper has yet to take the value: waiting for it would not be
+    /// lock-free. There is at most one such node for each thread.
+    #[cold]
+    fn allocate_instead_of(&self, index: u32, node: &Node<T>) -> (u32, &Node<T>) {
+        let other = self.allocate();
+        self.push_free(index, node);
+        other
+    }
+
+    #[cold]
+    fn grow(&self) -> (u32, &Node<T>) {
+        let index = self.nodes.push(Node::new());
+        assert!(index != NULL, "the queue has run out of 32-bit pointers");
+        (index, self.nodes.get(index))
+    }
+
+    #[inline]
+    fn pop_free(&self) -> Option<(u32, &Node<T>)> {
+        loop {
+            // Acquire: pairs with the Release in `push_free`, so we see the node's last life.
+            let top = self.free.load(Acquire);
+            if top.index == NULL {
+                return None;
+            }
+            let node = self.nodes.get(top.index);
+            // This publishes nothing, and as a read-modify-write it lets earlier Releases through.
+            if self.free.swing(top, node.next_free.load(Relaxed), Relaxed) {
+                return Some((top.index, node));
+            }
+        }
+    }
+
+    #[inline]
+    fn push_free(&self, index: u32, node: &Node<T>) {
+        loop {
+            let top = self.free.load(Relaxed);
+            node.next_free.store(top.index, Relaxed);
+            // Release: pairs with the Acquire in `pop_free`.
+            if self.free.swing(top, index, Release) {
+                return;
+            }
+        }
+    }
+}
+
+impl<T> Default for Queue<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+struct Node<T> {
+    /// `Some` from push to pop, so dropping the arena drops just the values that are still queued.
+    value: UnsafeCell<Option<T>>,
+    /// True until the popper has finished with `value`.
+    full: AtomicBool,
+    /// The next node in the queue. Its count runs on through all of this node's lives.
+    next: Link,
+    /// The next node in the free list, while this one is in it.
+    next_free: AtomicU32,
+}
+
+impl<T> Node<T> {
+    fn new() -> Self {
+        Self {
+            value: UnsafeCell::new(None),
+            full: AtomicBool::new(false),
+            next: Link::new(NULL),
+            next_free: AtomicU32::new(NULL),
+        }
+    }
+}
+
+/// A counted pointer: a node's index in the arena, and how often its `Link` has changed.
+#[derive(Clone, Copy, PartialEq)]
+struct Pointer {
+    index: u32,
+    count: u32,
+}
+
+impl Pointer {
+    #[inline]
+    fn moved_to(self, index: u32) -> Self {
+        Self { index, count: self.count.wrapping_add(1) }
+    }
+
+    #[inline]
+    fn bits(self) -> u64 {
+        u64::from(self.count) << 32 | u64::from(self.index)
+    }
+}
+
+/// An atomic `Pointer`, with the count in the high half of the word and the index in the low.
+struct Link(AtomicU64);
+
+impl Link {
+    fn new(index: u32) -> Self {
+        Self(AtomicU64::new(Pointer { index, count: 0 }.bits()))
+    }
+
+    #[inline]
+    fn load(&self, ordering: Ordering) -> Pointer {
+        let bits = self.0.load(ordering);
+        Pointer { index: bits as u32, count: (bits >> 32) as u32 }
+    }
+
+    #[inline]
+    fn store(&self, pointer: Pointer, ordering: Ordering) {
+        self.0.store(pointer.bits(), ordering);
+    }
+
+    /// Points the link at `index`, if it has not changed since it was `seen`.
+    #[inline]
+    fn swing(&self, seen: Pointer, index: u32, ordering: Ordering) -> bool {
+        self.0.compare_exchange(seen.bits(), seen.moved_to(index).bits(), ordering, Relaxed).is_ok()
+    }
+}
