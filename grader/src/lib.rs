@@ -1,0 +1,3 @@
+//! The grader.
+
+pub mod submission;

@@ -1,0 +1,148 @@
+//! Folders on disk and folders in zips, seen as one tree that is listed only where it is visited.
+
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::archive::{Archive, Limits};
+use super::{MAX_UNPACKED_BYTES, ReadError};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Folder,
+    File,
+    Link,
+    /// A pipe, a socket or a device.
+    Special,
+}
+
+#[derive(Clone)]
+enum Location {
+    Disk(PathBuf),
+    /// A folder in a zip, by the prefix that its entries share.
+    ZipFolder(Arc<Archive>, String),
+    /// Any other entry of a zip, by its index.
+    ZipEntry(Arc<Archive>, usize),
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub name: String,
+    /// The path to show the user, free of control characters.
+    pub shown: String,
+    pub kind: Kind,
+    location: Location,
+}
+
+impl Node {
+    /// The path that the user named. It alone may be a link.
+    pub fn root(path: &Path) -> Result<Self, ReadError> {
+        let shown = printable(&path.to_string_lossy());
+        let kind = match fs::metadata(path) {
+            Ok(metadata) => kind_of(metadata.file_type()),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return Err(ReadError::Unreadable(format!("{shown}: no such folder or zip")));
+            }
+            Err(error) => return Err(ReadError::Unreadable(format!("{shown}: {error}"))),
+        };
+        if kind == Kind::Special {
+            return Err(ReadError::Unreadable(format!("{shown} is neither a folder nor a zip")));
+        }
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let is_here =
+            path == Path::new(".") || std::env::current_dir().is_ok_and(|current| current == path);
+        let shown = if is_here { String::new() } else { shown };
+        Ok(Self { name, shown, kind, location: Location::Disk(path.to_owned()) })
+    }
+
+    /// What is in this folder, in order of name.
+    pub fn children(&self) -> Result<Vec<Self>, ReadError> {
+        let mut children = match &self.location {
+            Location::Disk(path) => self.list(path).map_err(|error| self.unreadable(&error))?,
+            Location::ZipFolder(archive, prefix) => (archive.children(prefix))
+                .map(|(name, kind, index)| {
+                    let location = match kind {
+                        Kind::Folder => {
+                            Location::ZipFolder(archive.clone(), format!("{prefix}{name}/"))
+                        }
+                        _ => Location::ZipEntry(archive.clone(), index),
+                    };
+                    self.child(name, kind, location)
+                })
+                .collect(),
+            Location::ZipEntry(..) => Vec::new(),
+        };
+        children.sort_by(|one, other| one.name.cmp(&other.name));
+        Ok(children)
+    }
+
+    fn list(&self, path: &Path) -> io::Result<Vec<Self>> {
+        let child = |entry: io::Result<fs::DirEntry>| {
+            let entry = entry?;
+            let (name, kind) = (entry.file_name(), kind_of(entry.file_type()?));
+            Ok(self.child(&name.to_string_lossy(), kind, Location::Disk(entry.path())))
+        };
+        fs::read_dir(path)?.map(child).collect()
+    }
+
+    fn child(&self, name: &str, kind: Kind, location: Location) -> Self {
+        let is_joined = self.shown.is_empty() || self.shown.ends_with(std::path::is_separator);
+        let shown =
+            format!("{}{}{}", self.shown, if is_joined { "" } else { "/" }, printable(name));
+        Self { name: name.to_owned(), shown, kind, location }
+    }
+
+    /// The bytes of this file, or `None` if there are more than `limit`.
+    pub fn bytes(&self, limit: u64) -> Result<Option<Vec<u8>>, ReadError> {
+        let mut bytes = Vec::new();
+        self.read(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))?;
+        Ok((bytes.len() as u64 <= limit).then_some(bytes))
+    }
+
+    fn read<T>(&self, read: impl FnOnce(&mut dyn Read) -> io::Result<T>) -> Result<T, ReadError> {
+        match &self.location {
+            Location::Disk(path) => (File::open(path).and_then(|mut file| read(&mut file)))
+                .map_err(|error| self.unreadable(&error)),
+            Location::ZipEntry(archive, index) => archive.read(*index, &self.shown, read),
+            Location::ZipFolder(..) => Err(self.unreadable(&io::ErrorKind::IsADirectory.into())),
+        }
+    }
+
+    /// Opens this file as a zip, and gives its top folder and the bytes that it unpacks to.
+    pub fn unzip(&self, limits: Limits) -> Result<(Self, u64), ReadError> {
+        let archive = if let Location::Disk(path) = &self.location {
+            let file = File::open(path).map_err(|error| self.unreadable(&error))?;
+            Archive::open(io::BufReader::new(file), &self.shown, limits)?
+        } else {
+            let limit = limits.bytes.min(MAX_UNPACKED_BYTES);
+            let bytes = self.bytes(limit)?.ok_or_else(|| Limits::too_large(&self.shown))?;
+            Archive::open(Cursor::new(bytes), &self.shown, limits)?
+        };
+        let unpacked = archive.unpacked;
+        let location = Location::ZipFolder(Arc::new(archive), String::new());
+        Ok((Self { kind: Kind::Folder, location, ..self.clone() }, unpacked))
+    }
+
+    fn unreadable(&self, error: &io::Error) -> ReadError {
+        let shown = if self.shown.is_empty() { "." } else { &self.shown };
+        ReadError::Unreadable(format!("{shown}: {error}"))
+    }
+}
+
+fn kind_of(file_type: fs::FileType) -> Kind {
+    if file_type.is_dir() {
+        Kind::Folder
+    } else if file_type.is_file() {
+        Kind::File
+    } else if file_type.is_symlink() {
+        Kind::Link
+    } else {
+        Kind::Special
+    }
+}
+
+/// `name` as it can safely go in a message.
+pub fn printable(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
