@@ -1,3 +1,31 @@
-//! The grader.
+//! The grader: a one-way pipe from a submission to a [`Report`].
+//!
+//! A [`Course`] says what to check and what it is worth. A [`Grader`] holds the course's built
+//! [`Kit`], and takes each part of a submission through screening, staging, building, running and
+//! scoring. Everything in [`render`] only shows the report.
 
+pub mod cli;
+pub mod command;
+mod compile;
+mod course;
+mod grader;
+mod kit;
+mod launch;
+mod points;
+mod progress;
+pub mod render;
+pub mod report;
+pub mod rubric;
+mod selection;
+mod stage;
 pub mod submission;
+mod watch;
+
+pub use course::Course;
+pub use grader::Grader;
+pub use kit::Kit;
+pub use launch::Launcher;
+pub use points::Points;
+pub use progress::Progress;
+pub use report::Report;
+pub use selection::Selection;

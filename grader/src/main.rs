@@ -1,3 +1,9 @@
 //! The `synclab` command.
 
-fn main() {}
+use clap::Parser;
+use std::process::ExitCode;
+use synclab::cli::Cli;
+
+fn main() -> ExitCode {
+    synclab::command::run(Cli::parse()).into()
+}

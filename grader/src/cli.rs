@@ -1,0 +1,56 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// Grades the synclab assignment.
+#[derive(Debug, Parser)]
+#[command(name = "synclab", version)]
+pub struct Cli {
+    /// What to do.
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+/// The subcommands.
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Grade one submission
+    #[command(after_help = "Exit status: 0 full marks, 1 below full marks, 2 could not grade.")]
+    Grade(GradeArgs),
+}
+
+/// The arguments of `synclab grade`.
+#[derive(Debug, Args)]
+pub struct GradeArgs {
+    /// A folder with src/<part>.rs [default: the handout]
+    pub submission: Option<PathBuf>,
+    /// Grade only this part (may be repeated)
+    #[arg(long = "part", value_name = "NAME")]
+    pub parts: Vec<String>,
+    /// Run only the checks whose names contain this (may be repeated)
+    #[arg(long = "check", value_name = "TEXT")]
+    pub checks: Vec<String>,
+    /// Write the report as JSON
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Write the report as one web page
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Keep running, and grade each part again when it is saved
+    #[arg(long)]
+    pub watch: bool,
+    /// With --watch, look for changes instead of waiting for the file system's events
+    #[arg(long, requires = "watch")]
+    pub poll: bool,
+    /// Take the points from another rubric
+    #[arg(long, value_name = "FILE")]
+    pub rubric: Option<PathBuf>,
+    /// Give the random searches another seed
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Builds and checks to run at once [default: one a core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+}

@@ -1,0 +1,53 @@
+//! Carries out a command line.
+
+mod grade;
+
+use crate::Report;
+use crate::cli::{Cli, Command};
+use anstyle::AnsiColor;
+use std::process::ExitCode;
+
+/// How a command ended. The numbers are the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// Full marks, or a command that gives no grade did its job.
+    Success = 0,
+    /// Graded, below full marks.
+    BelowFullMarks = 1,
+    /// Could not grade, through no fault of the submission's code.
+    CouldNotGrade = 2,
+}
+
+impl From<&Report> for Exit {
+    fn from(report: &Report) -> Self {
+        if !report.is_complete() {
+            Self::CouldNotGrade
+        } else if report.score < report.max {
+            Self::BelowFullMarks
+        } else {
+            Self::Success
+        }
+    }
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}
+
+/// Runs the command, and says on standard error what stopped it.
+pub fn run(cli: Cli) -> Exit {
+    let result = match cli.command {
+        Command::Grade(arguments) => grade::run(&arguments),
+    };
+    result.unwrap_or_else(|error| {
+        complain(&error);
+        Exit::CouldNotGrade
+    })
+}
+
+fn complain(error: &anyhow::Error) {
+    let style = AnsiColor::Red.on_default().bold();
+    anstream::eprintln!("{style}error:{style:#} {error:#}");
+}

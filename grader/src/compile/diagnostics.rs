@@ -1,0 +1,124 @@
+//! Turns what rustc said into a message for the student.
+
+use crate::launch::Finished;
+use crate::stage;
+use anyhow::{Result, bail};
+use serde::Deserialize;
+use std::fmt::{self, Display, Formatter};
+use std::path::Path;
+use std::time::Duration;
+
+/// Later errors often follow from the first.
+const SHOWN_ERRORS: usize = 3;
+const SHOWN_LINES: usize = 30;
+/// The errors that rustc gives when it cannot load a crate.
+const LOADING_ERRORS: [&str; 6] = ["E0460", "E0461", "E0463", "E0464", "E0514", "E0786"];
+
+/// Why a part did not compile.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CompileError {
+    /// The compiler found errors.
+    Rejected {
+        /// Its words.
+        text: String,
+        /// The first line of the part that they point to.
+        line: Option<u32>,
+    },
+    /// The compiler was stopped after this long.
+    TooSlow(Duration),
+}
+
+impl Display for CompileError {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Rejected { text, .. } => write!(f, "Does not compile:\n\n{text}"),
+            Self::TooSlow(limit) => write!(
+                f,
+                "Does not compile: the compiler was stopped after {} s. \
+                 Does a constant or a macro never end?",
+                limit.as_secs()
+            ),
+        }
+    }
+}
+
+#[derive(Deserialize)]
+struct Diagnostic {
+    level: String,
+    message: String,
+    code: Option<Code>,
+    spans: Vec<Span>,
+    children: Vec<Diagnostic>,
+    rendered: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Code {
+    code: String,
+}
+
+#[derive(Deserialize)]
+struct Span {
+    file_name: String,
+    line_start: u32,
+    is_primary: bool,
+}
+
+impl Diagnostic {
+    /// The places in the part that this points to, the primary one first.
+    fn spans_in(&self, part: &str) -> Vec<&Span> {
+        let source = stage::source_file(part);
+        let is_part = |file: &Path| file.is_relative() && file.ends_with(&source);
+        let all = self.spans.iter().chain(self.children.iter().flat_map(|child| &child.spans));
+        let mut spans: Vec<_> = all.filter(|span| is_part(span.file_name.as_ref())).collect();
+        spans.sort_by_key(|span| !span.is_primary);
+        spans
+    }
+
+    /// Whether the linker, the disk or the kit is to blame.
+    fn is_about_the_machine(&self, part: &str) -> bool {
+        let loading = self.code.as_ref().is_some_and(|c| LOADING_ERRORS.contains(&c.code.as_str()));
+        let says = |words| self.message.contains(words);
+        let tooling = says("linker `") || says("linking with") || says("(os error");
+        self.spans_in(part).is_empty() && (loading || tooling)
+    }
+
+    fn render(&self, part: &str, shown_path: &str) -> String {
+        let mut text = self.rendered.clone().unwrap_or_else(|| self.message.clone());
+        if let Some(span) = self.spans_in(part).first() {
+            text = text.replace(&span.file_name, shown_path);
+        }
+        // The checks reach their shared files by way of their own folder.
+        text = text.replace(&format!("tests/{part}/../"), "tests/");
+        text.trim_end().lines().take(SHOWN_LINES).collect::<Vec<_>>().join("\n")
+    }
+}
+
+/// Explains a failed run of rustc. An `Err` means that the part is not to blame.
+pub fn explain(rustc: &Finished, part: &str, shown_path: &str) -> Result<CompileError> {
+    let mut errors: Vec<_> = (rustc.output.lines())
+        .filter_map(|line| serde_json::from_str::<Diagnostic>(line).ok())
+        .filter(|error| error.level == "error" && !error.message.starts_with("aborting due to"))
+        .collect();
+    if errors.is_empty() {
+        let start: Vec<_> = rustc.output.lines().take(SHOWN_LINES).collect();
+        bail!("the compiler broke down ({})\n{}", rustc.status, start.join("\n"));
+    }
+    if let Some(error) = errors.iter().find(|error| error.is_about_the_machine(part)) {
+        bail!("the compiler could not do its job:\n{}", error.render(part, shown_path));
+    }
+
+    // One slip in the part can upset every check that calls it, so its own errors come first.
+    errors.sort_by_key(|error| error.spans_in(part).first().is_none_or(|span| !span.is_primary));
+    let line = errors.iter().find_map(|error| Some(error.spans_in(part).first()?.line_start));
+    let shown = &errors[..errors.len().min(SHOWN_ERRORS)];
+    let mut blocks: Vec<_> = shown.iter().map(|error| error.render(part, shown_path)).collect();
+    if errors.len() > shown.len() {
+        blocks.push("More errors follow these.".to_owned());
+    }
+    if errors[0].spans.iter().any(|span| span.is_primary) && errors[0].spans_in(part).is_empty() {
+        let advice = "keep the stub's public names, signatures and bounds?";
+        blocks.push(format!("The error is in a check. Does {shown_path} {advice}"));
+    }
+    Ok(CompileError::Rejected { text: blocks.join("\n\n"), line })
+}
