@@ -10,6 +10,7 @@ use crate::tokens::Tokens;
 const EXTERN: &str =
     "`extern` reaches code that the checks cannot see. Use `crate::sys` and `std`.";
 const MODULE: &str = "`mod name;` reads another file. Write `mod name { … }` in this one.";
+const OUTPUT_LOCK: &str = "The output stream's lock is a ready-made one. Print with `println!`.";
 const STATIC: &str = "A static that can change outlives each run of a model checker. Keep the \
                       state in a field, or use `crate::sys::thread_local!`.";
 
@@ -35,6 +36,10 @@ pub fn refusals(tokens: &Tokens, macros: &Macros, thread_locals: &HashSet<usize>
                     tokens[at].parent.is_some_and(|open| thread_locals.contains(&open));
                 (!is_thread_local && (macros.may_take_apart(at) || !types.is_constant(at)))
                     .then_some(STATIC)?
+            }
+            "stdout" | "stderr" => {
+                let call = (1..5).map(|step| tokens.text(at + step));
+                call.eq(["(", ")", ".", "lock"]).then_some(OUTPUT_LOCK)?
             }
             _ => return None,
         };
@@ -103,22 +108,28 @@ impl<'a> Types<'a> {
         true
     }
 
+    /// Whether the braces at `open` hold variants, which have no `:` between them as fields do.
+    fn is_enum_body(&self, open: usize) -> bool {
+        let tokens = self.tokens;
+        tokens.text(open) == "{" && tokens.siblings(open + 1).all(|at| tokens.text(at) != ":")
+    }
+
     /// The types named in `range`, or `None` if a macro supplies one.
     fn type_names(&self, range: std::ops::Range<usize>) -> Option<Vec<&'a str>> {
         let tokens = self.tokens;
         let mut names = Vec::new();
         let mut at = range.start;
-        while at < range.end {
+        while at < range.end && !tokens.is_exhausted() {
             let parent = tokens[at].parent;
             let is_variant = matches!(tokens.before(at, 1), "{" | "," | "]")
-                && parent.is_some_and(|open| tokens.text(open) == "{");
+                && parent.is_some_and(|open| self.is_enum_body(open));
             match tokens.text(at) {
                 "$" => return None,
                 "#" => at = tokens.attribute(at).map_or(at, |open| tokens[open].partner),
                 // The length of an array.
                 ";" => at = parent.map_or(at, |open| tokens[open].partner),
                 _ if matches!(tokens.text(at + 1), ":" | "::") => {}
-                _ if is_variant && tokens.text(at + 1) != ">" => {}
+                _ if is_variant => {}
                 name if tokens.is_word(at) => names.push(name),
                 _ => {}
             }

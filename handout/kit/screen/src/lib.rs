@@ -22,9 +22,10 @@ use names::Names;
 pub use test_code::without_tests;
 use tokens::Tokens;
 
-/// Bounds the screen's own work. A real part stays far below both.
+/// Bounds the screen's recursion.
 const MAX_NESTING: usize = 200;
-const MAX_IMPORTS: usize = 1000;
+
+const TOO_TANGLED: &str = "This file is too long or too tangled to screen. Simplify it.";
 
 /// One thing that a part may not do.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,11 +52,6 @@ pub fn screen(part: &str, source: &str) -> Vec<Refusal> {
         return vec![tokens.refuse(at, format!("Brackets may nest at most {MAX_NESTING} deep."))];
     }
     let paths = paths::find(&tokens);
-    if let Some(path) = paths.iter().filter(|path| path.binding.is_some()).nth(MAX_IMPORTS) {
-        let message = format!("A part may import at most {MAX_IMPORTS} names.");
-        return vec![tokens.refuse(path.last(), message)];
-    }
-
     let macros = Macros::find(&tokens, &paths);
     let names = Names::resolve(part, &tokens, &paths, &macros);
     let mut refusals = names.refusals();
@@ -65,6 +61,9 @@ pub fn screen(part: &str, source: &str) -> Vec<Refusal> {
     refusals.extend(by_name.filter(|refusal| !lines.contains(&refusal.line)));
     refusals.extend(attributes::refusals(&tokens, &macros));
     refusals.extend(items::refusals(&tokens, &macros, &names.thread_local_blocks()));
+    if tokens.is_exhausted() {
+        return vec![Refusal { line: 1, message: TOO_TANGLED.to_owned() }];
+    }
     refusals.sort();
     refusals.dedup();
     refusals

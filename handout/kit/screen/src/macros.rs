@@ -23,6 +23,7 @@ pub struct Macros {
     context: Vec<Context>,
     defined: HashSet<String>,
     builds_paths: bool,
+    builds_imports: bool,
     builds_calls: bool,
     builds_attributes: bool,
     /// Whether a macro can pick single tokens out of a path or an item.
@@ -115,6 +116,8 @@ impl Macros {
                 && self.contains(at)
                 && !imports.contains(&at)
         });
+        self.builds_imports =
+            tokens.indices().any(|at| tokens.text(at) == "use" && self.contains(at));
         // A macro that defines macros can hand them anything, even a `$`.
         joins_anything |= tokens.indices().any(|at| is_definition(tokens, at) && self.contains(at));
         if joins_anything || self.takes_apart {
@@ -172,8 +175,22 @@ impl Macros {
         if self.may_take_apart(path.first()) {
             return Some(1);
         }
-        let is_open = self.builds_paths && self.contains(path.first()) && path.binding.is_none();
+        let is_open = self.builds_paths
+            && self.contains(path.first())
+            && (path.binding.is_none() || self.context[path.first()] == Context::Arguments);
         is_open.then_some(path.segments.len())
+    }
+
+    /// Whether the words of `path` could end up after a path that a macro began. Outside macros
+    /// they can do so only through a name that a macro imported.
+    pub fn may_continue_path(&self, tokens: &Tokens, path: &Path) -> bool {
+        let at = path.first();
+        let is_fragment_kind = (tokens.before(at, 3), tokens.before(at, 1)) == ("$", ":");
+        match self.context[at] {
+            Context::Code => self.builds_imports && self.could_be_path(tokens, path),
+            Context::Definition => !is_fragment_kind && self.could_be_path(tokens, path),
+            Context::Arguments => true,
+        }
     }
 
     /// Whether `path` is more than a field, a method, a macro's variable or a name being defined.

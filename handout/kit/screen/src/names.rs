@@ -15,6 +15,9 @@ use crate::{Refusal, rules};
 /// How many imports in a row we follow, when each names the next.
 const MAX_ALIAS_CHAIN: usize = 16;
 
+/// What one search of the rules takes from the screen's budget.
+const RULE_SEARCH_COST: usize = 100;
+
 /// Where a path leads. One that leads somewhere harmless has no place at all.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Place {
@@ -86,6 +89,7 @@ impl<'a> Names<'a> {
         let tangled = "This import goes through too many aliases. Name the item directly.";
         let mut refusals = Vec::from_iter(self.unsettled.map(|at| tokens.refuse(at, tangled)));
         let loose_words = self.loose_words();
+        let mut reported = HashSet::new();
         for path in self.paths.iter().filter(|path| self.macros.could_be_path(tokens, path)) {
             let places = self.follow(path, path.segments.len());
             let is_named = path.segments.len() > 1 || path.binding.is_some();
@@ -94,7 +98,10 @@ impl<'a> Names<'a> {
                 .filter(|_| is_named || !is_crate)
                 .or_else(|| self.foreign_thread_local(path, &places))
                 .or_else(|| self.assembled(path, &loose_words));
-            refusals.extend(reason.map(|reason| tokens.refuse(self.culprit(path), reason)));
+            // A `use` of many lines gets one refusal for each cause.
+            let statement = path.binding.as_ref().map_or(path.first(), |binding| binding.keyword);
+            let reason = reason.filter(|reason| reported.insert((statement, reason.clone())));
+            refusals.extend(reason.map(|reason| tokens.refuse(path.last(), reason)));
         }
         refusals
     }
@@ -111,16 +118,6 @@ impl<'a> Names<'a> {
             })
             .map(|path| path.last() + 2)
             .collect()
-    }
-
-    /// The segment to report, so that a `use` of many lines gets one refusal for one cause.
-    fn culprit(&self, path: &Path) -> usize {
-        let is_final = |length| {
-            let places = self.follow(path, length);
-            places.iter().any(|place| matches!(place, Place::Refused(_)))
-        };
-        let length = (1..path.segments.len().min(8)).find(|&length| is_final(length));
-        length.map_or(path.last(), |length| path.segments[length - 1])
     }
 
     /// `thread_local!` is in scope everywhere, and is `std`'s unless ours was imported.
@@ -140,7 +137,8 @@ impl<'a> Names<'a> {
     /// Refuses a path that a macro could continue, if the file has the words to make it a bad one.
     fn assembled(&self, path: &Path, loose_words: &HashSet<&str>) -> Option<String> {
         let whole = path.segments.len();
-        let shortest = self.macros.shortest_piece(path)?;
+        let shortest =
+            self.macros.shortest_piece(path).filter(|_| self.tokens.spend(RULE_SEARCH_COST))?;
         let mut places = (shortest..=whole.min(8)).flat_map(|length| self.follow(path, length));
         places.find_map(|place| match place {
             Place::Mixed(module) => (rules::refused_under(&module).into_iter().rev())
@@ -160,7 +158,8 @@ impl<'a> Names<'a> {
                 && !self.macros.may_take_apart(path.first())
                 && (rules::is_library(head) || self.is_in_sys(path))
         };
-        let loose = self.paths.iter().filter(|path| !is_settled(path));
+        let loose = (self.paths.iter())
+            .filter(|path| self.macros.may_continue_path(self.tokens, path) && !is_settled(path));
         loose.flat_map(|path| &path.segments).map(|&at| self.tokens.text(at)).collect()
     }
 
@@ -206,6 +205,9 @@ impl<'a> Names<'a> {
     }
 
     fn step(&self, place: &Place, word: &str) -> Places {
+        if !self.tokens.spend(RULE_SEARCH_COST) {
+            return Places::new();
+        }
         let next = match place {
             Place::Local => return self.look_up(word, None, true),
             Place::Mixed(module) if module == "crate" && word == "sys" => Some(Place::Sys),
@@ -222,7 +224,12 @@ impl<'a> Names<'a> {
     }
 
     fn imports_of(&self, name: &str) -> impl Iterator<Item = (usize, &'a Path)> {
-        self.imports.get(name).into_iter().flatten().map(|&index| (index, &self.paths[index]))
+        self.imports
+            .get(name)
+            .into_iter()
+            .flatten()
+            .take_while(|_| self.tokens.spend(4))
+            .map(|&index| (index, &self.paths[index]))
     }
 }
 

@@ -79,6 +79,7 @@ fn use_tree(
     let name = match tokens.text(at) {
         "{" => {
             for branch in tokens.list(at) {
+                tokens.spend(segments.len() * size_of::<usize>());
                 let end = use_tree(tokens, keyword, branch, segments.clone(), imports)?;
                 if !matches!(tokens.text(end), "," | "}") {
                     return None;

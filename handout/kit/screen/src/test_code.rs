@@ -26,6 +26,9 @@ pub fn without_tests(source: &str) -> String {
             at = tokens.attribute(at).map_or(at, |open| tokens[open].partner) + 1;
         }
     }
+    if tokens.is_exhausted() {
+        return uncompilable(source, crate::TOO_TANGLED);
+    }
     kept + &source[copied..]
 }
 
@@ -37,7 +40,11 @@ fn unreadable(source: &str, at: usize) -> String {
         return source.to_owned();
     }
     let line = source[..source.len() - rest.len()].matches('\n').count() + 1;
-    format!("{source}\n::std::compile_error!(\"line {line} is not valid Rust\");\n")
+    uncompilable(source, &format!("line {line} is not valid Rust"))
+}
+
+fn uncompilable(source: &str, reason: &str) -> String {
+    format!("{source}\n::std::compile_error!({reason:?});\n")
 }
 
 /// The tokens that exist only in tests because of an attribute at `at`.
@@ -48,9 +55,12 @@ fn test_code(tokens: &Tokens, at: usize) -> Option<RangeInclusive<usize>> {
         ("cfg", "(") => needs_test(tokens, open + 3),
         _ => false,
     };
+    if !marks_test {
+        return None;
+    }
     // Blanking after a stray `#` could form a new attribute, which the screen would then skip.
     let first = tokens.attributes_before(at).last().map_or(at, |open| open - 1);
-    if !marks_test || matches!(tokens.before(first, 1), "#" | "!") {
+    if matches!(tokens.before(first, 1), "#" | "!") {
         return None;
     }
     if tokens.text(at + 1) == "!" {

@@ -1,5 +1,6 @@
 //! A file as one flat list of tokens, in which each bracket knows its partner.
 
+use std::cell::Cell;
 use std::ops::{Index, Range};
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
@@ -11,6 +12,9 @@ const PAIRS: [&str; 5] = ["::", "=>", "->", "!=", ".."];
 
 /// The keywords that we look for. Any other word is the same with or without `r#`.
 const KEYWORDS: [&str; 5] = ["as", "extern", "mod", "static", "use"];
+
+/// Enough for a part of many thousands of lines.
+const BUDGET: usize = 20_000_000;
 
 pub struct Token {
     /// A word, punctuation or a bracket as written; `"` for any literal; `'` for any lifetime.
@@ -27,7 +31,12 @@ pub struct Token {
     pub partner: usize,
 }
 
-pub struct Tokens(Vec<Token>);
+pub struct Tokens {
+    list: Vec<Token>,
+    /// How much more looking at tokens the screen may do. Once it is spent the file reads as empty,
+    /// which ends every search, so that no source can keep the grader busy.
+    budget: Cell<usize>,
+}
 
 impl Tokens {
     /// Splits `source`, or gives the byte at which it stops being Rust.
@@ -40,7 +49,7 @@ impl Tokens {
     }
 
     fn flatten(stream: TokenStream) -> Self {
-        let mut tokens = Self(Vec::new());
+        let mut tokens = Self { list: Vec::new(), budget: Cell::new(BUDGET) };
         let mut open = vec![(stream.into_iter(), None)];
         let mut joint = false;
         while let Some((trees, group)) = open.last_mut() {
@@ -48,19 +57,19 @@ impl Tokens {
             let Some(tree) = trees.next() else {
                 if let Some((at, bracket, span)) = *group {
                     let close = tokens.push(bracket, span, tokens[at].parent);
-                    (tokens.0[at].partner, tokens.0[close].partner) = (close, at);
+                    (tokens.list[at].partner, tokens.list[close].partner) = (close, at);
                 }
                 open.pop();
                 joint = false;
                 continue;
             };
-            let joined = if joint { tokens.0.last_mut() } else { None };
+            let joined = if joint { tokens.list.last_mut() } else { None };
             joint = matches!(&tree, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
             match (tree, joined) {
                 (TokenTree::Ident(_), Some(last)) if last.text == "'" => {}
                 (TokenTree::Ident(word), _) => {
                     let at = tokens.push(&spelling(&word.to_string()), word.span(), parent);
-                    tokens.0[at].is_word = true;
+                    tokens.list[at].is_word = true;
                 }
                 (TokenTree::Punct(punct), Some(last))
                     if PAIRS.contains(&format!("{}{punct}", last.text).as_str()) =>
@@ -91,9 +100,9 @@ impl Tokens {
     }
 
     fn push(&mut self, text: &str, span: Span, parent: Option<usize>) -> usize {
-        let at = self.0.len();
+        let at = self.list.len();
         let opens_module = |open| self.before(open, 2) == "mod" && self.text(open) == "{";
-        self.0.push(Token {
+        self.list.push(Token {
             text: text.to_owned(),
             is_word: false,
             line: span.start().line as u32,
@@ -107,13 +116,23 @@ impl Tokens {
         at
     }
 
+    /// Takes `work` from the budget, and tells whether any is left.
+    pub fn spend(&self, work: usize) -> bool {
+        self.budget.set(self.budget.get().saturating_sub(work));
+        !self.is_exhausted()
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.budget.get() == 0
+    }
+
     pub fn indices(&self) -> Range<usize> {
-        0..self.0.len()
+        0..self.list.len()
     }
 
     /// The text at `at`, which is empty past the end.
     pub fn text(&self, at: usize) -> &str {
-        self.0.get(at).map_or("", |token| &token.text)
+        self.list.get(at).filter(|_| self.spend(1)).map_or("", |token| &token.text)
     }
 
     /// The text `steps` tokens before `at`, which is empty before the start.
@@ -122,7 +141,7 @@ impl Tokens {
     }
 
     pub fn is_word(&self, at: usize) -> bool {
-        self.0.get(at).is_some_and(|token| token.is_word)
+        self.list.get(at).is_some_and(|token| token.is_word)
     }
 
     pub fn opens(&self, at: usize) -> bool {
@@ -141,7 +160,7 @@ impl Tokens {
 
     /// The tokens from `at` to the end of the brackets around it, stepping over inner brackets.
     pub fn siblings(&self, at: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(at), |&at| Some(self.0.get(at)?.partner + 1))
+        std::iter::successors(Some(at), |&at| Some(self.list.get(at)?.partner + 1))
             .take_while(|&at| !matches!(self.text(at), "" | ")" | "]" | "}"))
     }
 
@@ -174,7 +193,7 @@ impl Index<usize> for Tokens {
     type Output = Token;
 
     fn index(&self, at: usize) -> &Token {
-        &self.0[at]
+        &self.list[at]
     }
 }
 

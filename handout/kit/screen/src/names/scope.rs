@@ -98,6 +98,7 @@ impl Names<'_> {
 
     fn defined_with(&self, keyword: &str, word: &str) -> impl Iterator<Item = usize> {
         let definitions = self.definitions.get(word).into_iter().flatten().copied();
+        let definitions = definitions.take_while(|_| !self.tokens.is_exhausted());
         definitions.filter(move |&at| self.tokens.text(at) == keyword)
     }
 
