@@ -3,10 +3,14 @@
 //! Nothing is extracted or written, and no link is followed. `docs/submissions.md` has the rules.
 
 mod archive;
+#[cfg(test)]
+mod fixtures;
 mod gradescope;
 mod names;
 mod roster;
 mod search;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tree;
 

@@ -1,5 +1,8 @@
 //! Lists the submissions of a class, without reading any of them yet.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 

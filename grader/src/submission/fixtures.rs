@@ -1,0 +1,50 @@
+//! Builds folders and zips for the tests.
+
+use std::fs;
+use std::io::{Cursor, Write};
+
+use tempfile::TempDir;
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::Submission;
+
+pub const PARTS: &[&str] = &["mutex", "rwlock"];
+
+pub fn folder(files: &[(&str, impl AsRef<[u8]>)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (path, bytes) in files {
+        let path = folder.path().join(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+    folder
+}
+
+pub fn zip(files: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    for (path, bytes) in files {
+        zip.start_file(*path, SimpleFileOptions::default()).unwrap();
+        zip.write_all(bytes.as_ref()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+pub fn read_zip(bytes: &[u8]) -> anyhow::Result<Submission> {
+    Submission::read(&folder(&[("work.zip", bytes)]).path().join("work.zip"), PARTS)
+}
+
+/// The same files, read once from a folder and once from a zip.
+pub fn read_both(files: &[(&str, impl AsRef<[u8]>)]) -> [Submission; 2] {
+    [Submission::read(folder(files).path(), PARTS).unwrap(), read_zip(&zip(files)).unwrap()]
+}
+
+#[track_caller]
+pub fn text<'a>(submission: &'a Submission, part: &str) -> Option<&'a str> {
+    submission.part(part).map(|file| file.as_ref().unwrap().text.as_str())
+}
+
+#[track_caller]
+pub fn problem<'a>(submission: &'a Submission, part: &str) -> &'a str {
+    submission.part(part).unwrap().as_ref().unwrap_err()
+}
