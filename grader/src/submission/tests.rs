@@ -104,6 +104,13 @@ fn a_code_page_whose_letters_end_in_a_backslash_byte_is_decoded() {
 }
 
 #[test]
+fn a_stray_byte_does_not_garble_the_rest() {
+    let clean = "const A: [char; 3] = ['é', 'µ', '→']; // ";
+    let [submission, _] = read_both(&[("mutex.rs", [clean.as_bytes(), b"\x92"].concat())]);
+    assert_eq!(text(&submission, "mutex"), Some(&*format!("{clean}\u{fffd}")));
+}
+
+#[test]
 fn an_unusable_file_costs_only_its_part() {
     let large = vec![b' '; MAX_PART_BYTES as usize + 1];
     let cases = [

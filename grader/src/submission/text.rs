@@ -31,6 +31,7 @@ fn encoding_of(bytes: &[u8]) -> Option<&'static Encoding> {
         (None, true, false) => Some(UTF_16BE),
         _ if str::from_utf8(bytes).is_ok() => Some(UTF_8),
         _ if bytes.contains(&0) => None,
+        _ if is_mostly_utf8(bytes) => Some(UTF_8),
         _ => {
             // A wrong guess can only garble letters outside ASCII, in comments and strings.
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -38,6 +39,13 @@ fn encoding_of(bytes: &[u8]) -> Option<&'static Encoding> {
             Some(detector.guess(None, Utf8Detection::Deny))
         }
     }
+}
+
+/// Whether this is UTF-8 with a stray byte pasted in. A code page seldom forms UTF-8 by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    valid.filter(|letter| !letter.is_ascii()).count() > 2 * stray
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
