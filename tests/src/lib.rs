@@ -1,1 +1,28 @@
-//! Tests of the kit and the grader.
+//! Tests of the kit and the grader, and the tools that measure how far its verdicts can be trusted.
+
+pub mod design;
+pub mod grader;
+pub mod weaken;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::de::DeserializeOwned;
+
+/// The root of the repository.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the package is in the repository")
+}
+
+/// The folder that holds the designs.
+pub fn catalogue_dir() -> PathBuf {
+    root().join("tests").join("catalogue")
+}
+
+fn read(path: &Path) -> Result<String> {
+    std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    toml::from_str(&read(path)?).with_context(|| format!("cannot use {}", path.display()))
+}

@@ -1,0 +1,144 @@
+//! `catalogue grade`: right designs get full marks, and wrong ones fail as listed.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use synclab_tests::design::{self, Design};
+use synclab_tests::grader::{Grade, Grader};
+
+use crate::print_grade;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// PART, NAME, PART/NAME or PART/START* [default: every design]
+    filters: Vec<String>,
+    /// Only the right designs, the solution among them
+    #[arg(long, conflicts_with = "wrong")]
+    right: bool,
+    /// Only the wrong designs
+    #[arg(long)]
+    wrong: bool,
+    /// Grade each design this often; every run must give the same score and statuses
+    #[arg(long, value_name = "N", default_value = "1")]
+    runs: NonZeroU32,
+    /// Print the text of each failure
+    #[arg(long)]
+    show: bool,
+    /// Keep each JSON report, as DIR/PART/NAME.json
+    #[arg(long, value_name = "DIR")]
+    save: Option<PathBuf>,
+    /// List the designs instead of grading them
+    #[arg(long)]
+    list: bool,
+}
+
+/// What came of one part's designs.
+#[derive(Default)]
+struct Tally {
+    right: Count,
+    wrong: Count,
+    seconds: f64,
+    checks: BTreeSet<String>,
+    failed_by_wrong: BTreeSet<String>,
+}
+
+#[derive(Default)]
+struct Count {
+    as_expected: usize,
+    graded: usize,
+}
+
+pub fn run(args: &Args) -> Result<bool> {
+    let all = design::all()?;
+    let chosen = choose(&all, args)?;
+    if args.list {
+        for design in chosen {
+            let verdict = if design.is_right() { "right" } else { "wrong" };
+            println!("{verdict}  {:<42} {}", design.id(), design.about);
+        }
+        return Ok(true);
+    }
+
+    let grader = Grader::build()?;
+    let mut tallies = BTreeMap::<&str, Tally>::new();
+    let mut problems = Vec::new();
+    for design in &chosen {
+        let tally = tallies.entry(&design.part).or_default();
+        let mismatches = try_design(&grader, design, args, tally).with_context(|| design.id())?;
+        let count = if design.is_right() { &mut tally.right } else { &mut tally.wrong };
+        count.graded += 1;
+        count.as_expected += usize::from(mismatches.is_empty());
+        problems.extend(mismatches.iter().map(|mismatch| format!("{}: {mismatch}", design.id())));
+    }
+
+    println!("\n{:<10} {:>14} {:>14} {:>9}", "part", "right, passed", "wrong, caught", "seconds");
+    for (part, tally) in &tallies {
+        let [right, wrong] = [&tally.right, &tally.wrong]
+            .map(|count| format!("{} of {}", count.as_expected, count.graded));
+        println!("{part:<10} {right:>14} {wrong:>14} {:>9.0}", tally.seconds);
+        let wrong_designs = all.iter().filter(|it| it.part == *part && !it.is_right()).count();
+        if tally.wrong.graded == wrong_designs {
+            let idle = tally.checks.difference(&tally.failed_by_wrong);
+            problems.extend(idle.map(|check| format!("{part}: no wrong design fails {check}")));
+        }
+    }
+    if !problems.is_empty() {
+        println!("\n{}", problems.join("\n"));
+    }
+    Ok(problems.is_empty())
+}
+
+fn choose<'a>(all: &'a [Design], args: &Args) -> Result<Vec<&'a Design>> {
+    for filter in &args.filters {
+        let known = all.iter().any(|design| design.matches(filter));
+        ensure!(known, "no design matches `{filter}`: see `cargo catalogue grade --list`");
+    }
+    let chosen: Vec<_> = all
+        .iter()
+        .filter(|design| if design.is_right() { !args.wrong } else { !args.right })
+        .filter(|design| args.filters.is_empty() || args.filters.iter().any(|f| design.matches(f)))
+        .collect();
+    ensure!(!chosen.is_empty(), "`--right` or `--wrong` rules out every design that was named");
+    Ok(chosen)
+}
+
+/// Grades `design` as often as asked, and returns what was not as expected.
+fn try_design(
+    grader: &Grader,
+    design: &Design,
+    args: &Args,
+    tally: &mut Tally,
+) -> Result<Vec<String>> {
+    let first = grader.grade(&design.part, &design.source)?;
+    let mut mismatches = design.mismatches(&first);
+    let verdict = if mismatches.is_empty() { "ok" } else { "MISMATCH" };
+    print_grade(verdict, &design.id(), &first, args.show);
+    save(args, design, "", &first)?;
+    tally.seconds += first.seconds;
+    tally.checks.extend(first.checks.iter().map(|check| check.key().to_owned()));
+    if !design.is_right() && first.flaw().is_none() {
+        tally.failed_by_wrong.extend(first.failures().map(|check| check.key().to_owned()));
+    }
+
+    for run in 2..=args.runs.get() {
+        let again = grader.grade(&design.part, &design.source)?;
+        tally.seconds += again.seconds;
+        if !again.agrees_with(&first) {
+            print_grade("UNSTEADY", &format!("{}, run {run}", design.id()), &again, args.show);
+            save(args, design, &format!(".run-{run}"), &again)?;
+            mismatches.push(format!("run {run} differs from the first"));
+        }
+    }
+    Ok(mismatches)
+}
+
+fn save(args: &Args, design: &Design, suffix: &str, grade: &Grade) -> Result<()> {
+    let Some(dir) = args.save.as_ref().map(|dir| dir.join(&design.part)) else { return Ok(()) };
+    let path = dir.join(format!("{}{suffix}.json", design.name));
+    fs::create_dir_all(&dir)
+        .and_then(|()| fs::write(&path, &grade.json))
+        .with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,189 @@
+//! Right and wrong designs, and what the grader must say of each.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Deserialize;
+
+use crate::grader::Grade;
+use crate::{catalogue_dir, read, read_toml, root};
+
+/// One way to write a part. `catalogue/README.md` describes the fields.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Design {
+    /// The part that it implements.
+    #[serde(skip)]
+    pub part: String,
+    /// The part's file, with all edits made.
+    #[serde(skip)]
+    pub source: String,
+    /// Unique within the part.
+    pub name: String,
+    /// What sets it apart.
+    pub about: String,
+    /// The promise that it breaks, if it is wrong.
+    pub breaks: Option<String>,
+    /// The checks that must fail.
+    #[serde(default)]
+    pub fails: Vec<String>,
+    cause: Option<String>,
+    #[serde(default)]
+    only: bool,
+    base: Option<String>,
+    #[serde(default)]
+    edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Edit {
+    old: String,
+    new: String,
+    #[serde(default)]
+    all: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Listing {
+    design: Vec<Design>,
+}
+
+/// The parts that have a folder in the catalogue, by name.
+pub fn parts() -> Result<Vec<String>> {
+    let mut parts = Vec::new();
+    for entry in fs::read_dir(catalogue_dir()).context("cannot list the catalogue")? {
+        let entry = entry?;
+        if entry.path().is_dir() {
+            parts.push(entry.file_name().to_string_lossy().into_owned());
+        }
+    }
+    parts.sort();
+    Ok(parts)
+}
+
+/// Every design, with each part's reference solution ahead of its others.
+pub fn all() -> Result<Vec<Design>> {
+    let mut designs = Vec::new();
+    for part in parts()? {
+        designs.push(Design::solution(&part)?);
+        designs.extend(load(&catalogue_dir().join(&part), &part)?);
+    }
+    Ok(designs)
+}
+
+/// The designs that `dir` lists for `part`.
+pub fn load(dir: &Path, part: &str) -> Result<Vec<Design>> {
+    let listing: Listing = read_toml(&dir.join("designs.toml"))?;
+    let mut designs = Vec::new();
+    for mut design in listing.design {
+        design.part = part.to_owned();
+        design.source = design.assemble(dir, &designs).with_context(|| design.id())?;
+        designs.push(design);
+    }
+    Ok(designs)
+}
+
+impl Design {
+    /// The reference solution of `part`.
+    pub fn solution(part: &str) -> Result<Self> {
+        Ok(Self {
+            part: part.to_owned(),
+            source: read(&root().join(solution_path(part)))?,
+            name: "solution".to_owned(),
+            about: "The reference solution.".to_owned(),
+            ..Self::default()
+        })
+    }
+
+    /// `<part>/<name>`.
+    pub fn id(&self) -> String {
+        format!("{}/{}", self.part, self.name)
+    }
+
+    /// Whether it keeps every promise.
+    pub fn is_right(&self) -> bool {
+        self.breaks.is_none()
+    }
+
+    /// Whether `filter` is its part, its name, or the start of its [`id`](Self::id) up to a `*`.
+    pub fn matches(&self, filter: &str) -> bool {
+        match filter.strip_suffix('*') {
+            Some(start) => self.id().starts_with(start),
+            None => [&self.part, &self.name, &self.id()].iter().any(|name| *name == filter),
+        }
+    }
+
+    /// How `grade` differs from what this design should get.
+    pub fn mismatches(&self, grade: &Grade) -> Vec<String> {
+        if let Some(flaw) = grade.flaw() {
+            return vec![flaw];
+        }
+        match &self.breaks {
+            None if grade.is_full() => Vec::new(),
+            None => vec!["a right design lost points".to_owned()],
+            Some(promise) if grade.is_full() => vec![format!("full marks, but breaks: {promise}")],
+            Some(_) => self.unmet_expectations(grade),
+        }
+    }
+
+    fn unmet_expectations(&self, grade: &Grade) -> Vec<String> {
+        let mut unmet = Vec::new();
+        for name in &self.fails {
+            match grade.checks.iter().find(|check| check.key() == name) {
+                Some(check) if check.failed() => {}
+                Some(check) => unmet.push(format!("{name} must fail, but is {}", check.status)),
+                None => unmet.push(format!("the rubric has no check {name}")),
+            }
+        }
+        if let Some(cause) = &self.cause {
+            let first = self.fails.first();
+            let mut failures = grade.failures().filter(|it| first.is_none_or(|f| f == it.key()));
+            if !failures.any(|check| check.cause.as_ref() == Some(cause)) {
+                let check = first.map_or("some check", String::as_str);
+                unmet.push(format!("{check} must report {cause}"));
+            }
+        }
+        let lost = grade.checks.iter().filter(|check| !check.passed()).count();
+        let allowed = self.fails.len().max(1);
+        if self.only && lost > allowed {
+            unmet.push(format!("{lost} checks lost their points, but only {allowed} may"));
+        }
+        unmet
+    }
+
+    fn assemble(&self, dir: &Path, earlier: &[Self]) -> Result<String> {
+        let named = |name: &str| earlier.iter().find(|design| design.name == name);
+        ensure!(named(&self.name).is_none() && self.name != "solution", "the name is taken");
+        let expects_failure = !self.fails.is_empty() || self.cause.is_some() || self.only;
+        ensure!(!(self.is_right() && expects_failure), "`breaks` must say which promise fails");
+        let source = match &self.base {
+            None => read(&dir.join(format!("{}.rs", self.name)))?,
+            Some(_) if self.edits.is_empty() => bail!("it has a `base` but no `edits`"),
+            Some(base) => match named(base) {
+                Some(base) => base.source.clone(),
+                None => bail!("its base, `{base}`, must be listed before it"),
+            },
+        };
+        self.edits.iter().try_fold(source, |source, edit| edit.apply(&source))
+    }
+}
+
+impl Edit {
+    fn apply(&self, source: &str) -> Result<String> {
+        match source.matches(&self.old).count() {
+            0 => bail!("`{}` does not occur", self.old),
+            count if count > 1 && !self.all => {
+                bail!("`{}` occurs {count} times: lengthen it, or set `all = true`", self.old)
+            }
+            _ => Ok(source.replace(&self.old, &self.new)),
+        }
+    }
+}
+
+/// Where the reference solution of `part` is, from the root.
+pub fn solution_path(part: &str) -> String {
+    format!("solution/src/{part}.rs")
+}

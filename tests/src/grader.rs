@@ -1,0 +1,159 @@
+//! Runs the real `synclab` command, and reads its JSON report as any other script would.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+
+use crate::{read, root};
+
+/// The built `synclab` command.
+#[derive(Debug)]
+pub struct Grader(PathBuf);
+
+/// What the grader made of one part.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Grade {
+    /// The points earned.
+    pub score: f64,
+    /// The points on offer.
+    pub max: f64,
+    /// The checks, in the rubric's order.
+    pub checks: Vec<Check>,
+    /// The whole report.
+    #[serde(skip)]
+    pub json: String,
+    /// How long grading took.
+    #[serde(skip)]
+    pub seconds: f64,
+}
+
+/// The result of one check.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Check {
+    name: String,
+    kind: String,
+    /// `passed`, `failed`, or why there is no verdict.
+    pub status: String,
+    /// The reason for the status.
+    pub message: String,
+    /// The kind of mistake, if it failed.
+    pub cause: Option<String>,
+}
+
+impl Grader {
+    /// Builds the command.
+    pub fn build() -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Artifact {
+            executable: PathBuf,
+        }
+
+        let output = Command::new(env!("CARGO"))
+            .args(["build", "--quiet", "--package", "synclab", "--bin", "synclab"])
+            .arg("--message-format=json-render-diagnostics")
+            .current_dir(root())
+            .stderr(Stdio::inherit())
+            .output()
+            .context("cannot run cargo")?;
+        ensure!(output.status.success(), "the grader does not build");
+        String::from_utf8_lossy(&output.stdout)
+            .lines()
+            .find_map(|line| serde_json::from_str::<Artifact>(line).ok())
+            .map(|artifact| Self(artifact.executable))
+            .context("cargo built no `synclab` command")
+    }
+
+    /// Grades `source` as the file of `part`.
+    pub fn grade(&self, part: &str, source: &str) -> Result<Grade> {
+        #[derive(Deserialize)]
+        struct Report {
+            parts: [Grade; 1],
+        }
+
+        let scratch = tempfile::tempdir()?;
+        let submission = scratch.path().join("submission");
+        let report = scratch.path().join("report.json");
+        write_submission(&submission, part, source)?;
+        let start = Instant::now();
+        let output = Command::new(&self.0)
+            .arg("grade")
+            .arg(&submission)
+            .args(["--part", part, "--json"])
+            .arg(&report)
+            .current_dir(root())
+            .output()
+            .context("cannot run the grader")?;
+        let seconds = start.elapsed().as_secs_f64();
+        // A grade that a fault cut short still has a report, which says more than the status does.
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        ensure!(report.exists(), "the grader wrote no report ({}): {complaint}", output.status);
+        let json = read(&report)?;
+        let Report { parts: [grade] } = serde_json::from_str(&json).context("bad report")?;
+        Ok(Grade { json, seconds, ..grade })
+    }
+}
+
+/// Writes `source` as the file of `part` in the submission folder `dir`. It replaces no file.
+pub fn write_submission(dir: &Path, part: &str, source: &str) -> Result<()> {
+    let src = dir.join("src");
+    let path = src.join(format!("{part}.rs"));
+    ensure!(!path.exists(), "{} is in the way", path.display());
+    fs::create_dir_all(&src)
+        .and_then(|()| fs::write(&path, source))
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+impl Grade {
+    /// Whether no point was lost.
+    pub fn is_full(&self) -> bool {
+        self.score >= self.max
+    }
+
+    /// The checks that failed.
+    pub fn failures(&self) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(|check| check.failed())
+    }
+
+    /// Why this grade says nothing about the checks, if so: the source never reached one of them.
+    pub fn flaw(&self) -> Option<String> {
+        self.checks.iter().find_map(|check| {
+            let why = check.cause.as_deref().unwrap_or(&check.status);
+            ["error", "does_not_compile", "refused", "not_started"]
+                .contains(&why)
+                .then(|| format!("{} did not run: {why}", check.key()))
+        })
+    }
+
+    /// Whether `other` has the same score, and the same status for every check.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.score == other.score && self.statuses().eq(other.statuses())
+    }
+
+    fn statuses(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.checks.iter().map(|check| (check.key(), check.status.as_str()))
+    }
+}
+
+impl Check {
+    /// `<kind>::<name>`, as in the rubric.
+    pub fn key(&self) -> &str {
+        match self.name.split_once("::") {
+            Some((part, key)) if part != self.kind => key,
+            _ => &self.name,
+        }
+    }
+
+    /// Whether the promise was kept.
+    pub fn passed(&self) -> bool {
+        self.status == "passed"
+    }
+
+    /// Whether the promise was broken.
+    pub fn failed(&self) -> bool {
+        self.status == "failed"
+    }
+}
