@@ -10,8 +10,11 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
 /// The root of the repository.
-pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the package is in the repository")
+pub fn root() -> PathBuf {
+    // Cargo does not rebuild a checkout that was moved or copied, so ask at run time first.
+    let package = std::env::var_os("CARGO_MANIFEST_DIR");
+    let package = package.unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&package).parent().expect("the package is in the repository").to_owned()
 }
 
 /// The folder that holds the designs.
