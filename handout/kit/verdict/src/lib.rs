@@ -22,6 +22,13 @@ pub struct Verdict {
     pub curves: Vec<Curve>,
 }
 
+impl Verdict {
+    /// The form in which a child hands its verdict to [`supervise`].
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a verdict is plain data")
+    }
+}
+
 /// Whether a promise was kept.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,0 +1,113 @@
+//! Generated checks: proptest makes up calls from a part's whole API, and shrinks what fails.
+
+use crate::harness;
+use crate::model::{Loom, Search, Shuttle};
+use proptest::collection::vec;
+use proptest::prelude::{Strategy, TestCaseError};
+use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngAlgorithm, TestError, TestRng, TestRunner};
+use std::fmt;
+use synclab_verdict::{Cause, Failure};
+
+/// The name of something that a generated check can do. Shrinking prefers those listed first.
+pub type Op = &'static str;
+
+fn runner(cases: u32) -> TestRunner {
+    let mut seed = [7; 32];
+    seed[..8].copy_from_slice(&harness::seed().to_le_bytes());
+    let config =
+        Config { cases, failure_persistence: None, max_shrink_iters: 200, ..Config::default() };
+    TestRunner::new_with_rng(config, TestRng::from_seed(RngAlgorithm::ChaCha, &seed))
+}
+
+/// Runs `check` on random sequences of `ops`. It returns what went wrong, if anything did.
+pub fn sequences(ops: &'static [Op], check: &dyn Fn(&[Op]) -> Result<(), String>) {
+    let outcome = runner(200).run(&vec(select(ops), 1..60), |sequence| {
+        harness::beat();
+        check(&sequence).map_err(TestCaseError::fail)
+    });
+    if let Err(TestError::Fail(why, sequence)) = outcome {
+        harness::describe_scenario(sequence.join(", "));
+        harness::reject(Failure::new(Cause::Promise, why.message()));
+    }
+}
+
+/// A small concurrent program.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// How things stand when the threads start.
+    pub start: Op,
+    /// What each thread does. The first is the scenario's own thread.
+    pub threads: Vec<Vec<Op>>,
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.start)?;
+        let mut threads = self.threads.iter().zip('A'..);
+        threads.try_for_each(|(ops, name)| write!(f, "; {name}: {}", ops.join(", ")))
+    }
+}
+
+/// The programs that can be made up for a part, and how to run one.
+pub struct Programs<'a> {
+    /// The ways in which a program can start.
+    pub starts: &'static [Op],
+    /// What its threads can do.
+    pub ops: &'static [Op],
+    /// The scenario.
+    pub run: &'a dyn Fn(&Program),
+}
+
+impl Programs<'_> {
+    fn up_to(&self, threads: usize, ops: usize) -> impl Strategy<Value = Program> {
+        let threads = vec(vec(select(self.ops), 1..=ops), 2..=threads);
+        (select(self.starts), threads).prop_map(|(start, threads)| Program { start, threads })
+    }
+
+    fn search(
+        &self,
+        with: &dyn Search,
+        program: &Program,
+        thorough: bool,
+    ) -> Result<u64, Box<Failure>> {
+        harness::describe_scenario(program.to_string());
+        with.search(&|| (self.run)(program), thorough)
+    }
+
+    /// Searches `count` programs of up to six threads with `shuttle`.
+    pub fn check_with_shuttle(&self, count: u32, shuttle: Shuttle) {
+        let executions = std::cell::Cell::new(0);
+        // Most bugs need few threads, and a schedule is likelier to hit them there.
+        for (threads, ops) in [(3, 3), (6, 3)] {
+            let outcome = runner(count / 2).run(&self.up_to(threads, ops), |program| {
+                let tried = self.search(&shuttle, &program, false);
+                executions.set(executions.get() + tried.map_err(|_| TestCaseError::fail(""))?);
+                Ok(())
+            });
+            if let Err(TestError::Fail(_, program)) = outcome {
+                let failure = self.search(&shuttle, &program, true).err();
+                let vanished = || Failure::new(Cause::Promise, "it failed once, and not again.");
+                harness::reject(failure.map_or_else(vanished, |failure| *failure));
+            }
+        }
+        let executions = executions.get();
+        harness::note(format!("shuttle tried {count} programs, in {executions} executions."));
+    }
+
+    /// Searches `count` programs of two threads with `loom`, the shortest first.
+    pub fn check_with_loom(&self, count: u32, loom: Loom) {
+        let (strategy, mut runner) = (self.up_to(2, 2), runner(count));
+        let trees = (0..count).filter_map(|_| strategy.new_tree(&mut runner).ok());
+        let mut programs: Vec<_> = trees.map(|tree| tree.current()).collect();
+        programs.sort_by_key(|program| program.threads.concat().len());
+        let search = |program| {
+            self.search(&loom, program, true).unwrap_or_else(|failure| harness::reject(*failure))
+        };
+        let executions: u64 = programs.iter().map(search).sum();
+        harness::note(format!(
+            "loom tried {count} programs, each until its budget ran out, in {executions} executions."
+        ));
+    }
+}

@@ -1,0 +1,148 @@
+//! Stand-ins for the parts that a part may use, so that its marks never depend on them.
+//!
+//! They wrap the `Gate` and `Bell` of whichever machine includes this file, and promise no more
+//! than the real parts do: the mutex barges, and the condition variable wakes any waiter.
+
+macro_rules! lock {
+    ($Lock:ident, $Guard:ident, sleeps: $sleeps:expr, guard_is_sync_if: $($bound:tt)+) => {
+        use super::super::Gate;
+        use std::cell::UnsafeCell;
+        use std::fmt;
+        use std::marker::PhantomData;
+        use std::ops::{Deref, DerefMut};
+
+        /// Lends a value to one thread at a time.
+        #[derive(Default)]
+        pub struct $Lock<T: ?Sized> {
+            pub(super) gate: Gate,
+            value: UnsafeCell<T>,
+        }
+
+        // SAFETY: the gate lends the value to one thread at a time.
+        unsafe impl<T: ?Sized + Send> Sync for $Lock<T> {}
+
+        impl<T> $Lock<T> {
+            /// Makes a free lock.
+            pub fn new(value: T) -> Self {
+                Self { gate: Gate::default(), value: UnsafeCell::new(value) }
+            }
+
+            /// Unwraps the value.
+            pub fn into_inner(self) -> T {
+                self.value.into_inner()
+            }
+        }
+
+        impl<T: ?Sized> $Lock<T> {
+            /// Takes the lock, waiting until it is free.
+            #[track_caller]
+            pub fn lock(&self) -> $Guard<'_, T> {
+                self.gate.enter($sleeps);
+                $Guard { lock: self, lent: PhantomData }
+            }
+
+            /// Takes the lock if it is free.
+            #[track_caller]
+            pub fn try_lock(&self) -> Option<$Guard<'_, T>> {
+                self.gate.try_enter().then(|| $Guard { lock: self, lent: PhantomData })
+            }
+
+            /// The value, for the lock's only user.
+            pub fn get_mut(&mut self) -> &mut T {
+                self.value.get_mut()
+            }
+        }
+
+        impl<T: ?Sized> fmt::Debug for $Lock<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($Lock)).finish_non_exhaustive()
+            }
+        }
+
+        /// Holds the lock until it drops.
+        pub struct $Guard<'a, T: ?Sized> {
+            pub(super) lock: &'a $Lock<T>,
+            lent: PhantomData<&'a UnsafeCell<T>>,
+        }
+
+        // SAFETY: the guard amounts to a `&mut T`, and any thread may open the gate.
+        unsafe impl<T: ?Sized + Send> Send for $Guard<'_, T> {}
+        // SAFETY: a shared guard gives out `&T`, and the lock itself only if `T` is also `Send`.
+        unsafe impl<T: ?Sized + $($bound)+> Sync for $Guard<'_, T> {}
+
+        impl<T: ?Sized> Deref for $Guard<'_, T> {
+            type Target = T;
+
+            fn deref(&self) -> &T {
+                // SAFETY: the guard holds the gate.
+                unsafe { &*self.lock.value.get() }
+            }
+        }
+
+        impl<T: ?Sized> DerefMut for $Guard<'_, T> {
+            fn deref_mut(&mut self) -> &mut T {
+                // SAFETY: the guard holds the gate, and is borrowed exclusively.
+                unsafe { &mut *self.lock.value.get() }
+            }
+        }
+
+        impl<T: ?Sized> Drop for $Guard<'_, T> {
+            fn drop(&mut self) {
+                self.lock.gate.leave();
+            }
+        }
+    };
+}
+
+/// Stands in for `crate::spinlock`.
+pub mod spinlock {
+    lock!(SpinLock, SpinLockGuard, sleeps: false, guard_is_sync_if: Sync);
+}
+
+/// Stands in for `crate::mutex`.
+pub mod mutex {
+    lock!(Mutex, MutexGuard, sleeps: true, guard_is_sync_if: Send + Sync);
+
+    impl<'a, T: ?Sized> MutexGuard<'a, T> {
+        /// The mutex that `guard` holds.
+        pub fn mutex(guard: &Self) -> &'a Mutex<T> {
+            guard.lock
+        }
+    }
+}
+
+/// Stands in for `crate::condvar`.
+pub mod condvar {
+    use super::super::Bell;
+    use super::mutex::MutexGuard;
+
+    /// Lets threads sleep until a condition may have changed.
+    #[derive(Debug, Default)]
+    pub struct Condvar(Bell);
+
+    impl Condvar {
+        /// Makes a condition variable with no waiters.
+        pub fn new() -> Self {
+            Self::default()
+        }
+
+        /// Releases the mutex and sleeps, as one step, and takes the mutex again.
+        #[track_caller]
+        pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
+            self.0.wait(&guard.lock.gate);
+            guard
+        }
+
+        /// Wakes one waiter, if there is one.
+        #[track_caller]
+        pub fn notify_one(&self) {
+            self.0.ring(false);
+        }
+
+        /// Wakes every waiter.
+        #[track_caller]
+        pub fn notify_all(&self) {
+            self.0.ring(true);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! Runs one check: in a child process, under a watchdog, to exactly one verdict.
+
+mod allocator;
+pub mod output;
+mod panics;
+mod watchdog;
+
+pub(crate) use allocator::live_bytes;
+pub use panics::{interrupt, survive};
+pub(crate) use watchdog::{beat, saw};
+
+use crate::model;
+use std::panic::{self, AssertUnwindSafe, Location};
+use std::process::{self, Command};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::{env, fs, thread};
+use synclab_verdict::{Cause, Curve, Failure, Outcome, SEED_VAR, Site, VERDICT_VAR, Verdict};
+
+/// The part under test.
+#[derive(Clone, Copy)]
+pub struct Source {
+    /// The part's name.
+    pub part: &'static str,
+    /// The text of its file.
+    pub text: &'static str,
+}
+
+/// The check that this process runs.
+struct Check {
+    source: Source,
+    promise: String,
+    hint: Option<String>,
+}
+
+static CHECK: OnceLock<Check> = OnceLock::new();
+static SCENARIO: Mutex<String> = Mutex::new(String::new());
+static FINDINGS: Mutex<(Vec<String>, Vec<Curve>)> = Mutex::new((Vec::new(), Vec::new()));
+
+/// The body of every `#[check]`.
+pub fn run(docs: &[&str], source: Source, body: impl FnOnce()) {
+    let mut paragraphs = docs.split(|line| line.trim().is_empty());
+    let mut paragraph = || paragraphs.next().map(|lines| lines.concat().trim().to_owned());
+    let check = Check { source, promise: paragraph().unwrap_or_default(), hint: paragraph() };
+    if env::var_os(VERDICT_VAR).is_none() {
+        return as_parent(&check);
+    }
+    CHECK.get_or_init(|| check);
+    write_verdict(Outcome::Error(String::new()), &findings());
+    panics::install_hook();
+    watchdog::start();
+    match panic::catch_unwind(AssertUnwindSafe(body)) {
+        Ok(()) => conclude(Outcome::Passed),
+        // A panic ends in the hook, so this is something stranger: let the parent describe it.
+        Err(_) => process::abort(),
+    }
+}
+
+/// Starts this same test again as a child, and reports its verdict the way a test does.
+fn as_parent(check: &Check) {
+    let test = thread::current().name().expect("a test's thread bears its name").to_owned();
+    let Source { part, text } = check.source;
+    let refusals = synclab_screen::screen(part, text);
+    let problem = if refusals.is_empty() {
+        let file = format!("synclab-{}-{}", process::id(), test.replace(':', ""));
+        let command = Command::new(env::current_exe().expect("the test binary has a path"));
+        let verdict = synclab_verdict::supervise(command, &test, &env::temp_dir().join(file));
+        verdict.notes.iter().for_each(|note| println!("{note}"));
+        match verdict.outcome {
+            Outcome::Passed => return,
+            Outcome::Failed(failure) => failure.to_string(),
+            Outcome::Error(why) => format!("The check itself failed: {why}"),
+        }
+    } else {
+        let lines = refusals.iter().map(|r| format!("src/{part}.rs:{}: {}", r.line, r.message));
+        lines.collect::<Vec<_>>().join("\n")
+    };
+    let name = test.trim_start_matches("checks::");
+    eprintln!("\n{}\n\n{problem}\n\nRun it again: cargo nextest run {name}\n", check.promise);
+    // Fails the test without a panic message or a backtrace, which would only show this function.
+    panic::resume_unwind(Box::new(()));
+}
+
+/// Ends the check because the part broke its promise.
+#[macro_export]
+macro_rules! fail {
+    ($cause:ident, $($summary:tt)+) => {
+        $crate::harness::fail($crate::Cause::$cause, ::std::format_args!($($summary)+))
+    };
+}
+
+/// Ends the check, with the given summary, unless the condition holds.
+#[macro_export]
+macro_rules! ensure {
+    ($condition:expr, $($summary:tt)+) => {
+        if $condition {
+        } else {
+            $crate::fail!(Promise, $($summary)+)
+        }
+    };
+}
+
+/// What [`fail!`](crate::fail) calls.
+#[cold]
+pub fn fail(cause: Cause, summary: std::fmt::Arguments<'_>) -> ! {
+    if model::is_running() {
+        model::fail(cause, summary)
+    }
+    reject(Failure::new(cause, summary.to_string()))
+}
+
+/// Ends the check with `failure`.
+pub(crate) fn reject(mut failure: Failure) -> ! {
+    let about_the_promise = matches!(
+        failure.cause,
+        Cause::Promise | Cause::Deadlock | Cause::EndlessLoop | Cause::Cost | Cause::Growth
+    );
+    let own = CHECK.get().and_then(|check| check.hint.clone()).filter(|_| about_the_promise);
+    failure.hint = own.or(failure.hint).or_else(|| general_hint(failure.cause).map(str::to_owned));
+    let scenario = SCENARIO.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    failure.details.extend((!scenario.is_empty()).then(|| format!("Scenario: {scenario}.")));
+    failure.details.extend(output::recent());
+    conclude(Outcome::Failed(Box::new(failure)))
+}
+
+fn general_hint(cause: Cause) -> Option<&'static str> {
+    Some(match cause {
+        Cause::DataRace => {
+            "Which operation passes this memory from one thread to the other? What does its \
+             ordering publish, and what does the other side's ordering take in?"
+        }
+        Cause::UseAfterFree => {
+            "At the moment this memory goes away, how do you know that no other thread still holds \
+             a pointer to it?"
+        }
+        Cause::DoubleDrop => {
+            "Once a value has moved out, what stops its old place from dropping it?"
+        }
+        Cause::Leak => "Who owns this at the end, and does that owner's `Drop` reach it?",
+        Cause::Deadlock => {
+            "What would have ended each wait, and did it happen before the wait began?"
+        }
+        _ => return None,
+    })
+}
+
+/// Writes the verdict and ends the process. Nothing unwinds, so no guard of the part's runs again.
+pub(crate) fn conclude(outcome: Outcome) -> ! {
+    // The lock is never released: the first verdict stands.
+    let findings = findings();
+    assert!(CHECK.get().is_some(), "outside a `#[check]`: {outcome:#?}");
+    write_verdict(outcome, &findings);
+    process::exit(0)
+}
+
+fn write_verdict(outcome: Outcome, findings: &(Vec<String>, Vec<Curve>)) {
+    let (Some(check), Some(file)) = (CHECK.get(), env::var_os(VERDICT_VAR)) else { return };
+    let (notes, curves) = findings.clone();
+    let verdict = Verdict { promise: check.promise.clone(), outcome, notes, curves };
+    if let Err(error) = fs::write(file, verdict.to_json()) {
+        eprintln!("could not write the verdict: {error}");
+    }
+}
+
+fn findings() -> MutexGuard<'static, (Vec<String>, Vec<Curve>)> {
+    FINDINGS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Adds a line to the verdict, passed or failed.
+pub(crate) fn note(text: String) {
+    findings().0.push(text);
+}
+
+/// Says which generated scenario is running, in case it fails.
+pub(crate) fn describe_scenario(text: String) {
+    *SCENARIO.lock().unwrap_or_else(PoisonError::into_inner) = text;
+}
+
+/// Adds a measured cost to the verdict, passed or failed.
+pub(crate) fn plot(curve: Curve) {
+    findings().1.push(curve);
+}
+
+/// The seed of every random search. It is fixed, so that a verdict repeats.
+pub(crate) fn seed() -> u64 {
+    env::var(SEED_VAR).ok().and_then(|seed| seed.parse().ok()).unwrap_or(0)
+}
+
+/// The part under test, if this process runs a check.
+pub(crate) fn source() -> Option<Source> {
+    CHECK.get().map(|check| check.source)
+}
+
+/// `location`, if it lies in the part's own file.
+pub(crate) fn site(location: &Location<'_>) -> Option<Site> {
+    let file = format!("{}.rs", source()?.part);
+    let mut path = location.file().rsplit(['/', '\\']);
+    let inside = path.next() == Some(&file) && path.next() == Some("src");
+    inside.then(|| Site { file, line: location.line() })
+}

@@ -1,0 +1,93 @@
+//! `println!`, `dbg!` and their kin, as a part sees them under a check.
+//!
+//! A check runs the part thousands of times. These macros keep what it prints, and a failure shows
+//! only what the failing execution printed.
+
+use crate::model;
+use std::collections::VecDeque;
+use std::fmt::{self, Write};
+use std::panic::Location;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+const KEPT_LINES: usize = 8;
+const LONGEST_LINE: usize = 200;
+
+static PRINTED: AtomicU64 = AtomicU64::new(0);
+static MUTED: AtomicBool = AtomicBool::new(false);
+static RECENT: Mutex<VecDeque<String>> = Mutex::new(VecDeque::new());
+
+/// Keeps a line that the part printed.
+#[track_caller]
+pub fn print(text: fmt::Arguments<'_>) {
+    PRINTED.fetch_add(1, Relaxed);
+    if MUTED.load(Relaxed) {
+        return;
+    }
+    let mut line = Clipped(String::new());
+    // An error only means that the line was cut short.
+    let _ = line.write_fmt(text);
+    if model::is_running() {
+        return model::print(Location::caller(), &line.0);
+    }
+    let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+    if recent.len() == KEPT_LINES {
+        recent.pop_front();
+    }
+    recent.push_back(line.0);
+}
+
+/// Discards output from now on, so that a forgotten `dbg!` costs no time and no memory.
+pub(crate) fn mute() {
+    MUTED.store(true, Relaxed);
+}
+
+pub(super) fn lines_printed() -> u64 {
+    PRINTED.load(Relaxed)
+}
+
+/// The last lines printed on real threads.
+pub(super) fn recent() -> Vec<String> {
+    let recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+    recent.iter().map(|line| format!("output: {line}")).collect()
+}
+
+struct Clipped(String);
+
+impl Write for Clipped {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let end = text.floor_char_boundary(LONGEST_LINE - self.0.len());
+        self.0.push_str(&text[..end]);
+        if end == text.len() { Ok(()) } else { Err(fmt::Error) }
+    }
+}
+
+/// Like `std`'s, but shown only with a failure.
+#[macro_export]
+macro_rules! println {
+    () => {
+        ()
+    };
+    ($($text:tt)+) => {
+        $crate::harness::output::print(::std::format_args!($($text)+))
+    };
+}
+
+/// Like `std`'s, but shown only with a failure.
+#[macro_export]
+macro_rules! dbg {
+    () => {
+        $crate::println!("dbg!()")
+    };
+    ($value:expr $(,)?) => {
+        match $value {
+            value => {
+                $crate::println!("{} = {:?}", ::std::stringify!($value), &value);
+                value
+            }
+        }
+    };
+    ($($value:expr),+ $(,)?) => {
+        ($($crate::dbg!($value)),+,)
+    };
+}

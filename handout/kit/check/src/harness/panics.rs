@@ -1,0 +1,65 @@
+//! Turns a panic into a verdict, before anything unwinds.
+
+use super::{conclude, note, reject, site, source};
+use crate::model;
+use std::backtrace::Backtrace;
+use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
+use synclab_verdict::{Cause, Failure, Outcome};
+
+/// Set this to add a backtrace to a panic's report.
+const BACKTRACE_VAR: &str = "SYNCLAB_BACKTRACE";
+
+/// The payload of a panic that a check raises on purpose.
+struct Interruption;
+
+/// Panics, as a user's code might while it holds a lock. Call it inside [`survive`].
+pub fn interrupt() -> ! {
+    panic::resume_unwind(Box::new(Interruption))
+}
+
+/// Runs `body`, which must let an [`interrupt`] through.
+pub fn survive(body: impl FnOnce()) {
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    crate::ensure!(
+        outcome.is_err(),
+        "the caller's closure panicked, and the call returned anyway."
+    );
+}
+
+pub(super) fn install_hook() {
+    panic::set_hook(Box::new(|info| {
+        let in_checker = model::leave_for_good();
+        let message = info.payload_as_str().unwrap_or("no message");
+        if in_checker && message.contains("deterministic") {
+            note("The search stopped early: the part did not repeat itself (hash order?).".into());
+            conclude(Outcome::Passed);
+        }
+        if in_checker {
+            conclude(Outcome::Error(info.to_string()));
+        }
+        reject(describe(info, message))
+    }));
+}
+
+fn describe(info: &PanicHookInfo<'_>, message: &str) -> Failure {
+    let site = info.location().and_then(site);
+    let place = site.as_ref().map_or("the part".to_owned(), |site| format!("src/{site}"));
+    let mut failure = if let Some(rest) = message.strip_prefix("not yet implemented") {
+        let part = source().map_or("this part", |source| source.part);
+        let what = rest.trim_start_matches([':', ' ']).trim_start_matches(part);
+        let what = match what.trim_start_matches([':', ' ']) {
+            "" => "a body".to_owned(),
+            item => format!("`{item}`"),
+        };
+        let summary = format!("{what} of {part} is not started: {place} is still a `todo!()`.");
+        Failure::new(Cause::NotStarted, summary)
+    } else {
+        let message: String = message.chars().take(1000).collect();
+        model::with_timeline(Failure::new(Cause::Panic, format!("{place} panicked: {message}")))
+    };
+    if std::env::var_os(BACKTRACE_VAR).is_some() {
+        failure.details.push(Backtrace::force_capture().to_string());
+    }
+    failure.site = site.or(failure.site);
+    failure
+}

@@ -1,0 +1,58 @@
+//! Ends a check that has stopped getting anywhere.
+//!
+//! It limits the time between two signs of life, never the total, so a slow machine costs nothing.
+
+use super::{output, reject, site};
+use std::panic::Location;
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
+use std::time::Duration;
+use std::{ptr, thread};
+use synclab_verdict::{Cause, Failure};
+
+/// Counting short sleeps, instead of reading the clock, forgives a machine that was suspended.
+const TICK: Duration = Duration::from_millis(100);
+const MOST_SILENT_TICKS: u32 = 80;
+
+static ALIVE: AtomicBool = AtomicBool::new(false);
+static LAST_STEP: AtomicPtr<Location<'static>> = AtomicPtr::new(ptr::null_mut());
+
+/// Gives a sign of life.
+#[inline]
+pub(crate) fn beat() {
+    // Looking first keeps the line shared between stress threads.
+    if !ALIVE.load(Relaxed) {
+        ALIVE.store(true, Relaxed);
+    }
+}
+
+/// Gives a sign of life, and the place of the part's latest step.
+pub(crate) fn saw(step: &'static Location<'static>) {
+    beat();
+    LAST_STEP.store(ptr::from_ref(step).cast_mut(), Relaxed);
+}
+
+pub(super) fn start() {
+    thread::spawn(|| {
+        let (mut silent, mut printed) = (0, 0);
+        while silent < MOST_SILENT_TICKS {
+            thread::sleep(TICK);
+            silent += 1;
+            if ALIVE.swap(false, Relaxed) {
+                (silent, printed) = (0, output::lines_printed());
+            }
+        }
+        let seconds = (TICK * MOST_SILENT_TICKS).as_secs();
+        // SAFETY: the pointer is null or came from a `&'static Location`.
+        let last = unsafe { LAST_STEP.load(Relaxed).as_ref() }.and_then(site);
+        let after = last.as_ref().map_or(String::new(), |site| format!(", after {site}"));
+        let mut failure = if output::lines_printed() - printed > 1000 {
+            Failure::new(Cause::Flood, format!("the part has only printed for {seconds} s."))
+        } else {
+            let summary =
+                format!("a call has looped or waited for {seconds} s without end{after}.");
+            Failure::new(Cause::EndlessLoop, summary)
+        };
+        failure.site = last;
+        reject(failure)
+    });
+}

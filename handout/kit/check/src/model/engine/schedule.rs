@@ -1,0 +1,227 @@
+//! Runs executions on shuttle. Its schedulers are offered only the threads that the machine says
+//! can run, and every decision is written down, so that an execution can be replayed.
+
+use super::{Choice, Engine, Random, STACK_BYTES, play};
+use crate::harness;
+use crate::model::machine::{Id, Settings, State};
+use crate::model::runtime;
+use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
+use std::cell::RefCell;
+use std::time::Duration;
+use synclab_verdict::Failure;
+
+/// How the next thread is picked.
+pub enum Policy {
+    Shuttle(Box<dyn Scheduler>),
+    /// Stay with a thread for about this many steps, then move to any.
+    Bursts(usize),
+    LowestClock,
+    /// Follow the script as far as it can be followed, then switch only when forced.
+    Replay(Script),
+}
+
+/// The decisions of one execution.
+#[derive(Clone, Default)]
+pub struct Script {
+    pub picks: Vec<usize>,
+    /// The unusual ways taken: a thread, and which of its chances it was.
+    pub deviations: Vec<(usize, u32)>,
+}
+
+pub struct Plan {
+    pub policy: Policy,
+    pub runs: u64,
+    /// The steps to spend.
+    pub budget: u64,
+    pub settings: Settings,
+    pub random: Random,
+}
+
+/// A failure, and how to get it again.
+pub struct Found {
+    pub failure: Box<Failure>,
+    pub script: Script,
+}
+
+struct Session {
+    plan: Plan,
+    executions: u64,
+    failure: Option<Box<Failure>>,
+    script: Script,
+    /// How many chances to deviate each thread has had.
+    chances: Vec<u32>,
+    /// How many more times this execution may deviate. A sleep cannot end spuriously for ever.
+    allowance: usize,
+    /// How far a replay has got.
+    cursor: usize,
+    /// Whether the running thread has asked for a decision. Shuttle also asks of its own accord.
+    asked: bool,
+    /// Whether there has been more than one thread to pick from. PCT refuses to go on otherwise.
+    had_a_choice: bool,
+}
+
+thread_local!(static SESSION: RefCell<Option<Session>> = const { RefCell::new(None) });
+
+fn session<R>(body: impl FnOnce(&mut Session) -> R) -> R {
+    SESSION.with_borrow_mut(|session| body(session.as_mut().expect("a search is under way")))
+}
+
+/// Carries out `plan` on the scenario that is on loan, and returns the number of executions.
+pub fn run(plan: Plan) -> Result<u64, Found> {
+    SESSION.set(Some(Session {
+        plan,
+        executions: 0,
+        failure: None,
+        script: Script::default(),
+        chances: Vec::new(),
+        allowance: 0,
+        cursor: 0,
+        asked: false,
+        had_a_choice: false,
+    }));
+    let mut config = shuttle::Config::new();
+    config.stack_size = STACK_BYTES;
+    config.max_steps = shuttle::MaxSteps::None;
+    config.failure_persistence = shuttle::FailurePersistence::None;
+    shuttle::Runner::new(Driver, config).run(play);
+    let Session { executions, failure, script, .. } = SESSION.take().expect("it was just set");
+    failure.map_or(Ok(executions), |failure| Err(Found { failure, script }))
+}
+
+impl Session {
+    fn start_execution(&mut self) -> bool {
+        if self.executions > 0 {
+            let spent = runtime::with(|machine| machine.effort);
+            self.plan.budget = self.plan.budget.saturating_sub(spent);
+        }
+        if self.failure.is_some() || self.executions == self.plan.runs || self.plan.budget == 0 {
+            return false;
+        }
+        if self.executions > 0 && !self.had_a_choice {
+            self.plan.policy = Policy::Bursts(1);
+        }
+        if let Policy::Shuttle(scheduler) = &mut self.plan.policy {
+            scheduler.new_execution();
+        }
+        self.executions += 1;
+        self.allowance = self.plan.random.below(5);
+        self.script.picks.clear();
+        self.script.deviations.clear();
+        self.chances.clear();
+        runtime::begin(&Driver, self.plan.settings);
+        true
+    }
+
+    fn pick(&mut self, ready: &[&Task], current: Option<TaskId>) -> Option<TaskId> {
+        self.had_a_choice |= ready.len() > 1;
+        let find =
+            |thread: usize| ready.iter().map(|t| t.id()).find(|&id| thread == usize::from(id));
+        let staying = current.and_then(|id| find(id.into()));
+        let random = &mut self.plan.random;
+        match &mut self.plan.policy {
+            Policy::Shuttle(scheduler) => scheduler.next_task(ready, current, false),
+            Policy::Bursts(length) => staying
+                .filter(|_| random.below(*length) != 0)
+                .or_else(|| Some(ready[random.below(ready.len())].id())),
+            Policy::LowestClock => runtime::with(|machine| {
+                let time = |id: &TaskId| machine.threads[usize::from(*id)].cycles;
+                ready.iter().map(|task| task.id()).min_by_key(time)
+            }),
+            Policy::Replay(script) => {
+                let mut rest = script.picks[self.cursor..].iter().inspect(|_| self.cursor += 1);
+                rest.find_map(|&thread| find(thread)).or(staying).or(Some(ready[0].id()))
+            }
+        }
+    }
+}
+
+struct Driver;
+
+impl Scheduler for Driver {
+    fn new_execution(&mut self) -> Option<Schedule> {
+        session(Session::start_execution).then(|| Schedule::new(0))
+    }
+
+    fn next_task(&mut self, tasks: &[&Task], current: Option<TaskId>, _: bool) -> Option<TaskId> {
+        session(|session| {
+            if session.failure.is_some() {
+                return None;
+            }
+            let asked = std::mem::take(&mut session.asked);
+            if !asked && tasks.iter().any(|task| Some(task.id()) == current) {
+                return current;
+            }
+            // Tasks are numbered as the machine's threads are.
+            let ready = runtime::with(|machine| {
+                let those = |lags: bool| {
+                    let fits = |task: &&Task| {
+                        let thread = &machine.threads[usize::from(task.id())];
+                        thread.state == State::Ready && thread.lags == lags
+                    };
+                    tasks.iter().copied().filter(fits).collect::<Vec<_>>()
+                };
+                Some(those(false)).filter(|eager| !eager.is_empty()).unwrap_or_else(|| those(true))
+            });
+            let pick = session.pick(&ready, current);
+            session.script.picks.extend(pick.map(usize::from));
+            // A long execution gets more, so that they are not all spent at its start.
+            session.allowance += usize::from(session.script.picks.len() % 64 == 0);
+            pick
+        })
+    }
+
+    fn next_u64(&mut self) -> u64 {
+        session(|session| session.plan.random.below(usize::MAX) as u64)
+    }
+}
+
+impl Engine for Driver {
+    fn spawn(&self, body: Box<dyn FnOnce()>) {
+        let body = crate::real::Shared(body);
+        shuttle::thread::spawn(move || body.into_inner()());
+    }
+
+    fn switch(&self, _: Id) {
+        self.block();
+    }
+
+    fn block(&self) {
+        session(|session| session.asked = true);
+        // Shuttle has no time, so this only asks the scheduler.
+        shuttle::thread::sleep(Duration::ZERO);
+    }
+
+    fn resume(&self, _: usize) {}
+
+    fn deviate(&self, thread: usize, choice: Choice) -> bool {
+        session(|session| {
+            session.chances.resize(session.chances.len().max(thread + 1), 0);
+            session.chances[thread] += 1;
+            let chance = (thread, session.chances[thread]);
+            let mut one_in = |odds| session.plan.random.below(odds) == 0;
+            let taken = match (&session.plan.policy, choice) {
+                (Policy::Replay(script), _) => script.deviations.contains(&chance),
+                (Policy::LowestClock, _) => false,
+                (_, Choice::Sleeper) => one_in(2),
+                (_, Choice::Stale) => session.allowance > 0 && one_in(3),
+                (_, Choice::Spurious) => session.allowance > 0 && one_in(10),
+            };
+            if taken {
+                session.script.deviations.push(chance);
+                let cost = usize::from(choice != Choice::Sleeper);
+                session.allowance = session.allowance.saturating_sub(cost);
+            }
+            taken
+        })
+    }
+
+    fn halt(&self, failure: Failure) -> ! {
+        if std::thread::panicking() {
+            // Shuttle would finish the unwinding first.
+            harness::reject(failure);
+        }
+        session(|session| session.failure = Some(Box::new(failure)));
+        self.block();
+        unreachable!("shuttle abandons the threads of a stopped execution")
+    }
+}

@@ -1,0 +1,141 @@
+//! The sampled search: seeded random schedules, for more threads and longer runs than loom can
+//! afford, and the one schedule of simulated cores.
+
+use super::schedule::{self, Plan, Policy};
+use super::{DEFAULTS, Random, Search, lend, shrink};
+use crate::harness;
+use crate::model::machine::{Memory, Settings};
+use shuttle::scheduler::{PctScheduler, RandomScheduler};
+use synclab_verdict::Failure;
+
+/// A run may cost this many steps on average before the search is cut short.
+const STEPS_A_RUN: u64 = 3000;
+
+/// Tries a fixed sample of interleavings. By default every access runs as `SeqCst`.
+#[derive(Clone, Copy)]
+pub struct Shuttle {
+    settings: Settings,
+    runs: u64,
+}
+
+impl Shuttle {
+    /// A search of `runs` executions.
+    pub fn runs(runs: u64) -> Self {
+        Self { settings: DEFAULTS, runs }
+    }
+
+    /// One execution on simulated cores, where the core whose clock is lowest always steps next.
+    /// `memory` is [`Memory::Counted`] or [`Memory::Timed`].
+    pub fn cores(memory: Memory) -> Self {
+        Self::runs(1).memory(memory).nothing_spurious()
+    }
+
+    /// Sets how memory is modelled.
+    #[must_use]
+    pub fn memory(mut self, memory: Memory) -> Self {
+        self.settings.memory = memory;
+        self
+    }
+
+    /// Rules out spurious failures and wake-ups.
+    #[must_use]
+    pub fn nothing_spurious(mut self) -> Self {
+        self.settings.spurious = false;
+        self
+    }
+
+    /// Lets a thread poll this often before it counts as spinning for good.
+    #[must_use]
+    pub fn patience(mut self, polls: u32) -> Self {
+        self.settings.patience = polls;
+        self
+    }
+
+    /// Lets an execution take this many steps before it counts as endless.
+    #[must_use]
+    pub fn most_steps(mut self, steps: usize) -> Self {
+        self.settings.most_steps = steps;
+        self
+    }
+
+    /// Searches `scenario`, and ends the check if it fails.
+    pub fn check(&self, scenario: impl Fn()) {
+        let executions = self.executions(&scenario);
+        if executions < self.runs {
+            let runs = self.runs;
+            harness::note(format!("shuttle's budget ran out after {executions} of {runs} runs."));
+        } else if executions > 1 {
+            harness::note(format!("shuttle tried {executions} executions."));
+        }
+    }
+
+    /// Searches `scenario(steps)` for `steps` = 0, 1, 2 and so on. The scenario stops some thread
+    /// after that many steps, and says whether the thread got so far.
+    pub fn check_every_stop(&self, scenario: impl Fn(u32) -> bool) {
+        const MOST_STOPS: u32 = 150;
+        let (reached, mut stops, mut executions) = (std::cell::Cell::new(true), 0, 0);
+        while stops < MOST_STOPS && reached.replace(false) {
+            executions += self.executions(&|| {
+                let stopped = scenario(stops);
+                reached.set(reached.get() || stopped);
+            });
+            stops += 1;
+        }
+        let which = if reached.get() { "its first" } else { "each of its" };
+        harness::note(format!(
+            "shuttle stopped a thread at {which} {stops} steps, in {executions} executions."
+        ));
+    }
+
+    fn executions(&self, scenario: &dyn Fn()) -> u64 {
+        self.search(scenario, true).unwrap_or_else(|failure| harness::reject(*failure))
+    }
+
+    /// Splits the runs between schedulers that are good at different bugs.
+    fn plans(&self) -> Vec<Plan> {
+        let Self { settings, runs } = *self;
+        let seed = harness::seed();
+        let plan = |policy, runs, gaps, salt: u64| Plan {
+            policy,
+            runs,
+            budget: runs * STEPS_A_RUN,
+            settings: Settings { gaps, ..settings },
+            random: Random(seed.wrapping_mul(8).wrapping_add(salt)),
+        };
+        if matches!(settings.memory, Memory::Counted | Memory::Timed) {
+            return vec![plan(Policy::LowestClock, runs, false, 0)];
+        }
+        let pct = |depth| {
+            let seed = seed.wrapping_add(depth as u64);
+            Policy::Shuttle(Box::new(PctScheduler::new_from_seed(seed, depth, usize::MAX)))
+        };
+        let uniform = Policy::Shuttle(Box::new(RandomScheduler::new_from_seed(seed, usize::MAX)));
+        let share = runs / 6;
+        vec![
+            plan(pct(2), share, false, 0),
+            plan(pct(3), share, true, 1),
+            plan(pct(5), share, false, 2),
+            plan(uniform, share, false, 3),
+            plan(Policy::Bursts(12), share, true, 4),
+            plan(Policy::Bursts(5), runs - 5 * share, false, 5),
+        ]
+    }
+}
+
+impl Search for Shuttle {
+    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Result<u64, Box<Failure>> {
+        lend(scenario, || {
+            let mut executions = 0;
+            for plan in self.plans().into_iter().filter(|plan| plan.runs > 0) {
+                let (settings, counted) =
+                    (plan.settings, matches!(plan.policy, Policy::LowestClock));
+                match schedule::run(plan) {
+                    Ok(count) => executions += count,
+                    Err(found) if thorough && !counted => return Err(shrink::run(found, settings)),
+                    Err(found) => return Err(found.failure),
+                }
+            }
+            Ok(executions)
+        })
+    }
+}

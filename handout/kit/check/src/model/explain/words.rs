@@ -1,0 +1,112 @@
+//! The wording of one step.
+
+use super::source;
+use crate::harness;
+use crate::model::machine::{Atomic, Event, Format, Machine, Quirk, What, in_heap, name};
+use synclab_verdict::Row;
+
+/// Words steps in order, giving each pointer a name when it first appears.
+pub struct Words<'a> {
+    machine: &'a Machine,
+    /// Each address so far, and the thread that mentioned it first.
+    pointers: Vec<(u64, usize)>,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(machine: &'a Machine) -> Self {
+        Self { machine, pointers: Vec::new() }
+    }
+
+    pub fn row(&mut self, event: &Event, mark: Option<String>) -> Row {
+        let mut quirk = None;
+        let text = match &event.what {
+            What::Atomic(atomic) => {
+                quirk = atomic.quirk.map(|quirk| self.quirk(event, atomic, quirk));
+                self.atomic(event, atomic)
+            }
+            What::Fence(name, Some(order)) => format!("{name}  {order:?}"),
+            What::Fence(name, None) | What::Sleep(name) => (*name).to_owned(),
+            What::Plain { verb, noun, .. } => match event.site.and_then(source::receiver) {
+                Some(receiver) => format!("{verb} `{receiver}`"),
+                None => format!("{verb} {noun}"),
+            },
+            What::Call((call, None)) => format!("calls {call}"),
+            What::Call((call, Some(argument))) => format!("calls {call}({argument})"),
+            What::Wake(call, woken) if woken.is_empty() => format!("{call}  wakes nobody"),
+            What::Wake(call, woken) => {
+                let names: Vec<_> = woken.iter().map(|&thread| name(thread)).collect();
+                format!("{call}  wakes {}", names.join(", "))
+            }
+            What::Repeats => "… and so on, repeating itself".to_owned(),
+            What::Printed(text) => format!("prints: {}", text.replace('\n', " ")),
+            What::Note(text) => text.to_string(),
+        };
+        let mark = [quirk, mark].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
+        Row { thread: Some(event.thread), site: event.site.and_then(harness::site), text, mark }
+    }
+
+    fn atomic(&mut self, event: &Event, atomic: &Atomic) -> String {
+        let Atomic { name, format, order, .. } = *atomic;
+        let call = match event.site.and_then(source::receiver) {
+            Some(receiver) => format!("{receiver}.{name}"),
+            None => name.to_owned(),
+        };
+        let mut show = |bits| self.value(bits, format, event.thread);
+        match (format, atomic.read, atomic.wrote) {
+            (Format::Hidden, ..) => "synchronizes".to_owned(),
+            (Format::Opaque, _, None) if name.ends_with("lock") => format!("{call}  finds it held"),
+            (Format::Opaque, ..) | (_, None, None) => call,
+            (_, Some((old, _)), Some((new, _))) => {
+                format!("{call}  {} → {}  {order:?}", show(old), show(new))
+            }
+            (_, Some((old, _)), None) if name == "cas" => {
+                format!("{call}  fails on {}  {order:?}", show(old))
+            }
+            (_, Some((bits, _)), None) | (_, None, Some((bits, _))) => {
+                format!("{call}  {}  {order:?}", show(bits))
+            }
+        }
+    }
+
+    fn quirk(&mut self, event: &Event, atomic: &Atomic, quirk: Quirk) -> String {
+        let mut show = |bits| self.value(bits, atomic.format, event.thread);
+        match quirk {
+            Quirk::Stale(newest) => format!("stale: the newest is {}", show(newest)),
+            Quirk::Overwritten(by) => format!("lost: the earlier store of {} lands last", show(by)),
+            Quirk::Spurious => "spurious: a weak CAS may fail for no reason".to_owned(),
+        }
+    }
+
+    fn value(&mut self, bits: u64, format: Format, thread: usize) -> String {
+        let address = bits as usize;
+        match format {
+            Format::Bool => (bits != 0).to_string(),
+            Format::Signed(width) => {
+                (bits.cast_signed() << (64 - width) >> (64 - width)).to_string()
+            }
+            Format::Pointer if bits == 0 => "null".to_owned(),
+            _ if bits < 1 << 16 => bits.to_string(),
+            Format::Pointer => self.pointer(bits, thread),
+            _ if in_heap(address) || self.machine.is_near_object(address) => {
+                self.pointer(bits, thread)
+            }
+            // Most likely two 32-bit fields.
+            _ if bits >> 32 != 0 => format!("{:x}:{:x}", bits >> 32, bits as u32),
+            _ => format!("{bits:#x}"),
+        }
+    }
+
+    /// `node B1` is the first pointer that B brought up. Low bits are shown as a tag.
+    fn pointer(&mut self, bits: u64, thread: usize) -> String {
+        let (address, tag) = (bits & !7, bits & 7);
+        let index = self.pointers.iter().position(|&(known, _)| known == address);
+        let index = index.unwrap_or_else(|| {
+            self.pointers.push((address, thread));
+            self.pointers.len() - 1
+        });
+        let owner = self.pointers[index].1;
+        let number = self.pointers[..=index].iter().filter(|&&(_, by)| by == owner).count();
+        let tag = if tag == 0 { String::new() } else { format!("+{tag}") };
+        format!("node {}{number}{tag}", name(owner))
+    }
+}

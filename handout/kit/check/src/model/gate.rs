@@ -1,0 +1,70 @@
+//! What the stand-ins rest on, on the simulated machine: locking is a single step.
+
+use super::machine::{Kind, Operation, State, Update};
+use super::runtime::{self, attempt, with};
+use super::sys::{Word, futex};
+use std::panic::Location;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+const SHUT: Update<'_> = Update::Exchange { expected: 0, new: 1, failure: Relaxed, weak: false };
+
+/// A lock without a guard. When it opens, every waiter and any newcomer may take it.
+#[derive(Debug)]
+pub(crate) struct Gate(Word);
+
+impl Default for Gate {
+    fn default() -> Self {
+        Self(Word::new(Kind::Given, None, 0))
+    }
+}
+
+impl Gate {
+    #[track_caller]
+    pub(crate) fn enter(&self, asleep: bool) {
+        let site = Some(Location::caller());
+        while !self.0.step(&Operation::opaque("lock", site, Acquire, SHUT), false).1 {
+            runtime::wait(State::Barred { gate: self.0.id(), asleep }, site);
+        }
+    }
+
+    #[track_caller]
+    pub(crate) fn try_enter(&self) -> bool {
+        self.0.run(&Operation::opaque("try_lock", Some(Location::caller()), Acquire, SHUT)).1
+    }
+
+    pub(crate) fn leave(&self) {
+        let open = Update::Modify(&|_| 0);
+        self.0.run(&Operation::opaque("unlocks the inner lock", None, Release, open));
+    }
+}
+
+/// A condition variable for a [`Gate`].
+#[derive(Debug, Default)]
+pub(crate) struct Bell(Gate);
+
+impl Bell {
+    fn address(&self) -> usize {
+        // Shows the machine where the word lies, so that a ring is known to conflict with a wait.
+        self.0.0.id();
+        std::ptr::from_ref(&self.0.0).addr()
+    }
+
+    #[track_caller]
+    pub(crate) fn wait(&self, gate: &Gate) {
+        let (site, address) = (Location::caller(), self.address());
+        let count = Update::Modify(&|waits| waits + 1);
+        self.0.0.step(&Operation::hidden(Some(site), Relaxed, count), false);
+        attempt(|machine| machine.enlist(address, "Condvar::wait  sleeps", site));
+        gate.leave();
+        if with(|machine| machine.is_enlisted(machine.me)) {
+            runtime::wait(State::Asleep, Some(site));
+        }
+        gate.enter(true);
+    }
+
+    #[track_caller]
+    pub(crate) fn ring(&self, all: bool) {
+        let name = if all { "notify_all" } else { "notify_one" };
+        futex::wake(self.address(), all, name, Location::caller());
+    }
+}

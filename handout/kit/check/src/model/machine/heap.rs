@@ -1,0 +1,147 @@
+//! The heap that a part allocates from inside a model.
+//!
+//! Nothing is reused within an execution, so a dangling pointer is always caught. Every execution
+//! gets the same addresses, so a search repeats exactly.
+
+use super::{Access, Fault, Id, Machine, Result, What};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use synclab_verdict::Cause;
+
+const SIZE: usize = 64 << 20;
+/// The heap begins with a zone that is never handed out. Freed and fresh memory is filled with the
+/// address of its middle, so that following a pointer from there is caught instead of crashing.
+const POISON_ZONE: usize = 8 << 10;
+
+thread_local!(static BASE: Cell<usize> = const { Cell::new(0) });
+
+/// Whether `address` lies in this thread's model heap.
+#[inline]
+pub fn in_heap(address: usize) -> bool {
+    BASE.get() != 0 && address.wrapping_sub(BASE.get()) < SIZE
+}
+
+pub struct Heap {
+    base: *mut u8,
+    /// Where this execution's blocks begin and end.
+    floor: usize,
+    top: usize,
+    blocks: Vec<Block>,
+    live_bytes: usize,
+}
+
+struct Block {
+    start: usize,
+    size: usize,
+    made: Access,
+    freed: Option<Access>,
+    /// The objects that have been used inside it.
+    lodgers: Vec<Id>,
+}
+
+impl Heap {
+    pub fn new() -> Self {
+        let layout = Layout::from_size_align(SIZE, 1 << 16).expect("the heap's layout is valid");
+        // SAFETY: the size is not zero. The heap is never freed.
+        let base = unsafe { System.alloc(layout) };
+        assert!(!base.is_null(), "no memory for the model's heap");
+        BASE.set(base.expose_provenance());
+        let heap =
+            Self { base, floor: POISON_ZONE, top: POISON_ZONE, blocks: Vec::new(), live_bytes: 0 };
+        heap.poison(0, POISON_ZONE);
+        heap
+    }
+
+    /// Empties the heap for the next execution, stepping over what an abandoned one left.
+    pub fn recycle(mut self) -> Self {
+        if std::mem::take(&mut self.live_bytes) > 0 {
+            self.floor = self.top;
+        }
+        self.top = self.floor;
+        self.blocks.clear();
+        self
+    }
+
+    fn poison(&self, start: usize, size: usize) {
+        // SAFETY: the range lies in the heap, starts on a word and holds nothing alive.
+        let words = unsafe {
+            let start = self.base.add(start).cast::<std::mem::MaybeUninit<usize>>();
+            std::slice::from_raw_parts_mut(start, size.div_ceil(size_of::<usize>()))
+        };
+        words.fill(std::mem::MaybeUninit::new(self.base.addr() + POISON_ZONE / 2));
+    }
+
+    pub fn block_at(&self, address: usize) -> Option<usize> {
+        let offset = address.wrapping_sub(self.base.addr());
+        let index = self.blocks.partition_point(|block| block.start <= offset).checked_sub(1)?;
+        (offset - self.blocks[index].start < self.blocks[index].size).then_some(index)
+    }
+
+    /// How far into its block `address` lies.
+    pub fn offset(&self, block: usize, address: usize) -> usize {
+        address - self.base.addr() - self.blocks[block].start
+    }
+
+    /// Notes that object `id` now lies at `address`, and returns the block there.
+    pub fn lodge(&mut self, id: Id, address: usize) -> Option<usize> {
+        self.block_at(address).inspect(|&block| self.blocks[block].lodgers.push(id))
+    }
+
+    pub fn freed(&self, block: usize) -> Option<Access> {
+        self.blocks[block].freed
+    }
+
+    pub fn all_freed(&self) -> Result<()> {
+        let leaked: Vec<_> = self.blocks.iter().filter(|block| block.freed.is_none()).collect();
+        let Some(first) = leaked.first() else { return Ok(()) };
+        let summary = match leaked.len() {
+            1 => "an allocation was never freed.".to_owned(),
+            count => format!("{count} allocations were never freed."),
+        };
+        Err(Fault::new(Cause::Leak, summary).mark(first.made.tick, "never freed"))
+    }
+}
+
+impl Machine {
+    /// Returns `None` if the block is too large, and must come from the system.
+    pub fn allocate(&mut self, layout: Layout) -> Result<Option<*mut u8>> {
+        let start = self.heap.top.next_multiple_of(layout.align().max(16));
+        let size = layout.size();
+        if size > SIZE.saturating_sub(start) || layout.align() > 1 << 16 {
+            return Ok(None);
+        }
+        let made = self.access("allocates");
+        self.log(None, What::Plain { verb: "allocates", noun: "memory", shown: false }, None)?;
+        self.heap.blocks.push(Block { start, size, made, freed: None, lodgers: Vec::new() });
+        self.heap.top = start + size;
+        self.heap.live_bytes += size;
+        self.heap.poison(start, size);
+        Ok(Some(self.heap.base.wrapping_add(start)))
+    }
+
+    pub fn free(&mut self, address: usize) -> Result<()> {
+        let block = self.heap.block_at(address);
+        let Some(index) = block.filter(|&block| self.heap.freed(block).is_none()) else {
+            if address - self.heap.base.addr() >= POISON_ZONE && block.is_none() {
+                // An earlier execution left it.
+                return Ok(());
+            }
+            let end = block.and_then(|block| self.heap.freed(block));
+            return Err(self.too_late(Cause::DoubleDrop, None, "frees", "memory", end));
+        };
+        let now = self.access("frees");
+        self.log(None, What::Plain { verb: "frees", noun: "memory", shown: false }, None)?;
+        let block = &self.heap.blocks[index];
+        for &id in block.lodgers.iter().filter(|&&id| self.objects[id].block == Some(index)) {
+            self.must_be_alone(id, now)?;
+        }
+        self.heap.poison(block.start, block.size);
+        self.heap.live_bytes -= block.size;
+        self.heap.blocks[index].freed = Some(now);
+        Ok(())
+    }
+
+    pub fn live_bytes(&self) -> usize {
+        self.heap.live_bytes
+    }
+}

@@ -1,0 +1,268 @@
+//! Atomics and fences, by the C++20 rules that Rust follows.
+//!
+//! Each word keeps its recent stores. A load normally reads the newest, but may read any that is no
+//! older than the latest one its thread is sure to see. Every execution made here is one that the
+//! rules allow. Loom's own atomics are not used for this: they allow some executions that the rules
+//! forbid, and forbid some that they allow.
+
+use super::clock::{Clock, LANES, Past};
+use super::{Atomic, Format, Id, Machine, Memory, Quirk, Result, Site, Tick, What};
+use crate::model::engine::Choice;
+use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
+
+/// How many stores a word remembers.
+const HISTORY: usize = 8;
+const NEVER: Tick = Tick::MAX;
+
+pub struct Store {
+    value: u64,
+    pub tick: Tick,
+    /// What an acquiring reader comes to know.
+    published: Clock,
+    /// When each thread first wrote or read it.
+    seen: [Tick; LANES],
+    /// When a `SeqCst` access first wrote or read it.
+    seen_seq_cst: Tick,
+    /// A read-modify-write, which nothing can part from the store before it.
+    chained: bool,
+}
+
+impl Store {
+    pub fn initial(value: u64) -> Self {
+        let published = Clock::default();
+        Self {
+            value,
+            tick: 0,
+            published,
+            seen: [NEVER; LANES],
+            seen_seq_cst: NEVER,
+            chained: false,
+        }
+    }
+
+    pub fn is_seen_in(&self, past: &Past) -> bool {
+        past.covers_any(&self.seen)
+    }
+
+    fn see(&mut self, thread: usize, now: Tick, order: Ordering) {
+        self.seen[thread % LANES] = self.seen[thread % LANES].min(now);
+        if order == SeqCst {
+            self.seen_seq_cst = self.seen_seq_cst.min(now);
+        }
+    }
+}
+
+/// What earlier fences make visible to later ones.
+#[derive(Default)]
+pub struct Fences {
+    /// From `SeqCst` and heavy fences.
+    full: Past,
+    heavy: Past,
+    light: Past,
+}
+
+#[derive(Clone, Copy)]
+pub enum Fence {
+    Plain(Ordering),
+    /// Acts as a `SeqCst` fence against heavy fences alone.
+    Light,
+    /// Acts as a `SeqCst` fence against light, heavy and `SeqCst` fences.
+    Heavy,
+}
+
+/// One atomic operation.
+#[derive(Clone, Copy)]
+pub struct Operation<'a> {
+    pub name: &'static str,
+    pub format: Format,
+    pub site: Option<Site>,
+    pub order: Ordering,
+    pub update: Update<'a>,
+}
+
+impl<'a> Operation<'a> {
+    /// An operation inside `sys` or a stand-in, which a timeline shows by its name.
+    pub fn opaque(
+        name: &'static str,
+        site: Option<Site>,
+        order: Ordering,
+        update: Update<'a>,
+    ) -> Self {
+        Self { name, format: Format::Opaque, site, order, update }
+    }
+
+    /// An operation that a timeline leaves out.
+    pub fn hidden(site: Option<Site>, order: Ordering, update: Update<'a>) -> Self {
+        Self { name: "", format: Format::Hidden, site, order, update }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Update<'a> {
+    Load,
+    /// A load that cannot be stale.
+    LoadNewest,
+    Store(u64),
+    Modify(&'a dyn Fn(u64) -> u64),
+    Exchange {
+        expected: u64,
+        new: u64,
+        failure: Ordering,
+        weak: bool,
+    },
+}
+
+impl Update<'_> {
+    /// What it would write over `old`.
+    #[inline]
+    pub fn over(&self, old: u64) -> Option<u64> {
+        match *self {
+            Self::Load | Self::LoadNewest => None,
+            Self::Store(new) => Some(new),
+            Self::Modify(change) => Some(change(old)),
+            Self::Exchange { expected, new, .. } => (old == expected).then_some(new),
+        }
+    }
+}
+
+impl Machine {
+    #[inline]
+    pub fn newest(&self, id: Id) -> u64 {
+        self.objects[id].stores.last().map_or(0, |store| store.value)
+    }
+
+    /// Takes in a value that the word's owner wrote through `get_mut`.
+    pub fn overwrite(&mut self, id: Id, value: u64) {
+        self.objects[id].stores = vec![Store::initial(value)];
+        self.objects[id].version += 1;
+    }
+
+    /// Runs `op`, and returns the value read and whether it wrote.
+    pub fn perform(&mut self, id: Id, op: &Operation<'_>) -> Result<(u64, bool)> {
+        let (_, verdict) = self.share(id, "uses");
+        self.threads[self.me].quiet &= verdict.is_ok();
+        let newest = self.newest(id);
+        let (mut order, mut new, mut quirk) = (op.order, op.update.over(newest), None);
+        if let Update::Exchange { failure, weak, .. } = op.update {
+            if weak && new.is_some() && self.deviates(Choice::Spurious) {
+                (new, quirk) = (None, Some(Quirk::Spurious));
+            }
+            order = if new.is_some() { order } else { failure };
+        }
+        let weak = self.settings.memory == Memory::Weak;
+        let effective = if weak { order } else { SeqCst };
+
+        let last = self.objects[id].stores.len() - 1;
+        let place = match op.update {
+            Update::Load if weak => self.place(id, order, false),
+            Update::Store(_) if weak => self.place(id, order, true),
+            _ => last,
+        };
+        let stores = matches!(op.update, Update::Store(_));
+        if place != last {
+            quirk = Some(if stores { Quirk::Overwritten(newest) } else { Quirk::Stale(newest) });
+        }
+        let read = (!stores).then(|| self.load(id, place, effective));
+        let wrote = new.map(|new| (new, self.store(id, place, new, effective, !stores)));
+
+        let changed = self.newest(id) != newest;
+        if changed {
+            self.objects[id].version += 1;
+            self.wake_pollers(id);
+        }
+        self.form_habit(id, op, changed, quirk.is_some());
+        // A failed compare-exchange claims the line too.
+        let line = self.use_line(id, !matches!(op.update, Update::Load | Update::LoadNewest));
+        let Operation { name, format, site, .. } = *op;
+        self.log(site, What::Atomic(Atomic { name, format, order, read, wrote, quirk }), line)?;
+        verdict.map(|()| (read.map_or(0, |(value, _)| value), wrote.is_some()))
+    }
+
+    /// Picks the store that a load reads, or that a store follows.
+    fn place(&mut self, id: Id, order: Ordering, storing: bool) -> usize {
+        let Clock { mut visible, mut fenced, .. } = self.threads[self.me].clock;
+        if order == SeqCst {
+            visible.join(&self.fences.full);
+            fenced = self.now;
+        }
+        let stores = &self.objects[id].stores;
+        let last = stores.len() - 1;
+        let is_visible = |store: &Store| store.is_seen_in(&visible) || store.seen_seq_cst <= fenced;
+        let oldest = stores.iter().rposition(is_visible).unwrap_or(0);
+        let fits = |place: usize| !(storing && stores[place + 1].chained);
+        (oldest..last).rev().find(|&at| fits(at) && self.deviates(Choice::Stale)).unwrap_or(last)
+    }
+
+    fn load(&mut self, id: Id, place: usize, order: Ordering) -> (u64, Tick) {
+        let (me, store) = (&mut self.threads[self.me], &mut self.objects[id].stores[place]);
+        store.see(self.me, self.now, order);
+        let learner = if acquires(order) { &mut me.clock } else { &mut me.acquirable };
+        learner.join(&store.published);
+        (store.value, store.tick)
+    }
+
+    fn store(&mut self, id: Id, place: usize, value: u64, order: Ordering, chained: bool) -> Past {
+        let (me, stores) = (&self.threads[self.me], &mut self.objects[id].stores);
+        let mut published = if releases(order) { me.clock } else { me.released };
+        if chained {
+            // A release sequence: what the last store published is passed along.
+            published.join(&stores[place].published);
+        }
+        let mut store = Store { tick: self.now, published, chained, ..Store::initial(value) };
+        store.see(self.me, self.now, order);
+        stores.insert(place + 1, store);
+        if stores.len() > HISTORY {
+            stores.remove(0);
+        }
+        published.before
+    }
+
+    pub fn fence(&mut self, fence: Fence, site: Site) -> Result<()> {
+        let now = self.tick();
+        let (me, fences) = (&mut self.threads[self.me], &mut self.fences);
+        let (name, order) = match fence {
+            Fence::Plain(order) => ("fence", Some(order)),
+            Fence::Light => ("light_fence", None),
+            Fence::Heavy => ("heavy_fence", None),
+        };
+        if order.is_some_and(acquires) || matches!(fence, Fence::Heavy) {
+            me.clock.join(&me.acquirable);
+        }
+        let visible = &mut me.clock.visible;
+        match fence {
+            Fence::Light => {
+                visible.join(&fences.heavy);
+                fences.light.join(visible);
+            }
+            Fence::Heavy => {
+                visible.join(&fences.light);
+                visible.join(&fences.full);
+                (fences.heavy, fences.full, me.clock.fenced) = (*visible, *visible, now);
+            }
+            Fence::Plain(SeqCst) => {
+                visible.join(&fences.full);
+                (fences.full, me.clock.fenced) = (*visible, now);
+            }
+            Fence::Plain(_) => {}
+        }
+        if order.is_some_and(releases) || matches!(fence, Fence::Heavy) {
+            me.released = me.clock;
+        }
+        self.turn += 1;
+        self.log(Some(site), What::Fence(name, order), None)
+    }
+
+    /// Asks the engine whether to take the unusual way.
+    pub fn deviates(&self, choice: Choice) -> bool {
+        let allowed = self.settings.spurious || choice != Choice::Spurious;
+        allowed && !self.threads[self.me].quiet && self.engine.deviate(self.me, choice)
+    }
+}
+
+fn acquires(order: Ordering) -> bool {
+    matches!(order, Acquire | AcqRel | SeqCst)
+}
+
+fn releases(order: Ordering) -> bool {
+    matches!(order, Release | AcqRel | SeqCst)
+}

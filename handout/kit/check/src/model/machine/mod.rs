@@ -1,0 +1,151 @@
+//! The state of one execution. Nothing here switches threads; `runtime` does that.
+
+mod cache;
+mod clock;
+mod habits;
+mod heap;
+mod memory;
+mod objects;
+mod threads;
+mod trace;
+
+pub use cache::{HINT_CYCLES, Line};
+pub use clock::{Past, Tick};
+pub use habits::{PATIENCE, Pace};
+pub use heap::in_heap;
+pub use memory::{Fence, Operation, Update};
+pub use objects::{Access, Id, Kind};
+pub use threads::State;
+pub use trace::{Atomic, Event, Format, Quirk, What};
+
+use super::engine::Engine;
+use std::collections::BTreeMap;
+use std::panic::Location;
+use synclab_verdict::Cause;
+
+/// A place in the source.
+pub type Site = &'static Location<'static>;
+
+/// How faithfully memory is modelled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Memory {
+    /// Orderings mean what they say: loads may be stale, and races are found.
+    Weak,
+    /// Every atomic access runs as `SeqCst`. Races that remain are found.
+    Sequential,
+    /// As `Sequential`, for any number of threads. Cache lines are tracked instead of races.
+    Counted,
+    /// As `Counted`, and every poll runs and takes time.
+    Timed,
+}
+
+/// The rules of an execution.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub memory: Memory,
+    /// Whether weak compare-exchanges may fail, and sleeps return, for no reason.
+    pub spurious: bool,
+    /// Whether threads may also be switched just after a step, before the plain code that follows.
+    pub gaps: bool,
+    /// How often a thread may repeat a step before it counts as waiting.
+    pub patience: u32,
+    /// An execution with more steps than this will never end.
+    pub most_steps: usize,
+}
+
+/// A mistake that ends the execution.
+pub struct Fault {
+    pub cause: Cause,
+    pub summary: String,
+    /// The steps to point at, and what to say of each.
+    pub marks: Vec<(Tick, String)>,
+    /// Two accesses that should have been ordered, the earlier first.
+    pub unordered: Option<[Access; 2]>,
+}
+
+impl Fault {
+    pub fn new(cause: Cause, summary: impl Into<String>) -> Box<Self> {
+        Box::new(Self { cause, summary: summary.into(), marks: Vec::new(), unordered: None })
+    }
+
+    fn mark(mut self: Box<Self>, tick: Tick, text: &str) -> Box<Self> {
+        self.marks.push((tick, text.to_owned()));
+        self
+    }
+}
+
+pub type Result<T> = std::result::Result<T, Box<Fault>>;
+
+/// Threads, memory, and the trace of what they have done.
+pub struct Machine {
+    pub engine: &'static dyn Engine,
+    pub settings: Settings,
+    pub threads: Vec<threads::Thread>,
+    /// The running thread.
+    pub me: usize,
+    pub events: Vec<Event>,
+    /// The work done, in steps. Searches budget this, never time.
+    pub effort: u64,
+    /// How many sleeps have ended for no reason.
+    pub spurious_wakes: u32,
+    now: Tick,
+    /// Tells this execution's objects from leftovers in reused memory.
+    serial: u32,
+    objects: Vec<objects::Object>,
+    addresses: BTreeMap<usize, Id>,
+    heap: heap::Heap,
+    cache: cache::Cache,
+    fences: memory::Fences,
+    waiting: threads::Waiting,
+    /// Grows whenever a repeated poll could have an effect that the last one did not.
+    turn: u32,
+}
+
+impl Machine {
+    /// Makes a machine with no threads. It takes over the heap of the `previous` one.
+    pub fn new(engine: &'static dyn Engine, settings: Settings, previous: Option<Self>) -> Self {
+        let (serial, heap, mut events) = match previous {
+            Some(previous) => (previous.serial + 1, previous.heap.recycle(), previous.events),
+            None => (0xC0DE_0000, heap::Heap::new(), Vec::new()),
+        };
+        events.clear();
+        Self {
+            engine,
+            settings,
+            threads: Vec::new(),
+            me: 0,
+            events,
+            effort: 0,
+            spurious_wakes: 0,
+            now: 0,
+            serial,
+            objects: vec![objects::Object::new(Kind::Given, Access::NONE, 0)],
+            addresses: BTreeMap::new(),
+            heap,
+            cache: cache::Cache::default(),
+            fences: memory::Fences::default(),
+            waiting: threads::Waiting::default(),
+            turn: 0,
+        }
+    }
+
+    /// Begins a step of the running thread.
+    fn tick(&mut self) -> Tick {
+        self.now += 1;
+        self.effort += 1;
+        self.threads[self.me].clock.advance(self.me, self.now);
+        self.now
+    }
+
+    fn finds_races(&self) -> bool {
+        matches!(self.settings.memory, Memory::Weak | Memory::Sequential)
+    }
+}
+
+/// A thread's name in a timeline.
+pub fn name(thread: usize) -> String {
+    match u8::try_from(thread) {
+        Ok(index @ 0..26) => char::from(b'A' + index).to_string(),
+        _ => format!("T{thread}"),
+    }
+}

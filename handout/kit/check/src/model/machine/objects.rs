@@ -1,0 +1,265 @@
+//! Tracked objects, and the rules that every access to one must keep: no race, and not after its
+//! end.
+
+use super::clock::LANES;
+use super::memory::Store;
+use super::{Fault, Line, Machine, Result, Site, Tick, What, name};
+use synclab_verdict::Cause;
+
+/// An index into the machine's objects. Object 0 stands for whatever has no object of its own.
+pub type Id = usize;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Atomic,
+    Cell,
+    Handle,
+    /// A check's payload.
+    Value,
+    /// A word inside `sys` or a stand-in.
+    Given,
+}
+
+impl Kind {
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Atomic => "an atomic",
+            Self::Cell => "a cell",
+            Self::Handle => "a `Thread` handle",
+            Self::Value => "the value",
+            Self::Given => "a shared object",
+        }
+    }
+}
+
+/// Who used an object, when and how.
+#[derive(Clone, Copy)]
+pub struct Access {
+    pub thread: usize,
+    pub tick: Tick,
+    verb: &'static str,
+}
+
+impl Access {
+    pub const NONE: Self = Self { thread: 0, tick: 0, verb: "" };
+}
+
+pub struct Object {
+    kind: Kind,
+    /// The last plain write. Creating the object is the first, and dropping it the last.
+    written: Access,
+    /// Each thread's last read or atomic access.
+    used: [Access; LANES],
+    dropped: bool,
+    /// Where it was last seen, and the heap block that holds that address.
+    pub address: usize,
+    pub block: Option<usize>,
+    /// An atomic's recent values, in modification order.
+    pub stores: Vec<Store>,
+    /// How often an atomic's newest value has changed.
+    pub version: u32,
+}
+
+impl Object {
+    pub fn new(kind: Kind, written: Access, value: u64) -> Self {
+        let has_values = matches!(kind, Kind::Atomic | Kind::Given);
+        Self {
+            kind,
+            written,
+            used: [Access::NONE; LANES],
+            dropped: false,
+            address: 0,
+            block: None,
+            stores: if has_values { vec![Store::initial(value)] } else { Vec::new() },
+            version: 0,
+        }
+    }
+}
+
+impl Machine {
+    /// Makes an object, and returns the tag by which it is found again wherever it moves.
+    pub fn create(&mut self, kind: Kind, site: Option<Site>, value: u64) -> Result<u64> {
+        let written = self.access("creates");
+        self.objects.push(Object::new(kind, written, value));
+        self.log(site, What::Plain { verb: "creates", noun: kind.noun(), shown: false }, None)?;
+        Ok(self.tag(self.objects.len() - 1))
+    }
+
+    fn tag(&self, id: Id) -> u64 {
+        u64::from(self.serial) << 32 | id as u64
+    }
+
+    /// The tag of the word that was last seen at `address`, or one that stands for none.
+    pub fn tag_at(&self, address: usize) -> u64 {
+        self.find_at(address).map_or(0, |id| self.tag(id))
+    }
+
+    /// Makes a word that every thread may use from the start.
+    pub fn create_timeless(&mut self, kind: Kind, value: u64) -> (Id, u64) {
+        self.objects.push(Object::new(kind, Access::NONE, value));
+        let id = self.objects.len() - 1;
+        (id, self.tag(id))
+    }
+
+    /// The object that `tag`, read from `address`, stands for, if there is one.
+    #[inline]
+    pub fn find(&self, tag: u64) -> Option<Id> {
+        let id = tag as u32 as Id;
+        (tag >> 32 == u64::from(self.serial) && id < self.objects.len()).then_some(id)
+    }
+
+    /// The atomic word that was last seen at `address`.
+    pub fn find_at(&self, address: usize) -> Option<Id> {
+        self.addresses.get(&address).copied().filter(|&id| self.objects[id].address == address)
+    }
+
+    /// Whether some object lies so close to `address` that it is surely a pointer.
+    pub fn is_near_object(&self, address: usize) -> bool {
+        self.objects.iter().any(|o| o.address > 1 << 20 && o.address.abs_diff(address) < 1024)
+    }
+
+    /// Like [`find`](Self::find), for an object that is about to be used and so must be alive.
+    pub fn locate(&mut self, tag: u64, address: usize, site: Option<Site>) -> Result<Id> {
+        let found = self.find(tag);
+        if let Some(id) = found.filter(|&id| !self.objects[id].dropped) {
+            if self.objects[id].address != address {
+                if matches!(self.objects[id].kind, Kind::Atomic | Kind::Given) {
+                    self.addresses.insert(address, id);
+                }
+                let block = self.heap.lodge(id, address);
+                (self.objects[id].address, self.objects[id].block) = (address, block);
+            }
+            if self.objects[id].block.is_none_or(|block| self.heap.freed(block).is_none()) {
+                return Ok(id);
+            }
+        }
+        let end = self.heap.block_at(address).and_then(|block| self.heap.freed(block));
+        let end = end.or(found.map(|id| self.objects[id].written));
+        let noun = found.map_or("memory", |id| self.objects[id].kind.noun());
+        Err(self.too_late(Cause::UseAfterFree, site, "uses", noun, end))
+    }
+
+    /// The fault for an access to something that `end` has dropped or freed.
+    pub(super) fn too_late(
+        &mut self,
+        cause: Cause,
+        site: Option<Site>,
+        verb: &'static str,
+        noun: &'static str,
+        end: Option<Access>,
+    ) -> Box<Fault> {
+        self.threads[self.me].quiet = false;
+        // The step limit is beside the point now.
+        let _ = self.remark(site, What::Plain { verb, noun, shown: true });
+        let after = match end {
+            Some(end) if end.verb == "drops" => format!("after {} dropped it", name(end.thread)),
+            Some(end) => format!("after {} freed it", name(end.thread)),
+            None => "that is gone, or was never written".to_owned(),
+        };
+        let fault = Fault::new(cause, format!("{} {verb} {noun} {after}.", name(self.me)));
+        fault.mark(end.map_or(0, |end| end.tick), "gone from here on").mark(self.now, "too late")
+    }
+
+    pub(super) fn access(&mut self, verb: &'static str) -> Access {
+        Access { thread: self.me, tick: self.tick(), verb }
+    }
+
+    /// Begins a read or an atomic access, which must come after the last plain write.
+    pub(super) fn share(&mut self, id: Id, verb: &'static str) -> (Access, Result<()>) {
+        let now = self.access(verb);
+        self.objects[id].used[self.me % LANES] = now;
+        (now, self.must_follow(id, self.objects[id].written, now))
+    }
+
+    /// A plain read.
+    pub fn read(&mut self, id: Id, site: Option<Site>) -> Result<()> {
+        let (_, verdict) = self.share(id, "reads");
+        let line = self.use_line(id, false);
+        self.log_plain(id, site, "reads", line, verdict)
+    }
+
+    /// A plain write, which must come after every other access.
+    pub fn write(&mut self, id: Id, site: Option<Site>) -> Result<()> {
+        let now = self.access("writes");
+        let verdict = self.must_be_alone(id, now);
+        self.objects[id].written = now;
+        self.turn += 1;
+        let line = self.use_line(id, true);
+        self.log_plain(id, site, "writes", line, verdict)
+    }
+
+    /// Drops the object that `tag` stands for.
+    pub fn destroy(&mut self, tag: u64, address: usize) -> Result<()> {
+        if let Some(object) = self.find(tag).map(|id| &self.objects[id]).filter(|o| o.dropped) {
+            let (noun, end) = (object.kind.noun(), object.written);
+            return Err(self.too_late(Cause::DoubleDrop, None, "drops", noun, Some(end)));
+        }
+        let id = self.locate(tag, address, None)?;
+        let now = self.access("drops");
+        let verdict = self.must_be_alone(id, now);
+        (self.objects[id].written, self.objects[id].dropped) = (now, true);
+        self.log_plain(id, None, "drops", None, verdict)
+    }
+
+    fn log_plain(
+        &mut self,
+        id: Id,
+        site: Option<Site>,
+        verb: &'static str,
+        line: Option<Line>,
+        verdict: Result<()>,
+    ) -> Result<()> {
+        let kind = self.objects[id].kind;
+        let shown = kind == Kind::Value && verb != "drops";
+        self.threads[self.me].quiet &= verdict.is_ok() && !shown;
+        self.log(site, What::Plain { verb, noun: kind.noun(), shown }, line)?;
+        verdict
+    }
+
+    /// Checks that every earlier access to the object is over.
+    pub(super) fn must_be_alone(&self, id: Id, now: Access) -> Result<()> {
+        let object = &self.objects[id];
+        let before = &self.threads[self.me].clock.before;
+        self.must_follow(id, object.written, now)?;
+        for &earlier in &object.used {
+            // An atomic write is also over once it has been read, whatever its ordering.
+            let write = object.stores.iter().position(|store| store.tick == earlier.tick);
+            let read = |write| object.stores[write..].iter().any(|s: &Store| s.is_seen_in(before));
+            if !write.is_some_and(read) {
+                self.must_follow(id, earlier, now)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn must_follow(&self, id: Id, earlier: Access, now: Access) -> Result<()> {
+        let before = &self.threads[self.me].clock.before;
+        if before.covers(earlier.thread, earlier.tick) || !self.finds_races() {
+            return Ok(());
+        }
+        let (first, second) = (name(earlier.thread), name(now.thread));
+        let summary = format!(
+            "{first} {} {} and {second} {} it, but nothing orders the first before the second.",
+            earlier.verb,
+            self.objects[id].kind.noun(),
+            now.verb,
+        );
+        let ends = matches!(now.verb, "drops" | "frees");
+        let mut fault =
+            Fault::new(if ends { Cause::UseAfterFree } else { Cause::DataRace }, summary);
+        fault.unordered = Some([earlier, now]);
+        Err(fault.mark(earlier.tick, "this access").mark(now.tick, "races with this one"))
+    }
+
+    /// Checks, after the last thread has ended, that every payload was dropped.
+    pub(super) fn all_dropped(&self) -> Result<()> {
+        let leaked = |object: &&Object| object.kind == Kind::Value && !object.dropped;
+        let Some(Object { written, .. }) = self.objects.iter().find(leaked) else { return Ok(()) };
+        let fault = Fault::new(Cause::Leak, "a value was never dropped.");
+        Err(fault.mark(written.tick, "never dropped"))
+    }
+
+    pub fn is_dropped(&self, tag: u64) -> bool {
+        self.find(tag).is_some_and(|id| self.objects[id].dropped)
+    }
+}

@@ -1,0 +1,248 @@
+//! Which threads can run, what the others wait for, and what to do when none can.
+
+use super::clock::{Clock, LANES};
+use super::habits::Habits;
+use super::{Fault, Id, Kind, Machine, Result, Site, What};
+use crate::model::engine::{Choice, Random};
+use std::any::Any;
+use synclab_verdict::Cause;
+
+/// How many steps deferred threads get, with nothing else to run, before things count as settled,
+/// and before they count as never finishing.
+const SETTLED_TURNS: u32 = 48;
+const ENDLESS_TURNS: u32 = 5000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum State {
+    Ready,
+    /// Spinning until a word that it polls changes.
+    Polling,
+    /// Spinning in a loop that writes.
+    Deferred,
+    /// Waiting for a stand-in lock.
+    Barred {
+        gate: Id,
+        asleep: bool,
+    },
+    Asleep,
+    /// The check waits for this thread to end.
+    Joining(usize),
+    /// The check waits for a flag.
+    Awaiting(Id),
+    /// The check waits for every other thread to wait.
+    Settling,
+    /// The check has stopped it.
+    Stopped,
+    Done,
+}
+
+/// The name of a call into the part, and its argument.
+pub type Call = (&'static str, Option<u64>);
+
+/// A thread-local's key, and its value until that is dropped.
+pub type Local = (usize, Option<*mut dyn Any>);
+
+pub struct Thread {
+    pub state: State,
+    pub clock: Clock,
+    /// The clock at its last release fence.
+    pub released: Clock,
+    /// What its next acquire fence will take in.
+    pub acquirable: Clock,
+    pub habits: Habits,
+    /// Whether it is repeating itself, unrecorded.
+    pub quiet: bool,
+    /// The word that holds its `unpark` token.
+    pub token: Id,
+    pub locals: Vec<Local>,
+    /// The call into the part that it is making.
+    pub call: Option<Call>,
+    pub unlogged_call: Option<Call>,
+    /// Where it last began to wait.
+    pub waits_at: Option<Site>,
+    waits_since: u32,
+    /// How many more steps it may take before it is stopped.
+    pub steps_left: Option<u32>,
+    /// Whether it runs only when no other thread can.
+    pub lags: bool,
+    /// Its simulated core's time.
+    pub cycles: u64,
+}
+
+#[derive(Default)]
+pub struct Waiting {
+    /// The sleeping threads, oldest first, each with the address on which it sleeps.
+    sleepers: Vec<(usize, usize)>,
+    /// How many waits have begun.
+    waits: u32,
+    /// Grows when some thread does something new.
+    pub progress: u32,
+    /// The steps given to deferred threads since then.
+    idle_turns: u32,
+    random: Random,
+}
+
+impl Machine {
+    /// Adds a thread, which knows all that the running one does.
+    pub fn add_thread(&mut self) -> usize {
+        assert!(self.threads.len() < LANES || !self.finds_races(), "too many threads to track");
+        let parent = self.threads.get(self.me);
+        let (clock, cycles) = parent.map_or_else(Default::default, |p| (p.clock, p.cycles));
+        let (token, _) = self.create_timeless(Kind::Given, 0);
+        self.threads.push(Thread {
+            state: State::Ready,
+            clock,
+            released: Clock::default(),
+            acquirable: Clock::default(),
+            habits: Habits::default(),
+            quiet: false,
+            token,
+            locals: Vec::new(),
+            call: None,
+            unlogged_call: None,
+            waits_at: None,
+            waits_since: 0,
+            steps_left: None,
+            lags: false,
+            cycles,
+        });
+        self.threads.len() - 1
+    }
+
+    /// Marks the start or the end of a call into the part. What a thread did before is no habit.
+    pub fn set_call(&mut self, call: Option<Call>) {
+        let me = &mut self.threads[self.me];
+        me.habits.reset();
+        (me.call, me.unlogged_call, me.quiet) = (call, call, false);
+        self.make_progress();
+    }
+
+    /// Makes all that `other` has done happen before the running thread's next step.
+    pub fn follow(&mut self, other: usize) {
+        let clock = self.threads[other].clock;
+        self.threads[self.me].clock.join(&clock);
+    }
+
+    pub fn wake(&mut self, thread: usize) {
+        let cycles = self.threads[self.me].cycles;
+        let woken = &mut self.threads[thread];
+        if woken.state != State::Ready {
+            (woken.state, woken.cycles) = (State::Ready, woken.cycles.max(cycles));
+            woken.habits.forget_polls();
+            if thread != self.me {
+                self.engine.resume(thread);
+            }
+        }
+    }
+
+    pub fn wake_where(&mut self, waits: impl Fn(&Thread) -> bool) {
+        for thread in 0..self.threads.len() {
+            if waits(&self.threads[thread]) {
+                self.wake(thread);
+            }
+        }
+    }
+
+    pub(super) fn wake_pollers(&mut self, id: Id) {
+        self.wake_where(|thread| match thread.state {
+            State::Polling => thread.habits.polls(id),
+            State::Barred { gate: word, .. } | State::Awaiting(word) => word == id,
+            _ => false,
+        });
+    }
+
+    pub(super) fn make_progress(&mut self) {
+        self.waiting.progress += 1;
+        self.waiting.idle_turns = 0;
+        self.wake_where(|thread| thread.state == State::Deferred);
+    }
+
+    /// Queues the running thread to sleep on `address`, unless the sleep is to end for no reason.
+    pub fn enlist(&mut self, address: usize, name: &'static str, site: Site) -> Result<bool> {
+        self.set_quiet(false)?;
+        self.remark(Some(site), What::Sleep(name))?;
+        if self.deviates(Choice::Spurious) {
+            self.spurious_wakes += 1;
+            self.remark(Some(site), What::Note("wakes for no reason".into()))?;
+            return Ok(false);
+        }
+        self.threads[self.me].habits.forget_polls();
+        self.waiting.sleepers.push((self.me, address));
+        Ok(true)
+    }
+
+    pub fn is_enlisted(&self, thread: usize) -> bool {
+        self.waiting.sleepers.iter().any(|&(sleeper, _)| sleeper == thread)
+    }
+
+    pub fn has_sleepers(&self, address: usize) -> bool {
+        self.waiting.sleepers.iter().any(|&(_, on)| on == address)
+    }
+
+    /// Wakes all the threads that sleep on `address`, or any one of them.
+    pub fn rouse(&mut self, address: usize, all: bool) -> Vec<usize> {
+        let sleepers = self.waiting.sleepers.iter().filter(|&&(_, on)| on == address);
+        let mut woken: Vec<_> = sleepers.map(|&(thread, _)| thread).collect();
+        if !all && woken.len() > 1 {
+            let other = woken[1..].iter().rev().find(|_| self.deviates(Choice::Sleeper));
+            woken = vec![*other.unwrap_or(&woken[0])];
+        }
+        self.waiting.sleepers.retain(|(thread, _)| !woken.contains(thread));
+        for &thread in &woken {
+            if self.threads[thread].state == State::Asleep {
+                self.wake(thread);
+            }
+        }
+        woken
+    }
+
+    /// Takes the running thread off the machine, and makes sure that some thread can run.
+    pub fn suspend(&mut self, state: State, site: Option<Site>) -> Result<()> {
+        let me = self.me;
+        (self.threads[me].state, self.threads[me].waits_at) = (state, site);
+        self.waiting.waits += 1;
+        self.threads[me].waits_since = self.waiting.waits;
+        if state == State::Done {
+            self.wake_where(|thread| thread.state == State::Joining(me));
+        }
+        if self.threads.iter().any(|thread| thread.state == State::Ready) {
+            return Ok(());
+        }
+        if self.threads.iter().all(|thread| thread.state == State::Done) {
+            return self.all_dropped().and_then(|()| self.heap.all_freed());
+        }
+        let next = self.last_resort()?;
+        self.wake(next);
+        Ok(())
+    }
+
+    /// Picks a thread to run when none is ready.
+    fn last_resort(&mut self) -> Result<usize> {
+        let all = || self.threads.iter().enumerate();
+        let those = |state| all().filter(move |(_, t)| t.state == state).map(|(index, _)| index);
+        let deferred: Vec<_> = those(State::Deferred).collect();
+        let turns = self.waiting.idle_turns;
+        if let Some(settler) = those(State::Settling).min_by_key(|&t| self.threads[t].waits_since)
+            && (deferred.is_empty() || turns >= SETTLED_TURNS)
+        {
+            return Ok(settler);
+        }
+        if !deferred.is_empty() && turns < ENDLESS_TURNS {
+            self.waiting.idle_turns += 1;
+            // In strict turns, two threads can undo each other's attempts for ever.
+            return Ok(deferred[self.waiting.random.below(deferred.len())]);
+        }
+        let poller = those(State::Polling).find(|&thread| !self.threads[thread].habits.last_chance);
+        if let Some(poller) = poller {
+            self.threads[poller].habits.last_chance = true;
+            return Ok(poller);
+        }
+        Err(if self.threads.iter().any(|thread| thread.state == State::Stopped) {
+            Fault::new(Cause::Promise, "with one thread stopped, another cannot finish.")
+        } else if deferred.is_empty() {
+            Fault::new(Cause::Deadlock, "every thread waits, and none is left to end the wait.")
+        } else {
+            Fault::new(Cause::EndlessLoop, "the threads keep retrying, and none gets any further.")
+        })
+    }
+}

@@ -1,0 +1,187 @@
+//! The border between the part and the machine: every call from `sys` crosses it here, and this is
+//! the only place where threads are switched.
+
+use super::engine::Engine;
+use super::explain;
+use super::machine::{self, Fault, Id, Machine, Operation, Pace, Settings, Site, State, What};
+use std::alloc::Layout;
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::mem::ManuallyDrop;
+use synclab_verdict::{Cause, Failure};
+
+// None of these has a destructor, because the allocator uses them.
+thread_local! {
+    static MACHINE: RefCell<ManuallyDrop<Option<Machine>>> =
+        const { RefCell::new(ManuallyDrop::new(None)) };
+    /// Whether an execution is under way.
+    static RUNNING: Cell<bool> = const { Cell::new(false) };
+    /// Whether the code that runs now is the scenario's or the part's, and not the checker's.
+    static WATCHED: Cell<bool> = const { Cell::new(false) };
+    /// Cycles that the running thread has spent since its last step.
+    static IDLE_CYCLES: Cell<u64> = const { Cell::new(0) };
+}
+
+pub(crate) fn is_running() -> bool {
+    RUNNING.get()
+}
+
+/// Runs `body` as the checker's own code: what it allocates is not the part's.
+#[inline]
+pub fn unwatched<R>(body: impl FnOnce() -> R) -> R {
+    let watched = WATCHED.replace(false);
+    let result = body();
+    WATCHED.set(watched);
+    result
+}
+
+#[inline]
+pub(super) fn with<R>(body: impl FnOnce(&mut Machine) -> R) -> R {
+    unwatched(|| {
+        MACHINE.with_borrow_mut(|machine| {
+            body(machine.as_mut().expect("the model's `sys` works only inside a scenario"))
+        })
+    })
+}
+
+/// Like [`with`], but a fault ends the execution.
+#[inline]
+pub(super) fn attempt<R>(body: impl FnOnce(&mut Machine) -> machine::Result<R>) -> R {
+    with(body).unwrap_or_else(|fault| halt(&fault))
+}
+
+#[cold]
+fn halt(fault: &Fault) -> ! {
+    WATCHED.set(false);
+    let (engine, failure) = with(|machine| (machine.engine, explain::fault(machine, fault)));
+    RUNNING.set(false);
+    engine.halt(failure)
+}
+
+/// Sets up a fresh machine whose only thread is about to start.
+pub(super) fn begin(engine: &'static dyn Engine, settings: Settings) {
+    MACHINE.with_borrow_mut(|slot| {
+        let previous = slot.take();
+        slot.insert(Machine::new(engine, settings, previous)).add_thread();
+    });
+    IDLE_CYCLES.set(0);
+    RUNNING.set(true);
+}
+
+/// The life of one thread of the model.
+pub(super) fn live(me: usize, body: impl FnOnce()) {
+    with(|machine| machine.me = me);
+    WATCHED.set(true);
+    body();
+    super::sys::thread::drop_locals();
+    WATCHED.set(false);
+    attempt(|machine| machine.suspend(State::Done, None));
+    RUNNING.set(with(|machine| machine.threads.iter().any(|thread| thread.state != State::Done)));
+}
+
+/// Lets simulated time pass.
+#[inline]
+pub(super) fn idle(cycles: u64) {
+    IDLE_CYCLES.set(IDLE_CYCLES.get().wrapping_add(cycles));
+}
+
+/// Runs `switch`, during which other threads may run.
+fn away(switch: impl FnOnce(&'static dyn Engine, usize)) {
+    let (engine, me) = with(|machine| {
+        let me = &mut machine.threads[machine.me];
+        me.cycles = me.cycles.saturating_add(IDLE_CYCLES.take());
+        (machine.engine, machine.me)
+    });
+    unwatched(|| switch(engine, me));
+    with(|machine| machine.me = me);
+}
+
+/// Lets the engine switch threads before a step on object `id`.
+pub(super) fn offer_switch(id: Id) {
+    let stops = attempt(|machine| {
+        machine.set_quiet(false)?;
+        let left = &mut machine.threads[machine.me].steps_left;
+        let stops = *left == Some(0);
+        *left = left.and_then(|left| left.checked_sub(1));
+        if stops {
+            machine.remark(None, What::Note("is stopped by the check".into()))?;
+        }
+        Ok(stops)
+    });
+    if stops {
+        wait(State::Stopped, None);
+    }
+    away(|engine, _| engine.switch(id));
+}
+
+/// Blocks the running thread until the machine wakes it.
+pub(super) fn wait(state: State, site: Option<Site>) {
+    attempt(|machine| machine.suspend(state, site));
+    away(|engine, me| {
+        while with(|machine| machine.threads[me].state != State::Ready) {
+            engine.block();
+        }
+    });
+}
+
+/// Does what must come before a step that is to run at `pace`.
+pub(super) fn prepare(id: Id, site: Option<Site>, pace: Pace) {
+    match pace {
+        Pace::Quiet | Pace::Skip => return attempt(|machine| machine.set_quiet(true)),
+        Pace::Block => wait(State::Polling, site),
+        Pace::Defer => wait(State::Deferred, site),
+        Pace::Explore => {}
+    }
+    offer_switch(id);
+}
+
+/// Paces `op` on object `id` and does what must come before it.
+pub(super) fn approach(id: Id, op: &Operation<'_>) {
+    prepare(id, op.site, with(|machine| machine.pace(id, op)));
+}
+
+/// Lets the engine switch threads between a step and the plain code after it, if this search does.
+pub(super) fn leave_gap(id: Id) {
+    if with(|machine| machine.settings.gaps && !machine.threads[machine.me].quiet) {
+        offer_switch(id);
+    }
+}
+
+/// Ends the execution for a broken promise.
+pub(crate) fn fail(cause: Cause, summary: fmt::Arguments<'_>) -> ! {
+    WATCHED.set(false);
+    halt(&Fault::new(cause, summary.to_string()))
+}
+
+pub(crate) fn print(site: Site, text: &str) {
+    attempt(|machine| machine.print(site, text));
+}
+
+/// Stops watching, because the process is about to end. Says whether the checker itself was running.
+pub(crate) fn leave_for_good() -> bool {
+    !WATCHED.replace(false) && is_running()
+}
+
+/// Adds the execution so far to `failure`, if there is one under way.
+pub(crate) fn with_timeline(failure: Failure) -> Failure {
+    if !is_running() {
+        return failure;
+    }
+    with(|machine| explain::fault(machine, &Fault::new(failure.cause, failure.summary)))
+}
+
+/// Allocates from the model's heap, if it is the part or the scenario that asks.
+#[inline]
+pub(crate) fn allocate(layout: Layout) -> Option<*mut u8> {
+    if WATCHED.get() { attempt(|machine| machine.allocate(layout)) } else { None }
+}
+
+/// Frees `block` if it is in the model's heap, and says whether it was.
+#[inline]
+pub(crate) fn free(block: *mut u8) -> bool {
+    let ours = machine::in_heap(block.addr());
+    if ours && WATCHED.get() {
+        attempt(|machine| machine.free(block.addr()));
+    }
+    ours
+}

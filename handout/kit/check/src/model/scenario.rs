@@ -1,0 +1,242 @@
+//! What a check's scenario is written with: threads, and ways to direct and observe them.
+//!
+//! One real thread runs them all, so nothing here needs `Send` or `Sync`, and a scenario can keep
+//! its own books in a plain `Cell`.
+
+use super::machine::{self, Kind, Operation, State, Update, What};
+use super::runtime::{self, attempt, unwatched, with};
+use super::sys::Word;
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+/// Lets threads be started that borrow what outlives `'env`.
+pub struct Scope<'env> {
+    workers: std::cell::RefCell<Vec<Worker>>,
+    borrows: PhantomData<&'env mut &'env ()>,
+}
+
+/// Runs `body`, then waits for every thread that it started.
+pub fn scope<'env, R>(body: impl FnOnce(&Scope<'env>) -> R) -> R {
+    let scope = Scope { workers: Default::default(), borrows: PhantomData };
+    let result = body(&scope);
+    scope.workers.take().into_iter().for_each(Worker::join);
+    result
+}
+
+/// Runs `body(0)` to `body(count - 1)` at the same time, the first on the calling thread.
+pub fn threads(count: usize, body: impl Fn(usize)) {
+    let body: &dyn Fn(usize) = &body;
+    scope(|scope| {
+        for index in 1..count {
+            scope.spawn(move || body(index));
+        }
+        body(0);
+    });
+}
+
+impl<'env> Scope<'env> {
+    /// Starts a thread. All that the caller has done happens before it.
+    pub fn spawn(&self, body: impl FnOnce() + 'env) -> Worker {
+        unwatched(|| self.spawn_boxed(Box::new(body)))
+    }
+
+    fn spawn_boxed(&self, body: Box<dyn FnOnce() + 'env>) -> Worker {
+        // SAFETY: only the lifetime changes. `scope` joins the thread before `'env` ends, and no
+        // thread of an abandoned execution runs again.
+        let body: Box<dyn FnOnce()> = unsafe { std::mem::transmute(body) };
+        let (engine, index) = with(|machine| (machine.engine, machine.add_thread()));
+        engine.spawn(Box::new(move || runtime::live(index, body)));
+        self.workers.borrow_mut().push(Worker(index));
+        Worker(index)
+    }
+}
+
+/// A thread of the scenario. It prints as its name in the timeline.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Worker(usize);
+
+/// What a thread is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// It can take a step.
+    Running,
+    /// It waits in the part, and keeps its core busy.
+    Spinning,
+    /// It waits in the part, in `futex::wait` or `park`.
+    Asleep,
+    /// It waits in the scenario's own code.
+    Idle,
+    /// [`Worker::stop_after`] has taken effect.
+    Stopped,
+    /// It has ended.
+    Done,
+}
+
+impl Worker {
+    /// The calling thread.
+    pub fn me() -> Self {
+        Self(with(|machine| machine.me))
+    }
+
+    /// Every thread so far.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..with(|machine| machine.threads.len())).map(Self)
+    }
+
+    /// What the thread is doing. Ask after [`settle`].
+    pub fn status(self) -> Status {
+        match with(|machine| machine.threads[self.0].state) {
+            State::Ready => Status::Running,
+            State::Polling | State::Deferred | State::Barred { asleep: false, .. } => {
+                Status::Spinning
+            }
+            State::Asleep | State::Barred { asleep: true, .. } => Status::Asleep,
+            State::Joining(_) | State::Awaiting(_) | State::Settling => Status::Idle,
+            State::Stopped => Status::Stopped,
+            State::Done => Status::Done,
+        }
+    }
+
+    /// Waits for the thread to end. All that it did happens before the return.
+    pub fn join(self) {
+        if self.status() != Status::Done {
+            runtime::wait(State::Joining(self.0), None);
+        }
+        with(|machine| machine.follow(self.0));
+    }
+
+    /// Stops the thread once it has taken `steps` more steps, as a preemption might.
+    pub fn stop_after(self, steps: u32) {
+        with(|machine| machine.threads[self.0].steps_left = Some(steps));
+    }
+
+    /// Undoes [`stop_after`](Self::stop_after), and says whether the thread had stopped.
+    pub fn resume(self) -> bool {
+        let stopped = self.status() == Status::Stopped;
+        with(|machine| {
+            machine.threads[self.0].steps_left = None;
+            if stopped {
+                machine.wake(self.0);
+            }
+        });
+        stopped
+    }
+
+    /// Has shuttle run the thread only when no other can: the worst that a fair scheduler may do.
+    pub fn lag(self) {
+        with(|machine| machine.threads[self.0].lags = true);
+    }
+}
+
+impl fmt::Display for Worker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&machine::name(self.0))
+    }
+}
+
+/// Waits until every other thread has ended or waits. This orders no memory.
+pub fn settle() {
+    runtime::wait(State::Settling, None);
+}
+
+/// Lets other threads run here.
+pub fn pause() {
+    runtime::offer_switch(0);
+}
+
+/// Makes one call into the part, under a name for the timeline.
+///
+/// Wrap every call in this, or in [`calling`] and [`returned`]: it tells the machine that what the
+/// thread repeats from its last call is no sign of waiting.
+pub fn call<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
+    calling(name);
+    let result = body();
+    returned();
+    result
+}
+
+/// Marks the start of a call into the part.
+pub fn calling(name: &'static str) {
+    with(|machine| machine.set_call(Some((name, None))));
+}
+
+/// Like [`call`], for a call with a number as its argument.
+pub fn call_with<R>(name: &'static str, argument: u64, body: impl FnOnce() -> R) -> R {
+    with(|machine| machine.set_call(Some((name, Some(argument)))));
+    let result = body();
+    returned();
+    result
+}
+
+/// Marks the end of a call into the part.
+pub fn returned() {
+    with(|machine| machine.set_call(None));
+}
+
+/// Adds a line to the timeline.
+pub fn note(line: fmt::Arguments<'_>) {
+    let line = line.as_str().map_or_else(|| unwatched(|| line.to_string().into()), Cow::Borrowed);
+    attempt(|machine| {
+        machine.set_quiet(false).and_then(|()| machine.remark(None, What::Note(line)))
+    });
+}
+
+/// Puts one line in place of the timeline so far, which was only setting the scene.
+pub fn skip_ahead(line: &'static str) {
+    forget_trace();
+    note(format_args!("({line})"));
+}
+
+/// Leaves `body` out of the timeline, unless it fails.
+pub fn unrecorded(body: impl FnOnce()) {
+    let length = with(|machine| machine.events.len());
+    body();
+    with(|machine| machine.events.truncate(length));
+}
+
+/// Whether all threads agree on the order in which steps ran. Under weak memory they do not, and a
+/// scenario may demand only what happens-before implies.
+pub fn is_sequential() -> bool {
+    with(|machine| machine.settings.memory != machine::Memory::Weak)
+}
+
+/// Drops the trace so far, so that a very long scenario stays small.
+pub fn forget_trace() {
+    with(|machine| machine.events.clear());
+}
+
+/// How many sleeps have ended for no reason so far.
+pub fn spurious_wakes() -> u32 {
+    with(|machine| machine.spurious_wakes)
+}
+
+/// A signal between the scenario's threads. Setting it happens before a wait for it returns.
+pub struct Flag(Word);
+
+impl Default for Flag {
+    fn default() -> Self {
+        Self(Word::new(Kind::Given, None, 0))
+    }
+}
+
+impl Flag {
+    /// Sets the flag for good.
+    pub fn set(&self) {
+        self.0.step(&Operation::hidden(None, Release, Update::Modify(&|_| 1)), false);
+    }
+
+    /// Whether the flag is set, without waiting or ordering anything.
+    pub fn is_set(&self) -> bool {
+        self.0.peek() == 1
+    }
+
+    /// Waits until the flag is set.
+    pub fn wait(&self) {
+        if !self.is_set() {
+            runtime::wait(State::Awaiting(self.0.id()), None);
+        }
+        self.0.step(&Operation::hidden(None, Acquire, Update::LoadNewest), false);
+    }
+}

@@ -1,0 +1,46 @@
+//! Node storage with 32-bit addresses.
+
+use super::Word;
+use crate::model::machine::{Kind, Operation, Update};
+use std::fmt;
+use std::panic::Location;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Append-only storage. A `push` is one step, and orders no memory.
+pub struct Arena<N> {
+    nodes: synclab_sys::Arena<N>,
+    length: Word,
+}
+
+impl<N> Arena<N> {
+    /// Makes an empty arena.
+    pub fn new() -> Self {
+        Self { nodes: synclab_sys::Arena::new(), length: Word::new(Kind::Given, None, 0) }
+    }
+
+    /// Adds a node and returns its index.
+    #[track_caller]
+    pub fn push(&self, node: N) -> u32 {
+        let (site, update) = (Location::caller(), Update::Modify(&|length| length + 1));
+        self.length.step(&Operation::opaque("push", Some(site), Relaxed, update), false);
+        self.nodes.push(node)
+    }
+
+    /// The node at `index`.
+    #[track_caller]
+    pub fn get(&self, index: u32) -> &N {
+        self.nodes.get(index)
+    }
+}
+
+impl<N> Default for Arena<N> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<N> fmt::Debug for Arena<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes.fmt(f)
+    }
+}

@@ -1,0 +1,271 @@
+//! Atomic words and fences. Each method does what `std`'s of the same name does.
+#![allow(missing_docs, clippy::missing_errors_doc)]
+
+pub use std::sync::atomic::{Ordering, compiler_fence};
+
+use super::Word;
+use crate::model::machine::{Fence, Format, Kind, Operation, Update};
+use crate::model::runtime::{self, attempt};
+use Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
+use std::fmt;
+use std::marker::PhantomData;
+use std::panic::Location;
+
+#[track_caller]
+pub fn fence(order: Ordering) {
+    assert!(order != Relaxed, "there is no such thing as a relaxed fence");
+    run_fence(Fence::Plain(order));
+}
+
+#[track_caller]
+fn run_fence(fence: Fence) {
+    let site = Location::caller();
+    // Only fences that take a place in the global order can conflict with another thread's.
+    if !matches!(fence, Fence::Plain(Acquire | Release | AcqRel)) {
+        let op = Operation::hidden(Some(site), SeqCst, Update::Load);
+        runtime::approach(0, &op);
+        runtime::with(|machine| machine.form_habit(0, &op, false, false));
+    }
+    attempt(|machine| machine.fence(fence, site));
+}
+
+/// Checks the orderings as `std` does, and runs the operation.
+#[track_caller]
+fn run(
+    word: &Word,
+    name: &'static str,
+    format: Format,
+    order: Ordering,
+    update: Update<'_>,
+) -> (u64, bool) {
+    match (update, order) {
+        (Update::Load, Release | AcqRel) => panic!("there is no such thing as a {order:?} load"),
+        (Update::Store(_), Acquire | AcqRel) => panic!("there is no {order:?} store"),
+        (Update::Exchange { failure: Release | AcqRel, .. }, _) => {
+            panic!("a compare-exchange that fails only loads, and so cannot release")
+        }
+        _ => word.run(&Operation { name, format, site: Some(Location::caller()), order, update }),
+    }
+}
+
+/// Defines an atomic type, given the conversions between its values and a word's bits.
+macro_rules! atomic {
+    ($Atomic:ident $(<$T:ident>)?, $Value:ty, $format:expr, $to_bits:expr, $from_bits:expr) => {
+        #[repr(transparent)]
+        pub struct $Atomic $(<$T>)? (Word, PhantomData<std::sync::atomic::$Atomic $(<$T>)?>);
+
+        impl $(<$T>)? $Atomic $(<$T>)? {
+            #[track_caller]
+            pub fn new(value: $Value) -> Self {
+                Self(Word::new(Kind::Atomic, Some(Location::caller()), $to_bits(value)), PhantomData)
+            }
+
+            #[track_caller]
+            pub fn get_mut(&mut self) -> &mut $Value {
+                self.0.claim(Location::caller());
+                // SAFETY: the word's low bytes hold a valid value, and `self` is borrowed mutably.
+                unsafe { &mut *self.as_ptr() }
+            }
+
+            #[track_caller]
+            pub fn into_inner(mut self) -> $Value {
+                *self.get_mut()
+            }
+
+            pub fn as_ptr(&self) -> *mut $Value {
+                self.0.as_ptr()
+            }
+
+            #[track_caller]
+            pub fn load(&self, order: Ordering) -> $Value {
+                $from_bits(run(&self.0, "load", $format, order, Update::Load).0)
+            }
+
+            #[track_caller]
+            pub fn store(&self, value: $Value, order: Ordering) {
+                run(&self.0, "store", $format, order, Update::Store($to_bits(value)));
+            }
+
+            #[track_caller]
+            pub fn swap(&self, value: $Value, order: Ordering) -> $Value {
+                self.modify("swap", order, |_| value)
+            }
+
+            #[track_caller]
+            pub fn compare_exchange(
+                &self, current: $Value, new: $Value, success: Ordering, failure: Ordering,
+            ) -> Result<$Value, $Value> {
+                self.exchange([current, new], [success, failure], false)
+            }
+
+            #[track_caller]
+            pub fn compare_exchange_weak(
+                &self, current: $Value, new: $Value, success: Ordering, failure: Ordering,
+            ) -> Result<$Value, $Value> {
+                self.exchange([current, new], [success, failure], true)
+            }
+
+            #[track_caller]
+            pub fn try_update(
+                &self, set: Ordering, fetch: Ordering, mut f: impl FnMut($Value) -> Option<$Value>,
+            ) -> Result<$Value, $Value> {
+                let mut old = self.load(fetch);
+                while let Some(new) = f(old) {
+                    match self.compare_exchange_weak(old, new, set, fetch) {
+                        Ok(old) => return Ok(old),
+                        Err(now) => old = now,
+                    }
+                }
+                Err(old)
+            }
+
+            #[track_caller]
+            pub fn fetch_update<F: FnMut($Value) -> Option<$Value>>(
+                &self, set: Ordering, fetch: Ordering, f: F,
+            ) -> Result<$Value, $Value> {
+                self.try_update(set, fetch, f)
+            }
+
+            #[track_caller]
+            pub fn update(
+                &self, set: Ordering, fetch: Ordering, mut f: impl FnMut($Value) -> $Value,
+            ) -> $Value {
+                self.try_update(set, fetch, |old| Some(f(old))).unwrap_or_else(|old| old)
+            }
+
+            #[track_caller]
+            fn exchange(
+                &self, values: [$Value; 2], [success, failure]: [Ordering; 2], weak: bool,
+            ) -> Result<$Value, $Value> {
+                let (expected, new) = ($to_bits(values[0]), $to_bits(values[1]));
+                let update = Update::Exchange { expected, new, failure, weak };
+                let (old, wrote) = run(&self.0, "cas", $format, success, update);
+                if wrote { Ok($from_bits(old)) } else { Err($from_bits(old)) }
+            }
+
+            #[track_caller]
+            fn modify(
+                &self, name: &'static str, order: Ordering, change: impl Fn($Value) -> $Value,
+            ) -> $Value {
+                let change = |bits| $to_bits(change($from_bits(bits)));
+                $from_bits(run(&self.0, name, $format, order, Update::Modify(&change)).0)
+            }
+        }
+
+        impl $(<$T>)? Default for $Atomic $(<$T>)? {
+            #[track_caller]
+            fn default() -> Self {
+                Self::new($from_bits(0))
+            }
+        }
+
+        impl $(<$T>)? From<$Value> for $Atomic $(<$T>)? {
+            #[track_caller]
+            fn from(value: $Value) -> Self {
+                Self::new(value)
+            }
+        }
+
+        /// Shows the newest value without taking a step, so that `dbg!` changes nothing.
+        impl $(<$T>)? fmt::Debug for $Atomic $(<$T>)? {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let value: $Value = $from_bits(self.0.peek());
+                fmt::Debug::fmt(&value, f)
+            }
+        }
+    };
+}
+
+/// Defines `fetch_` methods, each from its operand's type and what it does to the old value.
+macro_rules! fetch {
+    ($Value:ty; $($method:ident($Operand:ty) = $change:expr;)+) => {$(
+        #[track_caller]
+        pub fn $method(&self, operand: $Operand, order: Ordering) -> $Value {
+            let change: fn($Value, $Operand) -> $Value = $change;
+            self.modify(stringify!($method), order, |old| change(old, operand))
+        }
+    )+};
+}
+
+macro_rules! bitwise {
+    ($Value:ty) => {
+        fetch! { $Value;
+            fetch_and($Value) = |old, bits| old & bits;
+            fetch_nand($Value) = |old, bits| !(old & bits);
+            fetch_or($Value) = |old, bits| old | bits;
+            fetch_xor($Value) = |old, bits| old ^ bits;
+        }
+    };
+}
+
+macro_rules! integers {
+    ($($Atomic:ident: $Int:ty, $Unsigned:ty;)+) => {$(
+        atomic!(
+            $Atomic,
+            $Int,
+            if <$Int>::MIN == 0 { Format::Unsigned } else { Format::Signed(<$Int>::BITS) },
+            |value| value as $Unsigned as u64,
+            |bits: u64| bits as $Int
+        );
+
+        impl $Atomic {
+            bitwise!($Int);
+            fetch! { $Int;
+                fetch_add($Int) = <$Int>::wrapping_add;
+                fetch_sub($Int) = <$Int>::wrapping_sub;
+                fetch_max($Int) = Ord::max;
+                fetch_min($Int) = Ord::min;
+            }
+        }
+    )+};
+}
+
+integers! {
+    AtomicU8: u8, u8;
+    AtomicU16: u16, u16;
+    AtomicU32: u32, u32;
+    AtomicU64: u64, u64;
+    AtomicUsize: usize, usize;
+    AtomicI8: i8, u8;
+    AtomicI16: i16, u16;
+    AtomicI32: i32, u32;
+    AtomicI64: i64, u64;
+    AtomicIsize: isize, usize;
+}
+
+impl AtomicU32 {
+    pub(super) fn word(&self) -> &Word {
+        &self.0
+    }
+}
+
+atomic!(AtomicBool, bool, Format::Bool, u64::from, |bits: u64| bits != 0);
+
+impl AtomicBool {
+    bitwise!(bool);
+
+    #[track_caller]
+    pub fn fetch_not(&self, order: Ordering) -> bool {
+        self.modify("fetch_not", order, |old| !old)
+    }
+}
+
+atomic!(
+    AtomicPtr<T>,
+    *mut T,
+    Format::Pointer,
+    |pointer: *mut T| pointer.expose_provenance() as u64,
+    |bits: u64| std::ptr::with_exposed_provenance_mut(bits as usize)
+);
+
+impl<T> AtomicPtr<T> {
+    fetch! { *mut T;
+        fetch_ptr_add(usize) = <*mut T>::wrapping_add;
+        fetch_ptr_sub(usize) = <*mut T>::wrapping_sub;
+        fetch_byte_add(usize) = <*mut T>::wrapping_byte_add;
+        fetch_byte_sub(usize) = <*mut T>::wrapping_byte_sub;
+        fetch_and(usize) = |old, bits| old.map_addr(|address| address & bits);
+        fetch_or(usize) = |old, bits| old.map_addr(|address| address | bits);
+        fetch_xor(usize) = |old, bits| old.map_addr(|address| address ^ bits);
+    }
+}

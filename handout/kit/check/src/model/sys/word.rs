@@ -1,0 +1,131 @@
+//! What ties an object in the part's memory to its record in the machine.
+
+use crate::model::machine::{self, Id, Kind, Machine, Operation, Pace, Site};
+use crate::model::runtime::{self, attempt};
+use std::ptr;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// An object's identity. It moves with the object, and ends the object's life when it drops.
+///
+/// One real thread runs the whole model; the atomic is only there to be `Sync`.
+#[derive(Debug)]
+pub struct Tag(AtomicU64);
+
+impl Tag {
+    pub fn new(kind: Kind, site: Option<Site>, value: u64) -> Self {
+        Self(attempt(|machine| machine.create(kind, site, value)).into())
+    }
+
+    #[inline]
+    fn address(&self) -> usize {
+        ptr::from_ref(self).addr()
+    }
+
+    #[inline]
+    fn locate(&self, machine: &mut Machine, site: Option<Site>) -> machine::Result<Id> {
+        machine.locate(self.0.load(Relaxed), self.address(), site)
+    }
+
+    /// Zeroed memory is a valid atomic or cell, which gets its identity on first use.
+    #[inline]
+    pub fn adopt_if_zeroed(&self, kind: Kind) {
+        if self.0.load(Relaxed) == 0 {
+            self.0.store(runtime::with(|machine| machine.create_timeless(kind, 0).1), Relaxed);
+        }
+    }
+
+    pub fn read(&self, site: Option<Site>) {
+        attempt(|machine| self.locate(machine, site).and_then(|id| machine.read(id, site)));
+    }
+
+    pub fn write(&self, site: Option<Site>) {
+        attempt(|machine| self.locate(machine, site).and_then(|id| machine.write(id, site)));
+    }
+
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+impl Drop for Tag {
+    fn drop(&mut self) {
+        if self.get() != 0 && runtime::is_running() {
+            attempt(|machine| machine.destroy(self.get(), self.address()));
+        }
+    }
+}
+
+/// An atomic word of any type.
+#[derive(Debug)]
+#[repr(C)]
+pub struct Word {
+    tag: Tag,
+    /// A copy of the newest value, for `get_mut` to point at.
+    bits: AtomicU64,
+}
+
+impl Word {
+    pub fn new(kind: Kind, site: Option<Site>, bits: u64) -> Self {
+        Self { tag: Tag::new(kind, site, bits), bits: bits.into() }
+    }
+
+    #[inline]
+    fn locate(&self, machine: &mut Machine, site: Option<Site>) -> machine::Result<Id> {
+        let id = self.tag.locate(machine, site)?;
+        if machine.newest(id) != self.bits.load(Relaxed) {
+            machine.overwrite(id, self.bits.load(Relaxed));
+        }
+        Ok(id)
+    }
+
+    pub fn id(&self) -> Id {
+        attempt(|machine| self.locate(machine, None))
+    }
+
+    /// Runs `op` as one step, and returns the value read and whether it wrote.
+    pub fn run(&self, op: &Operation<'_>) -> (u64, bool) {
+        self.step(op, true)
+    }
+
+    /// Like [`run`](Self::run). Unless there may be a `gap`, no thread runs before the caller goes on.
+    pub fn step(&self, op: &Operation<'_>, gap: bool) -> (u64, bool) {
+        self.tag.adopt_if_zeroed(Kind::Atomic);
+        let (id, pace) = attempt(|machine| {
+            let id = self.locate(machine, op.site)?;
+            Ok((id, machine.pace(id, op)))
+        });
+        if pace == Pace::Skip {
+            let bits = self.bits.load(Relaxed);
+            return (bits, op.update.over(bits).is_some());
+        }
+        runtime::prepare(id, op.site, pace);
+        let result = attempt(|machine| {
+            // Another thread may have freed the word meanwhile.
+            let id = self.locate(machine, op.site)?;
+            let result = machine.perform(id, op);
+            self.bits.store(machine.newest(id), Relaxed);
+            result
+        });
+        if gap {
+            runtime::leave_gap(id);
+        }
+        result
+    }
+
+    /// The newest value, without taking a step.
+    pub fn peek(&self) -> u64 {
+        self.bits.load(Relaxed)
+    }
+
+    /// Checks that the caller is the word's only user.
+    pub fn claim(&mut self, site: Site) {
+        self.tag.adopt_if_zeroed(Kind::Atomic);
+        self.tag.write(Some(site));
+    }
+
+    /// Points at the low bytes of the value, as a `T`.
+    pub fn as_ptr<T>(&self) -> *mut T {
+        let offset = if cfg!(target_endian = "big") { 8 - size_of::<T>() } else { 0 };
+        self.bits.as_ptr().wrapping_byte_add(offset).cast()
+    }
+}

@@ -1,0 +1,79 @@
+//! Many real threads at once. A stress check fails for a broken invariant or for no progress at
+//! all, never for a low count.
+
+use crate::harness::{beat, conclude, note, output};
+use std::ops::Deref;
+use std::sync::Barrier;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread;
+use std::time::{Duration, Instant};
+use synclab_verdict::Outcome;
+
+const DURATION: Duration = Duration::from_millis(120);
+
+/// Shares a part between threads whatever its bounds, which are another check's business.
+pub struct Shared<T>(pub T);
+
+// SAFETY: checks put only `Send + Sync` payloads in a part, and every part promises to be `Sync`
+// for those.
+unsafe impl<T> Sync for Shared<T> {}
+
+// SAFETY: likewise. The model checkers also use this, to hand a closure to their own threads,
+// which all run on the real thread that made it.
+#[allow(clippy::non_send_fields_in_send_ty)]
+unsafe impl<T> Send for Shared<T> {}
+
+impl<T> Shared<T> {
+    /// Unwraps the part.
+    pub fn into_inner(self) -> T {
+        self.0
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+/// Runs `body(index)` once on each of `threads` threads, which start together.
+pub fn crowd(threads: usize, body: &(dyn Fn(usize) + Sync)) {
+    output::mute();
+    let start = &Barrier::new(threads);
+    thread::scope(|scope| {
+        let spawn = |index| {
+            beat();
+            let run = move || {
+                start.wait();
+                body(index);
+                beat();
+            };
+            let spawned = thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, run);
+            spawned.unwrap_or_else(|why| conclude(Outcome::Error(format!("no thread: {why}"))))
+        };
+        // Joining by hand also waits for the threads' locals to drop.
+        for thread in (0..threads).map(spawn).collect::<Vec<_>>() {
+            crate::ensure!(thread.join().is_ok(), "a thread unwound.");
+        }
+    });
+}
+
+/// Has each of `threads` threads call `body(index, round)` again and again for a short time, and
+/// returns the number of calls.
+pub fn hammer(threads: usize, body: &(dyn Fn(usize, u64) + Sync)) -> u64 {
+    let calls = AtomicU64::new(0);
+    crowd(threads, &|index| {
+        let (start, mut round) = (Instant::now(), 0);
+        while round == 0 || start.elapsed() < DURATION {
+            body(index, round);
+            round += 1;
+            beat();
+        }
+        calls.fetch_add(round, Relaxed);
+    });
+    let calls = calls.into_inner();
+    note(format!("{calls} rounds on {threads} threads."));
+    calls
+}

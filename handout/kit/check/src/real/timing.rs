@@ -1,0 +1,60 @@
+//! The only use of the clock: catching gross slowness, with one thread, as a ratio to `std`.
+
+use crate::harness::{beat, note, output, plot};
+use std::sync::atomic::AtomicU32;
+use std::time::{Duration, Instant};
+use synclab_verdict::{Curve, Point};
+
+/// How many times slower than `std` a part may be.
+const LIMIT: f64 = 150.0;
+/// A right design may call the kernel where `std` does not, so this many wakes are not counted.
+const FREE_WAKES: f64 = 4.0;
+/// The best round counts. A part over the limit gets more rounds, in case the machine was busy.
+const ROUNDS: std::ops::Range<u32> = 10..300;
+/// Short enough to fit between two interruptions.
+const ROUND: Duration = Duration::from_micros(200);
+
+/// Fails if `part` is grossly slower than `std`, which does the same job.
+pub fn race_against_std(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut()) {
+    output::mute();
+    let word = AtomicU32::new(0);
+    let [mut ours, mut theirs, mut wake, mut limit] = [f64::MAX; 4];
+    for round in 1..=ROUNDS.end {
+        ours = ours.min(nanoseconds(part));
+        theirs = theirs.min(nanoseconds(std));
+        wake = wake.min(nanoseconds(&mut || synclab_sys::futex::wake_one(&word)));
+        limit = LIMIT + FREE_WAKES * wake / theirs;
+        if round >= ROUNDS.start && (ours / theirs <= limit || ours > 1e6) {
+            break;
+        }
+    }
+    let ratio = ours / theirs;
+    let points = vec![Point { x: 1.0, y: ratio, limit }];
+    plot(Curve {
+        x_label: "threads".into(),
+        y_label: "time as a multiple of std's".into(),
+        points,
+    });
+    let summary = format!(
+        "{what} takes {ours:.0} ns, {ratio:.1} times as long as std; the limit is {limit:.0}."
+    );
+    if ratio > limit {
+        crate::fail!(Cost, "{summary}");
+    }
+    note(summary);
+}
+
+fn nanoseconds(operation: &mut dyn FnMut()) -> f64 {
+    let (start, mut calls) = (Instant::now(), 0u32);
+    loop {
+        // Doubling the batch makes the clock's own cost vanish.
+        let batch = calls.max(1);
+        (0..batch).for_each(|_| operation());
+        calls += batch;
+        beat();
+        let elapsed = start.elapsed();
+        if elapsed >= ROUND {
+            return elapsed.as_secs_f64() * 1e9 / f64::from(calls);
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A payload that notices being leaked, dropped twice or used too late, and memory accounting.
+
+use crate::fail;
+use crate::harness::live_bytes;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+
+const ALIVE: u64 = 0x5AFE_5AFE_5AFE_5AFE;
+const DROPPED: u64 = 0xDEAD_DEAD_DEAD_DEAD;
+
+static LIVE_VALUES: AtomicI64 = AtomicI64::new(0);
+
+/// A number that must be dropped exactly once.
+#[derive(Debug)]
+pub struct Value {
+    number: u64,
+    /// `number` mixed with `ALIVE` or `DROPPED`; anything else is a torn or foreign value.
+    seal: AtomicU64,
+}
+
+impl Value {
+    /// Makes a value.
+    pub fn new(number: u64) -> Self {
+        LIVE_VALUES.fetch_add(1, Relaxed);
+        Self { number, seal: AtomicU64::new(number ^ ALIVE) }
+    }
+
+    /// Reads the number.
+    pub fn get(&self) -> u64 {
+        let number = self.number;
+        if self.seal.load(Relaxed) != number ^ ALIVE {
+            fail!(UseAfterFree, "a value was read after it was dropped, or while it was written.");
+        }
+        number
+    }
+
+    /// Adds one, in two writes that a racing thread can come between.
+    pub fn bump(&mut self) {
+        self.number = self.get() + 1;
+        std::hint::black_box(&*self).seal.store(self.number ^ ALIVE, Relaxed);
+    }
+
+    /// How many values have been made and not dropped.
+    pub fn live() -> i64 {
+        LIVE_VALUES.load(Relaxed)
+    }
+}
+
+impl Drop for Value {
+    fn drop(&mut self) {
+        let was_alive = self.seal.load(Relaxed) == self.number ^ ALIVE;
+        std::hint::black_box(&self.seal).store(self.number ^ DROPPED, Relaxed);
+        if !was_alive || LIVE_VALUES.fetch_sub(1, Relaxed) <= 0 {
+            fail!(DoubleDrop, "a value was dropped twice, or one that was never made was dropped.");
+        }
+    }
+}
+
+/// Fails unless every [`Value`] has been dropped.
+pub fn all_dropped() {
+    match Value::live() {
+        0 => {}
+        live => fail!(Leak, "values were never dropped: {live} of them."),
+    }
+}
+
+/// The most memory, in bytes, that is added by any point at which `body` calls its argument.
+pub fn growth(body: impl FnOnce(&(dyn Fn() + Sync))) -> u64 {
+    let (before, most) = (live_bytes(), AtomicU64::new(0));
+    body(&|| {
+        most.fetch_max((live_bytes() - before).try_into().unwrap_or(0), Relaxed);
+    });
+    most.into_inner()
+}
+
+/// Fails if `body` leaves a [`Value`] or any memory behind. It runs many times, so that memory
+/// which is set up once does not count.
+pub fn frees_everything(body: &dyn Fn()) {
+    const RUNS: u64 = 2000;
+    body();
+    all_dropped();
+    // Each run gets the benefit of the doubt for a thread's own cache, which its exit frees.
+    let kept = growth(|measure| {
+        let body = super::Shared(body);
+        super::crowd(1, &|_| super::repeat(RUNS, |_| (*body)()));
+        measure();
+    });
+    if kept >= 4 * RUNS {
+        fail!(Leak, "about {} bytes stay allocated after each use and drop.", kept / RUNS);
+    }
+}

@@ -1,0 +1,38 @@
+// What the checks that all locks share need to know of one. Each `subject.rs` includes this.
+
+use kit::generate::Op;
+use std::ops::{Deref, DerefMut};
+
+/// A held lock's guard.
+pub enum Held<'a, T> {
+    Exclusive(&'a mut dyn DerefMut<Target = T>),
+    Shared(&'a dyn Deref<Target = T>),
+}
+
+impl<T> Held<'_, T> {
+    pub fn get(&self) -> &T {
+        match self {
+            Self::Exclusive(guard) => guard,
+            Self::Shared(guard) => guard,
+        }
+    }
+
+    /// The value, unless the lock is held for reading.
+    pub fn get_mut(&mut self) -> Option<&mut T> {
+        match self {
+            Self::Exclusive(guard) => Some(guard),
+            Self::Shared(_) => None,
+        }
+    }
+}
+
+/// What to do while holding a lock.
+pub type Section<'a, T> = &'a mut dyn FnMut(Held<'_, T>);
+
+pub fn is_try(op: Op) -> bool {
+    op.starts_with("try_")
+}
+
+pub fn is_read(op: Op) -> bool {
+    op.ends_with("read")
+}

@@ -1,0 +1,137 @@
+//! A lock under observation: who is inside, and what the lock should therefore do.
+
+use super::subject::{self, Lock, is_read, is_try};
+use kit::ensure;
+use kit::generate::Op;
+use kit::model::{Value, Worker, call, calling, note, pause, returned, scope, settle, threads};
+use std::cell::{Cell, RefCell};
+
+pub const FREE: Op = "the lock is free";
+pub const HELD: Op = "A does its first call before the others start";
+pub const QUEUED: Op = "A stays in its first call until the others wait";
+pub const STARTS: &[Op] = &[FREE, HELD, QUEUED];
+
+pub struct Room {
+    lock: Lock<Value>,
+    /// The holders, and how each got in.
+    inside: RefCell<Vec<(Worker, Op)>>,
+    writes: Cell<u64>,
+    /// How many threads are taking or releasing the lock, and how often that has begun or ended.
+    moving: Cell<i32>,
+    moves: Cell<u32>,
+    /// Whether the order in which steps ran is one that every thread agrees on.
+    sequential: bool,
+}
+
+impl Room {
+    pub fn new() -> Self {
+        Self {
+            lock: Lock::new(Value::new(0)),
+            inside: RefCell::default(),
+            writes: Cell::new(0),
+            moving: Cell::new(0),
+            moves: Cell::new(0),
+            sequential: kit::model::is_sequential(),
+        }
+    }
+
+    /// Has each thread make its calls on a fresh lock.
+    pub fn play<Ops: AsRef<[Op]>>(start: Op, program: &[Ops]) {
+        let program: Vec<_> = program.iter().map(AsRef::as_ref).collect();
+        Self::new().play_with(start, &program, &|| ());
+    }
+
+    /// Like [`play`](Self::play), and each holder also runs `inside`.
+    pub fn play_with(self, start: Op, program: &[&[Op]], inside: &dyn Fn()) {
+        let run = |ops: &[Op]| ops.iter().for_each(|op| _ = self.visit(op, inside));
+        if start == FREE {
+            threads(program.len(), |thread| run(program[thread]));
+        } else {
+            scope(|scope| {
+                self.visit(program[0][0], &|| {
+                    for ops in &program[1..] {
+                        scope.spawn(|| run(ops));
+                    }
+                    if start == QUEUED {
+                        settle();
+                    }
+                });
+                run(&program[0][1..]);
+            });
+        }
+        self.close();
+    }
+
+    /// Takes the lock by `op`, uses the value, runs `inside` and releases. Says whether it got in.
+    pub fn visit(&self, op: Op, inside: &dyn Fn()) -> bool {
+        let me = Worker::me();
+        let undisturbed = self.moving.get() == 0 && self.rival(op).is_none();
+        self.count_move(1);
+        let moves = self.moves.get();
+        calling(op);
+        let entered = subject::hold(&self.lock, op, &mut |mut held| {
+            returned();
+            self.count_move(-1);
+            self.admit(me, op);
+            match held.get_mut() {
+                Some(value) => {
+                    value.bump();
+                    self.writes.update(|writes| writes + 1);
+                }
+                None => _ = held.get().get(),
+            }
+            // Releases the books even if `inside` panics.
+            let _leaving = Leaving(self, me);
+            if self.sequential {
+                pause();
+            }
+            inside();
+        });
+        returned();
+        if !entered {
+            note(format_args!("{op} gives None"));
+            let excused = !self.sequential || !undisturbed || self.moves.get() != moves;
+            ensure!(is_try(op) && excused, "{me}'s `{op}` failed, though nothing was in its way.");
+        }
+        self.count_move(-1);
+        entered
+    }
+
+    fn count_move(&self, change: i32) {
+        self.moving.update(|moving| moving + change);
+        self.moves.update(|moves| moves + 1);
+    }
+
+    /// A holder beside whom `op` must not enter.
+    fn rival(&self, op: Op) -> Option<(Worker, Op)> {
+        self.inside.borrow().iter().copied().find(|(_, other)| !(is_read(op) && is_read(other)))
+    }
+
+    fn admit(&self, me: Worker, op: Op) {
+        if let Some((other, other_op)) = self.rival(op) {
+            note(format_args!("gets the lock"));
+            kit::fail!(
+                Promise,
+                "{me} got in by `{op}` while {other} still held it by `{other_op}`."
+            );
+        }
+        self.inside.borrow_mut().push((me, op));
+    }
+
+    /// Checks that the lock is free and its value whole, once every thread has been joined.
+    pub fn close(self) {
+        let writes = self.writes.get();
+        let value = call("into_inner", || self.lock.into_inner()).get();
+        ensure!(value == writes, "holders added 1 to the value {writes} times, and it is {value}.");
+    }
+}
+
+struct Leaving<'a>(&'a Room, Worker);
+
+impl Drop for Leaving<'_> {
+    fn drop(&mut self) {
+        self.0.inside.borrow_mut().retain(|&(holder, _)| holder != self.1);
+        self.0.count_move(1);
+        calling("unlock");
+    }
+}

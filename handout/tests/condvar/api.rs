@@ -1,0 +1,66 @@
+//! `condvar` with as little concurrency as it allows.
+
+use crate::condvar::Condvar;
+use crate::mutex::Mutex;
+use kit::generate::sequences;
+use kit::real::{Shared, crowd, frees_everything, repeat};
+use kit::{bounds, check, ensure, rstest};
+
+/// Has one thread wait until another has changed the value, and returns what the waiter then saw.
+fn wait_for_a_change(condvar: &Shared<Condvar>, mutex: &Mutex<u32>, notify: fn(&Condvar)) -> u32 {
+    std::thread::scope(|scope| {
+        let mut guard = mutex.lock();
+        let before = *guard;
+        // The notifier gets the mutex only once `wait` has released it.
+        scope.spawn(|| {
+            *mutex.lock() += 1;
+            notify(condvar);
+        });
+        while *guard == before {
+            guard = condvar.wait(guard);
+        }
+        ensure!(mutex.try_lock().is_none(), "`wait` returned without holding the mutex.");
+        *guard - before
+    })
+}
+
+/// `wait` releases the mutex, and returns holding it after a notify.
+///
+/// While you wait, can the thread that is to wake you get the mutex?
+#[check]
+#[rstest]
+#[case::notify_one(Condvar::notify_one)]
+#[case::notify_all(Condvar::notify_all)]
+fn wait_gives_the_lock_back(#[case] notify: fn(&Condvar)) {
+    let change = wait_for_a_change(&Shared(Condvar::new()), &Mutex::new(0), notify);
+    ensure!(change == 1, "the value changed by {change}, and the notifier added 1.");
+}
+
+/// Notifies with no waiter return at once, leak nothing, and leave the condition variable usable.
+///
+/// What does a notify do when there is nobody to wake?
+#[check]
+fn notifies_without_waiters_are_harmless() {
+    let (condvar, mutex) = (Shared(Condvar::new()), Mutex::new(0));
+    sequences(&["notify_one", "notify_all"], &|sequence| {
+        for &op in sequence {
+            if op == "notify_one" { condvar.notify_one() } else { condvar.notify_all() }
+        }
+        Ok(())
+    });
+    // Enough for a 16-bit counter to wrap.
+    repeat(70_000, |_| condvar.notify_one());
+    frees_everything(&|| Condvar::new().notify_all());
+    let change = wait_for_a_change(&condvar, &mutex, Condvar::notify_one);
+    ensure!(change == 1, "the value changed by {change}, and the notifier added 1.");
+}
+
+/// A `Condvar` is always `Send` and `Sync`.
+///
+/// Which of your fields is neither, and what makes sharing it sound all the same?
+#[cfg(not(without_bounds))]
+#[check]
+fn is_send_and_sync() {
+    Condvar::new().notify_one();
+    bounds! { Condvar: Send; Condvar: Sync; }
+}

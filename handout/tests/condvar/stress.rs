@@ -1,0 +1,50 @@
+//! `condvar` on many real threads.
+
+use crate::condvar::Condvar;
+use crate::mutex::Mutex;
+use kit::real::{Shared, alive, crowd, hammer};
+use kit::{check, ensure, rstest};
+
+/// Threads that share a few permits through a condition variable all keep getting them.
+///
+/// Does anything in your design assume that threads are few?
+#[check]
+#[rstest]
+fn permits_keep_circulating(#[values(2, 12)] threads: usize) {
+    let permits = threads / 2;
+    let (free, returned) = (Mutex::new(permits), Shared(Condvar::new()));
+    hammer(threads, &|_, _| {
+        let mut guard = free.lock();
+        while *guard == 0 {
+            guard = returned.wait(guard);
+        }
+        *guard -= 1;
+        drop(guard);
+        std::thread::yield_now();
+        *free.lock() += 1;
+        returned.notify_one();
+    });
+    let left = free.into_inner();
+    ensure!(left == permits, "{permits} permits went round, and {left} came back.");
+}
+
+/// One `notify_all` wakes hundreds of waiters.
+///
+/// How many waiters can you keep track of?
+#[check]
+fn notify_all_wakes_hundreds() {
+    const THREADS: usize = 300;
+    let (arrived, all_here) = (Mutex::new(0), Shared(Condvar::new()));
+    crowd(THREADS, &|_| {
+        let mut guard = arrived.lock();
+        *guard += 1;
+        alive();
+        if *guard == THREADS {
+            all_here.notify_all();
+        }
+        while *guard < THREADS {
+            guard = all_here.wait(guard);
+        }
+    });
+    ensure!(arrived.into_inner() == THREADS, "some threads' arrivals were lost.");
+}

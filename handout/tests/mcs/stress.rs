@@ -1,0 +1,3 @@
+//! `mcs` on many real threads.
+
+include!("../common/lock_stress.rs");

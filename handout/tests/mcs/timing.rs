@@ -1,0 +1,3 @@
+//! `mcs` against the clock.
+
+include!("../common/lock_timing.rs");

@@ -1,0 +1,35 @@
+//! `mutex` on one thread.
+
+include!("../common/lock_api.rs");
+
+/// The lock is `Send` and `Sync` exactly when `std`'s `Mutex` is, and its guard is neither where that is
+/// unsound.
+///
+/// Through a shared lock, can a value move to another thread? Can two threads see it at once?
+#[cfg(not(without_bounds))]
+#[check]
+fn is_send_and_sync_only_when_sound() {
+    use crate::mutex::Mutex;
+    use crate::mutex::MutexGuard;
+    hold(&Lock::new(0), LOCK, &mut |_| ());
+    bounds! {
+        Mutex<Both>: Send; Mutex<Both>: Sync;
+        Mutex<OnlySend>: Send; Mutex<OnlySend>: Sync;
+        Mutex<OnlySync>: !Send; Mutex<OnlySync>: !Sync;
+        Mutex<Neither>: !Send; Mutex<Neither>: !Sync;
+        MutexGuard<'static, OnlySend>: !Sync; MutexGuard<'static, OnlySync>: !Send;
+        MutexGuard<'static, Neither>: !Send; MutexGuard<'static, Neither>: !Sync;
+        MutexGuard<'static, OnlySync>: !Sync;
+    }
+}
+
+/// `MutexGuard::mutex` gives the mutex that the guard holds, for longer than the guard lives.
+#[check]
+fn a_guard_knows_its_lock() {
+    let lock = Lock::new(7);
+    let guard = lock.lock();
+    let found = crate::mutex::MutexGuard::mutex(&guard);
+    ensure!(std::ptr::eq(found, &lock), "`MutexGuard::mutex` gave some other mutex.");
+    drop(guard);
+    ensure!(*found.lock() == 7, "the mutex lost its value.");
+}

@@ -1,0 +1,3 @@
+//! `mutex` in every interleaving of a few threads.
+
+include!("../common/lock_loom.rs");

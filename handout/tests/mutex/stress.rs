@@ -1,0 +1,3 @@
+//! `mutex` on many real threads.
+
+include!("../common/lock_stress.rs");

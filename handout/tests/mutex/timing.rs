@@ -1,0 +1,3 @@
+//! `mutex` against the clock.
+
+include!("../common/lock_timing.rs");

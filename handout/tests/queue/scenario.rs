@@ -1,0 +1,150 @@
+//! A queue under observation. Values are numbered in the order in which their pushes begin.
+
+use crate::queue::Queue;
+use kit::ensure;
+use kit::generate::{Op, Program, Programs};
+use kit::history::{History, Sequential};
+use kit::model::{Value, Worker, call, call_with, is_sequential, note, threads};
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+pub const PUSH: Op = "push";
+pub const POP: Op = "pop";
+
+pub const EMPTY: Op = "the queue is new";
+pub const ONE: Op = "the queue holds one value";
+pub const TWO: Op = "the queue holds two values";
+pub const USED: Op = "the queue has held three values, and holds one";
+
+pub fn programs() -> Programs<'static> {
+    Programs {
+        starts: &[EMPTY, ONE, TWO, USED],
+        ops: &[PUSH, POP],
+        run: &|program: &Program| play(program.start, &program.threads),
+    }
+}
+
+/// Has each thread make its calls.
+pub fn play<Ops: AsRef<[Op]>>(start: Op, program: &[Ops]) {
+    let books = Books::new(start);
+    threads(program.len(), |thread| books.run(program[thread].as_ref()));
+    books.close();
+}
+
+#[derive(Clone, Copy)]
+pub enum Call {
+    Push(usize),
+    Pop(Option<usize>),
+}
+
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Fifo(VecDeque<usize>);
+
+impl Sequential for Fifo {
+    type Call = Call;
+
+    fn allows(&mut self, call: Call) -> bool {
+        match call {
+            Call::Push(value) => {
+                self.0.push_back(value);
+                true
+            }
+            Call::Pop(answer) => self.0.pop_front() == answer,
+        }
+    }
+}
+
+/// What became of one value.
+#[derive(Clone, Copy)]
+struct Fate {
+    /// `None` if it was pushed before the threads started.
+    pusher: Option<Worker>,
+    popped: bool,
+}
+
+pub struct Books {
+    queue: Queue<Value>,
+    history: History<Fifo>,
+    values: RefCell<Vec<Fate>>,
+    /// Each pop: who, its answer, and how many pushes had begun.
+    pops: RefCell<Vec<(Worker, Option<usize>, usize)>>,
+}
+
+impl Books {
+    pub fn new(start: Op) -> Self {
+        let (values, pops) = Default::default();
+        let books = Self { queue: Queue::new(), history: History::default(), values, pops };
+        books.run(match start {
+            ONE => &[PUSH],
+            TWO => &[PUSH, PUSH],
+            USED => &[PUSH, PUSH, PUSH, POP, POP],
+            _ => &[],
+        });
+        books.values.borrow_mut().iter_mut().for_each(|fate| fate.pusher = None);
+        kit::model::skip_ahead(start);
+        books
+    }
+
+    pub fn run(&self, ops: &[Op]) {
+        for &op in ops {
+            self.history.record(|| if op == PUSH { self.push() } else { Call::Pop(self.pop()) });
+        }
+    }
+
+    fn push(&self) -> Call {
+        let number = self.values.borrow().len();
+        self.values.borrow_mut().push(Fate { pusher: Some(Worker::me()), popped: false });
+        call_with(PUSH, number as u64, || self.queue.push(Value::new(number as u64)));
+        Call::Push(number)
+    }
+
+    fn pop(&self) -> Option<usize> {
+        let answer = call(POP, || self.queue.pop()).map(|value| value.get() as usize);
+        note(format_args!("pop gives {answer:?}"));
+        let mut values = self.values.borrow_mut();
+        if let Some(number) = answer {
+            let fresh =
+                values.get_mut(number).is_some_and(|f| !std::mem::replace(&mut f.popped, true));
+            ensure!(fresh, "`pop` gave {number}, which was not in the queue.");
+        }
+        self.pops.borrow_mut().push((Worker::me(), answer, values.len()));
+        answer
+    }
+
+    /// Empties the queue and checks every answer, once every thread has been joined.
+    pub fn close(self) {
+        let concurrent = self.pops.borrow().len();
+        kit::model::unrecorded(|| {
+            while let Call::Pop(Some(_)) = self.history.record(|| Call::Pop(self.pop())) {}
+        });
+        let (values, pops) = (self.values.take(), self.pops.take());
+        let left: Vec<_> = pops[concurrent..].iter().filter_map(|pop| pop.1).collect();
+        note(format_args!("empties the queue, and gets {left:?}"));
+        if let Some(lost) = values.iter().position(|fate| !fate.popped) {
+            kit::fail!(Promise, "{lost} was pushed, and no `pop` ever gave it.");
+        }
+
+        // Under weak memory, only happens-before orders calls: the start, each thread's own order,
+        // and the end. No value that was sure to be ahead of a pop's answer may come out after it.
+        for (index, &(popper, answer, pushed)) in pops.iter().enumerate() {
+            let (bound, pusher) = answer.map_or((pushed, Some(popper)), |n| (n, values[n].pusher));
+            let later = pops.iter().enumerate().skip(index + 1);
+            let later = later.filter(|&(at, pop)| pop.0 == popper || at >= concurrent);
+            let was_ahead =
+                |&n: &usize| n < bound && values[n].pusher.is_none_or(|p| Some(p) == pusher);
+            if let Some(ahead) = later.filter_map(|(_, pop)| pop.1).find(was_ahead) {
+                kit::fail!(
+                    Promise,
+                    "{popper}'s `pop` gave {answer:?} while {ahead} was ahead in the queue."
+                );
+            }
+        }
+        ensure!(
+            !is_sequential()
+                || self.history.is_too_long()
+                || self.history.is_linearizable(Fifo::default()),
+            "no order of these calls, one at a time, gives these answers from a FIFO queue."
+        );
+        call("drop(Queue)", || drop(self.queue));
+    }
+}

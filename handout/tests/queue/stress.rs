@@ -1,0 +1,75 @@
+//! `queue` on many real threads.
+
+use crate::queue::Queue;
+use kit::real::{Shared, Value, all_dropped, crowd, growth, hammer, repeat};
+use kit::{check, ensure, fail, rstest};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// On real threads, every value comes out once, and each thread's values in order.
+///
+/// Does anything in your design assume that threads are few?
+#[check]
+#[rstest]
+fn values_come_out_once_and_in_order(#[values(2, 12)] threads: usize) {
+    let queue = Shared(Queue::new());
+    // For each popper and pusher, the next round that may appear.
+    let next: Vec<_> = (0..threads * threads).map(|_| AtomicU64::new(0)).collect();
+    hammer(threads, &|thread, round| {
+        queue.push(Value::new(round << 8 | thread as u64));
+        let Some(value) = queue.pop() else {
+            fail!(Promise, "`pop` gave `None`, though each thread pushes before it pops.")
+        };
+        let (pusher, round) = (value.get() as usize % 256, value.get() >> 8);
+        let earliest = next[thread * threads + pusher].swap(round + 1, Relaxed);
+        ensure!(round >= earliest, "one thread's values came out in the wrong order.");
+    });
+    ensure!(queue.pop().is_none(), "a value is left after as many pops as pushes.");
+    all_dropped();
+}
+
+/// Memory stays bounded when one thread pushes, another pops, and a third has gone idle.
+///
+/// Can a node that one thread frees be used by another? Does an idle thread hold anything up?
+#[check]
+fn memory_stays_bounded_across_threads() {
+    const BATCH: u64 = 2000;
+    const LIMIT: u64 = (1 << 20) + 512 * BATCH;
+    let (queue, turn) = (Shared(Queue::new()), std::sync::Barrier::new(2));
+    let most = growth(|measure| {
+        queue.push(0);
+        queue.pop();
+        // The threads take turns, so the system never stops one in the middle of another's call.
+        crowd(2, &|thread| {
+            for _ in 0..100 {
+                if thread == 0 {
+                    repeat(BATCH, |number| queue.push(number));
+                }
+                turn.wait();
+                if thread == 1 {
+                    repeat(BATCH, |_| _ = queue.pop());
+                    measure();
+                }
+                turn.wait();
+            }
+        });
+    });
+    if most > LIMIT {
+        fail!(
+            Growth,
+            "{most} bytes were live at a length of at most {BATCH}; the limit is {LIMIT}."
+        );
+    }
+}
+
+/// Dropping a long queue drops every value.
+///
+/// Does dropping one node drop the next?
+#[check]
+fn a_long_queue_can_be_dropped() {
+    // On a small stack.
+    crowd(1, &|_| {
+        let queue = Queue::new();
+        repeat(100_000, |number| queue.push(Value::new(number)));
+    });
+    all_dropped();
+}

@@ -1,0 +1,139 @@
+//! An `Rcu` under observation. Each update adds one to the version that it replaces.
+
+use crate::rcu::{Rcu, Reader};
+use kit::ensure;
+use kit::generate::{Op, Program, Programs};
+use kit::model::{Value, Worker, call, is_sequential, note, pause, scope, settle};
+use std::cell::{Cell, RefCell};
+
+pub const READ: Op = "read";
+pub const UPDATE: Op = "update";
+pub const SYNCHRONIZE: Op = "synchronize";
+pub const LEAVE: Op = "drop the Reader";
+
+pub const NOTHING: Op = "no Reader exists";
+pub const IDLE: Op = "A has an idle Reader";
+pub const READING: Op = "A holds a guard until the others wait";
+
+pub fn programs() -> Programs<'static> {
+    Programs {
+        starts: &[IDLE, NOTHING, READING],
+        ops: &[READ, UPDATE, READ, UPDATE, SYNCHRONIZE, LEAVE],
+        run: &|program: &Program| play(program.start, &program.threads),
+    }
+}
+
+/// Has each thread make its calls. A thread makes a `Reader` when it first needs one.
+pub fn play<Ops: AsRef<[Op]>>(start: Op, program: &[Ops]) {
+    let books = Books::new();
+    let mut first = (start != NOTHING).then(|| books.reader());
+    scope(|scope| {
+        let start_the_others = || {
+            for ops in program[1..].iter().map(AsRef::as_ref) {
+                scope.spawn(|| books.run(&mut None, ops));
+            }
+        };
+        match &mut first {
+            Some(reader) if start == READING => {
+                books.read(reader, &|| {
+                    start_the_others();
+                    settle();
+                });
+            }
+            _ => start_the_others(),
+        }
+        books.run(&mut first, program[0].as_ref());
+    });
+    drop(first);
+    books.close();
+}
+
+pub struct Books {
+    rcu: Rcu<Value>,
+    /// The live guards: a serial number, and the holder.
+    guards: RefCell<Vec<(u32, Worker)>>,
+    reads: Cell<u32>,
+    /// How many closures have run.
+    pub updates: Cell<u64>,
+}
+
+impl Books {
+    pub fn new() -> Self {
+        let rcu = Rcu::new(Value::new(0));
+        Self { rcu, guards: RefCell::default(), reads: Cell::new(0), updates: Cell::new(0) }
+    }
+
+    pub fn run<'a>(&'a self, reader: &mut Option<Reader<'a, Value>>, ops: &[Op]) {
+        for &op in ops {
+            match op {
+                READ => _ = self.read(reader.get_or_insert_with(|| self.reader()), &|| ()),
+                UPDATE => self.update(),
+                SYNCHRONIZE => self.synchronize(),
+                _ => call("drop(Reader)", || *reader = None),
+            }
+        }
+    }
+
+    pub fn reader(&self) -> Reader<'_, Value> {
+        call("reader", || self.rcu.reader())
+    }
+
+    /// Takes a guard, reads the version before and after `inside`, and returns it.
+    pub fn read(&self, reader: &mut Reader<'_, Value>, inside: &dyn Fn()) -> u64 {
+        let guard = call(READ, || reader.read());
+        let entry = (self.reads.replace(self.reads.get() + 1), Worker::me());
+        self.guards.borrow_mut().push(entry);
+        let version = guard.get();
+        if is_sequential() {
+            pause();
+        }
+        inside();
+        let later = guard.get();
+        ensure!(later == version, "one guard showed version {version}, and then version {later}.");
+        self.guards.borrow_mut().retain(|&other| other != entry);
+        call("drop(guard)", || drop(guard));
+        version
+    }
+
+    pub fn update(&self) {
+        let replaced = Cell::new(None);
+        call(UPDATE, || {
+            self.rcu.update(|old| {
+                let (version, latest) = (old.get(), self.updates.replace(self.updates.get() + 1));
+                ensure!(
+                    version == latest,
+                    "an update is lost: a closure was given version {version}, after another had \
+                     made version {latest}."
+                );
+                replaced.set(Some(old.witness()));
+                Value::new(version + 1)
+            });
+        });
+        note(format_args!("update returns"));
+        let Some(is_dropped) = replaced.take() else {
+            kit::fail!(Promise, "`update` returned without running its closure.")
+        };
+        ensure!(is_dropped(), "`update` returned before it had dropped the version it replaced.");
+    }
+
+    pub fn synchronize(&self) {
+        let earlier = self.reads.get();
+        call(SYNCHRONIZE, || self.rcu.synchronize());
+        note(format_args!("synchronize returns"));
+        let guards = self.guards.borrow();
+        // Under weak memory, a guard that was merely taken earlier is not yet before the call.
+        if let Some((_, holder)) = guards.iter().find(|g| g.0 < earlier && is_sequential()) {
+            kit::fail!(
+                Promise,
+                "`synchronize` returned while {holder} held a guard from before it."
+            );
+        }
+    }
+
+    /// Checks that the last version is current, once every thread has been joined.
+    pub fn close(self) {
+        let (version, updates) = (self.read(&mut self.reader(), &|| ()), self.updates.get());
+        ensure!(version == updates, "after {updates} updates, a reader saw version {version}.");
+        call("drop(Rcu)", || drop(self.rcu));
+    }
+}

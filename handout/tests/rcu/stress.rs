@@ -1,0 +1,54 @@
+//! `rcu` on many real threads.
+
+use crate::rcu::Rcu;
+use kit::real::{Shared, Value, all_dropped, hammer};
+use kit::{check, ensure, rstest};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// On real threads, readers see whole, live versions while writers lose no update.
+///
+/// Does anything in your design assume that threads are few, or that a reader is running?
+#[check]
+#[rstest]
+fn versions_stay_whole(#[values(2, 12)] threads: usize) {
+    let (rcu, updates) = (Shared(Rcu::new(Value::new(0))), AtomicU64::new(0));
+    hammer(threads, &|thread, _| {
+        if thread % 6 == 0 {
+            rcu.update(|old| Value::new(old.get() + 1));
+            updates.fetch_add(1, Relaxed);
+            return;
+        }
+        let mut reader = rcu.reader();
+        for round in 0..64 {
+            let guard = reader.read();
+            let version = guard.get();
+            // Lets a writer run mid-guard, however few cores there are.
+            if round == 0 {
+                std::thread::yield_now();
+            }
+            ensure!(guard.get() == version, "the version changed under a guard.");
+        }
+    });
+    let (version, updates) = (rcu.reader().read().get(), updates.into_inner());
+    ensure!(version == updates, "after {updates} updates, a reader saw version {version}.");
+    drop(rcu);
+    all_dropped();
+}
+
+/// A writer waits for a guard whose `Reader` is one of hundreds, however long it is held.
+///
+/// Does the writer look at every reader, and does it ever give up?
+#[check]
+fn a_writer_waits_for_the_last_of_hundreds() {
+    let rcu = Shared(Rcu::new(Value::new(0)));
+    let mut readers: Vec<_> = (0..300).map(|_| rcu.reader()).collect();
+    for index in [0, readers.len() - 1] {
+        let guard = readers[index].read();
+        std::thread::scope(|scope| {
+            let writer = scope.spawn(|| rcu.update(|old| Value::new(old.get() + 1)));
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            ensure!(!writer.is_finished(), "`update` returned while an earlier guard was alive.");
+            drop(guard);
+        });
+    }
+}

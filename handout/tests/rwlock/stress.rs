@@ -1,0 +1,19 @@
+//! `rwlock` on many real threads.
+
+include!("../common/lock_stress.rs");
+
+/// Hundreds of readers can hold the lock at once, and still keep a writer out.
+///
+/// How many readers can your count hold?
+#[check]
+fn hundreds_of_readers_share() {
+    const READERS: usize = 300;
+    let (lock, all_here) = (Shared(Lock::new(0)), std::sync::Barrier::new(READERS));
+    crowd(READERS, &|_| {
+        let _guard = lock.read();
+        ensure!(lock.try_write().is_none(), "`try_write` succeeded while readers held the lock.");
+        kit::real::alive();
+        all_here.wait();
+    });
+    ensure!(lock.try_write().is_some(), "`try_write` failed after every reader had left.");
+}

@@ -1,0 +1,3 @@
+//! `rwlock` against the clock.
+
+include!("../common/lock_timing.rs");

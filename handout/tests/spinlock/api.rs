@@ -1,0 +1,23 @@
+//! `spinlock` on one thread.
+
+include!("../common/lock_api.rs");
+
+/// The lock is `Send` and `Sync` exactly when `std`'s `Mutex` is, and its guard is neither where that is
+/// unsound.
+///
+/// Through a shared lock, can a value move to another thread? Can two threads see it at once?
+#[cfg(not(without_bounds))]
+#[check]
+fn is_send_and_sync_only_when_sound() {
+    use crate::spinlock::SpinLock;
+    use crate::spinlock::SpinLockGuard;
+    hold(&Lock::new(0), LOCK, &mut |_| ());
+    bounds! {
+        SpinLock<Both>: Send; SpinLock<Both>: Sync;
+        SpinLock<OnlySend>: Send; SpinLock<OnlySend>: Sync;
+        SpinLock<OnlySync>: !Send; SpinLock<OnlySync>: !Sync;
+        SpinLock<Neither>: !Send; SpinLock<Neither>: !Sync;
+        SpinLockGuard<'static, OnlySend>: !Sync; SpinLockGuard<'static, OnlySync>: !Send;
+        SpinLockGuard<'static, Neither>: !Send; SpinLockGuard<'static, Neither>: !Sync;
+    }
+}

@@ -1,0 +1,3 @@
+//! `spinlock` on many real threads.
+
+include!("../common/lock_stress.rs");

@@ -1,0 +1,3 @@
+//! `spinlock` against the clock.
+
+include!("../common/lock_timing.rs");
