@@ -6,7 +6,11 @@ use super::sys::{Word, futex};
 use std::panic::Location;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-const SHUT: Update<'_> = Update::Exchange { expected: 0, new: 1, failure: Relaxed, weak: false };
+/// Marks an open gate as held by the running thread.
+fn shut() -> Update<'static> {
+    let new = with(|machine| machine.me as u64 + 1);
+    Update::Exchange { expected: 0, new, failure: Relaxed, weak: false }
+}
 
 /// A lock without a guard. When it opens, every waiter and any newcomer may take it.
 #[derive(Debug)]
@@ -14,7 +18,7 @@ pub(crate) struct Gate(Word);
 
 impl Default for Gate {
     fn default() -> Self {
-        Self(Word::new(Kind::Given, None, 0))
+        Self(Word::new(Kind::Gate, None, 0))
     }
 }
 
@@ -22,38 +26,44 @@ impl Gate {
     #[track_caller]
     pub(crate) fn enter(&self, asleep: bool) {
         let site = Some(Location::caller());
-        while !self.0.step(&Operation::opaque("lock", site, Acquire, SHUT), false).1 {
+        while !self.0.step(&Operation::opaque("lock", site, Acquire, shut()), false).1 {
             runtime::wait(State::Barred { gate: self.0.id(), asleep }, site);
         }
     }
 
     #[track_caller]
     pub(crate) fn try_enter(&self) -> bool {
-        self.0.run(&Operation::opaque("try_lock", Some(Location::caller()), Acquire, SHUT)).1
+        self.0.run(&Operation::opaque("try_lock", Some(Location::caller()), Acquire, shut())).1
     }
 
     pub(crate) fn leave(&self) {
         let open = Update::Modify(&|_| 0);
-        self.0.run(&Operation::opaque("unlocks the inner lock", None, Release, open));
+        self.0.run(&Operation::opaque("unlock", None, Release, open));
     }
 }
 
 /// A condition variable for a [`Gate`].
-#[derive(Debug, Default)]
-pub(crate) struct Bell(Gate);
+#[derive(Debug)]
+pub(crate) struct Bell(Word);
+
+impl Default for Bell {
+    fn default() -> Self {
+        Self(Word::new(Kind::Given, None, 0))
+    }
+}
 
 impl Bell {
     fn address(&self) -> usize {
         // Shows the machine where the word lies, so that a ring is known to conflict with a wait.
-        self.0.0.id();
-        std::ptr::from_ref(&self.0.0).addr()
+        self.0.id();
+        std::ptr::from_ref(&self.0).addr()
     }
 
     #[track_caller]
     pub(crate) fn wait(&self, gate: &Gate) {
         let (site, address) = (Location::caller(), self.address());
         let count = Update::Modify(&|waits| waits + 1);
-        self.0.0.step(&Operation::hidden(Some(site), Relaxed, count), false);
+        self.0.step(&Operation::hidden(Some(site), Relaxed, count), false);
         attempt(|machine| machine.enlist(address, "Condvar::wait  sleeps", site));
         gate.leave();
         if with(|machine| machine.is_enlisted(machine.me)) {

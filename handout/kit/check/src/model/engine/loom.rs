@@ -1,6 +1,6 @@
 //! The exhaustive search, within bounds that rise until a budget is spent.
 //!
-//! Loom sees each step as a read-modify-write on a *shadow* of the object, which tells it which
+//! Loom sees each step as a store to a *shadow* of the object, which tells it which
 //! steps conflict. Every other choice is a load from a *die*: a word with a store that no thread
 //! has seen, so that loom tries both values. A die that has come up 1 is spent, and so the number of
 //! dice bounds the unusual events in an execution.
@@ -158,7 +158,7 @@ impl Engine for Driver {
     }
 
     fn switch(&self, id: Id) {
-        table().shadows[id % SHADOWS].swap(0, Relaxed);
+        table().shadows[id % SHADOWS].store(0, Relaxed);
     }
 
     fn block(&self) {

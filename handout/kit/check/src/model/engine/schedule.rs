@@ -153,14 +153,11 @@ impl Scheduler for Driver {
             }
             // Tasks are numbered as the machine's threads are.
             let ready = runtime::with(|machine| {
-                let those = |lags: bool| {
-                    let fits = |task: &&Task| {
-                        let thread = &machine.threads[usize::from(task.id())];
-                        thread.state == State::Ready && thread.lags == lags
-                    };
-                    tasks.iter().copied().filter(fits).collect::<Vec<_>>()
-                };
-                Some(those(false)).filter(|eager| !eager.is_empty()).unwrap_or_else(|| those(true))
+                let thread = |task: &Task| &machine.threads[usize::from(task.id())];
+                let rank = |task: &Task| (thread(task).urgency, !thread(task).lags);
+                let ready = || tasks.iter().filter(|task| thread(task).state == State::Ready);
+                let top = ready().map(|task| rank(task)).max();
+                ready().filter(|task| Some(rank(task)) == top).copied().collect::<Vec<_>>()
             });
             let pick = session.pick(&ready, current);
             session.script.picks.extend(pick.map(usize::from));

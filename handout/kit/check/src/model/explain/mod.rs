@@ -103,7 +103,10 @@ fn waiting(machine: &Machine, index: usize) -> Option<String> {
     let how = match thread.state {
         State::Polling => format!("spins{place} until {word} changes"),
         State::Deferred => format!("keeps retrying{place}"),
-        State::Barred { .. } => format!("waits{place} for an inner lock that is held"),
+        State::Barred { gate, .. } => {
+            let holder = name(machine.newest(gate) as usize - 1);
+            format!("waits{place} for {}, which {holder} holds", words::lock_name(machine, gate)?)
+        }
         State::Asleep => format!("sleeps{place} until it is woken"),
         State::Stopped => "is stopped by the check".to_owned(),
         State::Joining(other) => format!("waits, in the check, for {} to finish", name(other)),

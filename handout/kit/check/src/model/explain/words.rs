@@ -2,8 +2,13 @@
 
 use super::source;
 use crate::harness;
-use crate::model::machine::{Atomic, Event, Format, Machine, Quirk, What, in_heap, name};
+use crate::model::machine::{Atomic, Event, Format, Id, Machine, Quirk, What, in_heap, name};
 use synclab_verdict::Row;
+
+/// What a timeline calls object `id`, if that is a stand-in lock.
+pub fn lock_name(machine: &Machine, id: Id) -> Option<String> {
+    machine.gates().position(|gate| gate == id).map(|index| format!("lock {}", index + 1))
+}
 
 /// Words steps in order, giving each pointer a name when it first appears.
 pub struct Words<'a> {
@@ -51,10 +56,18 @@ impl<'a> Words<'a> {
             Some(receiver) => format!("{receiver}.{name}"),
             None => name.to_owned(),
         };
+        if let Some(lock) = lock_name(self.machine, atomic.id) {
+            let verb = match (name, atomic.wrote) {
+                ("unlock", _) => return format!("releases {lock}"),
+                (_, Some(_)) => "takes",
+                ("lock", None) => "waits for",
+                (_, None) => "fails to take",
+            };
+            return format!("{call}  {verb} {lock}");
+        }
         let mut show = |bits| self.value(bits, format, event.thread);
         match (format, atomic.read, atomic.wrote) {
             (Format::Hidden, ..) => "synchronizes".to_owned(),
-            (Format::Opaque, _, None) if name.ends_with("lock") => format!("{call}  finds it held"),
             (Format::Opaque, ..) | (_, None, None) => call,
             (_, Some((old, _)), Some((new, _))) => {
                 format!("{call}  {} → {}  {order:?}", show(old), show(new))

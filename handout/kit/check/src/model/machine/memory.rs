@@ -174,7 +174,7 @@ impl Machine {
         // A failed compare-exchange claims the line too.
         let line = self.use_line(id, !matches!(op.update, Update::Load | Update::LoadNewest));
         let Operation { name, format, site, .. } = *op;
-        self.log(site, What::Atomic(Atomic { name, format, order, read, wrote, quirk }), line)?;
+        self.log(site, What::Atomic(Atomic { id, name, format, order, read, wrote, quirk }), line)?;
         verdict.map(|()| (read.map_or(0, |(value, _)| value), wrote.is_some()))
     }
 

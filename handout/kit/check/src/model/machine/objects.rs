@@ -18,9 +18,15 @@ pub enum Kind {
     Value,
     /// A word inside `sys` or a stand-in.
     Given,
+    /// The word of a stand-in lock: 0, or one more than its holder's index.
+    Gate,
 }
 
 impl Kind {
+    fn is_word(self) -> bool {
+        matches!(self, Self::Atomic | Self::Given | Self::Gate)
+    }
+
     fn noun(self) -> &'static str {
         match self {
             Self::Atomic => "an atomic",
@@ -28,6 +34,7 @@ impl Kind {
             Self::Handle => "a `Thread` handle",
             Self::Value => "the value",
             Self::Given => "a shared object",
+            Self::Gate => "a lock",
         }
     }
 }
@@ -62,7 +69,7 @@ pub struct Object {
 
 impl Object {
     pub fn new(kind: Kind, written: Access, value: u64) -> Self {
-        let has_values = matches!(kind, Kind::Atomic | Kind::Given);
+        let has_values = kind.is_word();
         Self {
             kind,
             written,
@@ -123,7 +130,7 @@ impl Machine {
         let found = self.find(tag);
         if let Some(id) = found.filter(|&id| !self.objects[id].dropped) {
             if self.objects[id].address != address {
-                if matches!(self.objects[id].kind, Kind::Atomic | Kind::Given) {
+                if self.objects[id].kind.is_word() {
                     self.addresses.insert(address, id);
                 }
                 let block = self.heap.lodge(id, address);
@@ -257,6 +264,11 @@ impl Machine {
         let Some(Object { written, .. }) = self.objects.iter().find(leaked) else { return Ok(()) };
         let fault = Fault::new(Cause::Leak, "a value was never dropped.");
         Err(fault.mark(written.tick, "never dropped"))
+    }
+
+    /// The stand-in locks, oldest first. A timeline numbers them in this order.
+    pub fn gates(&self) -> impl Iterator<Item = Id> {
+        (0..self.objects.len()).filter(|&id| self.objects[id].kind == Kind::Gate)
     }
 
     pub fn is_dropped(&self, tag: u64) -> bool {

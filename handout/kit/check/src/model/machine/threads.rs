@@ -65,6 +65,8 @@ pub struct Thread {
     pub steps_left: Option<u32>,
     /// Whether it runs only when no other thread can.
     pub lags: bool,
+    /// Shuttle runs it only when no thread of higher urgency can run.
+    pub urgency: u32,
     /// Its simulated core's time.
     pub cycles: u64,
 }
@@ -104,6 +106,7 @@ impl Machine {
             waits_since: 0,
             steps_left: None,
             lags: false,
+            urgency: 0,
             cycles,
         });
         self.threads.len() - 1

@@ -42,6 +42,7 @@ pub enum What {
 
 /// An access to an atomic word.
 pub struct Atomic {
+    pub id: super::Id,
     pub name: &'static str,
     pub format: Format,
     pub order: Ordering,

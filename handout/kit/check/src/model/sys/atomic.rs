@@ -18,6 +18,16 @@ pub fn fence(order: Ordering) {
 }
 
 #[track_caller]
+pub fn light_fence() {
+    run_fence(Fence::Light);
+}
+
+#[track_caller]
+pub fn heavy_fence() {
+    run_fence(Fence::Heavy);
+}
+
+#[track_caller]
 fn run_fence(fence: Fence) {
     let site = Location::caller();
     // Only fences that take a place in the global order can conflict with another thread's.
