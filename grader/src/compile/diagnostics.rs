@@ -75,6 +75,11 @@ impl Diagnostic {
         spans
     }
 
+    fn is_in_a_check(&self, part: &str) -> bool {
+        let is_primary = |span: &Span| span.is_primary;
+        self.spans.iter().any(is_primary) && !self.spans_in(part).into_iter().any(is_primary)
+    }
+
     /// Whether the linker, the disk or the kit is to blame.
     fn is_about_the_machine(&self, part: &str) -> bool {
         let loading = self.code.as_ref().is_some_and(|c| LOADING_ERRORS.contains(&c.code.as_str()));
@@ -88,7 +93,10 @@ impl Diagnostic {
         if let Some(span) = self.spans_in(part).first() {
             text = text.replace(&span.file_name, shown_path);
         }
-        // The checks reach their shared files by way of their own folder.
+        // `#[path]` leaves detours in the paths of the checks.
+        while text.contains("/./") {
+            text = text.replace("/./", "/");
+        }
         text = text.replace(&format!("tests/{part}/../"), "tests/");
         text.trim_end().lines().take(SHOWN_LINES).collect::<Vec<_>>().join("\n")
     }
@@ -96,7 +104,7 @@ impl Diagnostic {
 
 /// Explains a failed run of rustc. An `Err` means that the part is not to blame.
 pub fn explain(rustc: &Finished, part: &str, shown_path: &str) -> Result<CompileError> {
-    let mut errors: Vec<_> = (rustc.output.lines())
+    let errors: Vec<_> = (rustc.output.lines())
         .filter_map(|line| serde_json::from_str::<Diagnostic>(line).ok())
         .filter(|error| error.level == "error" && !error.message.starts_with("aborting due to"))
         .collect();
@@ -108,17 +116,18 @@ pub fn explain(rustc: &Finished, part: &str, shown_path: &str) -> Result<Compile
         bail!("the compiler could not do its job:\n{}", error.render(part, shown_path));
     }
 
-    // One slip in the part can upset every check that calls it, so its own errors come first.
-    errors.sort_by_key(|error| error.spans_in(part).first().is_none_or(|span| !span.is_primary));
-    let line = errors.iter().find_map(|error| Some(error.spans_in(part).first()?.line_start));
-    let shown = &errors[..errors.len().min(SHOWN_ERRORS)];
-    let mut blocks: Vec<_> = shown.iter().map(|error| error.render(part, shown_path)).collect();
-    if errors.len() > shown.len() {
-        blocks.push("More errors follow these.".to_owned());
-    }
-    if errors[0].spans.iter().any(|span| span.is_primary) && errors[0].spans_in(part).is_empty() {
+    let line = |error: &Diagnostic| Some(error.spans_in(part).first()?.line_start);
+    let render = |error: &Diagnostic| error.render(part, shown_path);
+    let own: Vec<_> = errors.iter().filter(|error| !error.is_in_a_check(part)).collect();
+    let Some(first) = own.first() else {
+        // One slip in the part upsets every check that calls it, in much the same words.
         let advice = "keep the stub's public names, signatures and bounds?";
-        blocks.push(format!("The error is in a check. Does {shown_path} {advice}"));
+        let text = format!("{}\n\nThis is in a check. Does your file {advice}", render(&errors[0]));
+        return Ok(CompileError::Rejected { text, line: line(&errors[0]) });
+    };
+    let mut blocks: Vec<_> = own.iter().take(SHOWN_ERRORS).map(|error| render(error)).collect();
+    if own.len() > SHOWN_ERRORS {
+        blocks.push(format!("… and {} more.", own.len() - SHOWN_ERRORS));
     }
-    Ok(CompileError::Rejected { text: blocks.join("\n\n"), line })
+    Ok(CompileError::Rejected { text: blocks.join("\n\n"), line: line(first) })
 }

@@ -122,7 +122,9 @@ fn problem(report: &Report, part: &PartReport, group: &[&CheckReport], id: &str)
             }
             @if let Some(Failure { hint: Some(hint), .. }) = &first.failure { p.hint { (hint) } }
             @if !is_whole_part {
-                @for other in &group[1..] { div.aside { "The same goes for " code { (other.key()) } } }
+                @for other in &group[1..] {
+                    div.aside { "The same goes for " code { (other.key()) } }
+                }
                 div.aside { "Run it again: " code { (rerun(report, first)) } }
             }
         }
