@@ -1,0 +1,120 @@
+//! Code that goes wrong costs only the checks that meet it, and the cause is named.
+
+use crate::support::{Desk, PART, Run, course, solution, solution_with};
+use rstest::rstest;
+use std::path::Path;
+use std::time::Duration;
+use synclab::report::{self, CheckReport, Status};
+use synclab::submission::Submission;
+use synclab::{Grader, Kit, Launcher, Progress, Selection};
+use synclab_verdict::Cause;
+
+/// Runs the one-thread checks, which need only one build.
+fn grade(text: &str) -> Run {
+    let run = Desk::with_part(text).grade(&["work", "--check", &format!("{PART}::api")]);
+    assert_eq!(run.status, Some(1));
+    run
+}
+
+/// The checks that failed, given that all the others, and at least one, passed.
+fn some_failed(run: &Run) -> Vec<&CheckReport> {
+    let (failed, rest): (Vec<_>, Vec<_>) =
+        run.checks().into_iter().partition(|check| check.status == Status::Failed);
+    assert!(!failed.is_empty() && !rest.is_empty());
+    assert!(rest.iter().all(|check| check.status == Status::Passed));
+    failed
+}
+
+/// Asserts that every check failed for `cause`, which is shown once, at the student's `line`.
+fn assert_all_failed(run: &Run, cause: report::Cause, line: u32) {
+    assert!(
+        run.checks().iter().all(|check| (check.cause, check.line) == (Some(cause), Some(line)))
+    );
+    assert_eq!(run.stdout.matches("FAILED").count(), 1);
+    let path = &run.report().parts[0].source.as_ref().unwrap().path;
+    assert!(Path::new(path).ends_with(format!("src/{PART}.rs")));
+    assert!(run.checks()[0].message.contains(&format!(" {path}:{line}:")));
+}
+
+#[rstest]
+#[case::half_done("todo!();", Cause::NotStarted, "Not started")]
+#[case::panic("panic!(\"oh dear\");", Cause::Panic, "oh dear")]
+#[case::abort(
+    "std::alloc::handle_alloc_error(std::alloc::Layout::new::<u8>());",
+    Cause::Crash,
+    "abort"
+)]
+#[case::segfault("unsafe { (8 as *mut u8).write_volatile(1) };", Cause::Crash, "segmentation")]
+#[case::stack_overflow(
+    "fn deep() -> u8 { std::hint::black_box([deep(); 99])[0] } deep();",
+    Cause::Crash,
+    "stack overflow"
+)]
+#[case::endless_loop("loop {}", Cause::EndlessLoop, "Endless loop")]
+#[case::flood("let s = \"x\".repeat(9999); loop { println!(\"{s}\") }", Cause::Flood, "printed")]
+fn a_fault_at_run_time(#[case] statements: &str, #[case] cause: Cause, #[case] words: &str) {
+    let run = grade(&solution_with("get_mut", statements).0);
+    for check in some_failed(&run) {
+        assert_eq!(check.cause, Some(report::Cause::Found(cause)), "{}", check.name);
+    }
+    assert!(run.stdout.contains(words));
+}
+
+#[test]
+fn leaving_with_status_0_is_refused() {
+    let (text, line) = solution_with("get_mut", "std::process::exit(0);");
+    assert_all_failed(&grade(&text), report::Cause::Found(Cause::Refused), line);
+}
+
+#[rstest]
+#[case::types("let _: u8 = \"one\";", "mismatched types")]
+#[case::syntax("let = ;", "expected pattern")]
+fn a_compile_error_is_shown_at_the_students_line(#[case] statements: &str, #[case] words: &str) {
+    let (text, line) = solution_with("get_mut", statements);
+    let run = grade(&text);
+    assert_all_failed(&run, report::Cause::DoesNotCompile, line);
+    assert!(run.stdout.contains(words));
+}
+
+#[test]
+fn a_needless_bound_costs_only_the_checks_of_bounds() {
+    let mut text = solution();
+    for header in ["impl<T", "struct SpinLock<T", "struct SpinLockGuard<'a, T"] {
+        text = text.replace(&format!("{header}: "), &format!("{header}: Send + "));
+        text = text.replace(&format!("{header}>"), &format!("{header}: Send>"));
+    }
+    let run = grade(&text);
+    for check in some_failed(&run) {
+        assert_eq!(check.cause, Some(report::Cause::DoesNotCompile), "{}", check.name);
+    }
+    assert!(run.stdout.contains("cannot be sent between threads"));
+    assert_eq!(run.stdout.matches("error[").count(), 1);
+}
+
+/// Grades through the library, with a say in how the tools are run.
+fn grade_with(
+    text: &str,
+    launcher: Launcher,
+    alter: fn(&mut Kit),
+) -> anyhow::Result<synclab::Report> {
+    let (course, desk, progress) = (course(), Desk::with_part(text), Progress::hidden());
+    let selection = Selection::new(&course.rubric, &[], &[format!("{PART}::api")])?;
+    let mut kit = Kit::build(&course, &progress)?;
+    alter(&mut kit);
+    let submission = Submission::read(&desk.path("work"), &[PART])?;
+    Grader::new(course, kit, launcher, None)?.grade(&submission, &selection, &progress)
+}
+
+#[test]
+fn a_build_that_never_ends_is_stopped() {
+    let (text, _) = solution_with("get_mut", "const _: () = loop {};");
+    let launcher = Launcher { build_limit: Duration::from_secs(1), ..Launcher::default() };
+    let report = grade_with(&text, launcher, |_| ()).unwrap();
+    assert!(report.parts[0].checks[0].message.contains("the compiler was stopped after 1 s"));
+}
+
+#[test]
+fn a_damaged_kit_is_not_blamed_on_the_student() {
+    let result = grade_with(&solution(), Launcher::default(), |kit| kit.dependencies.clear());
+    assert!(format!("{:#}", result.unwrap_err()).contains("could not do its job"));
+}
