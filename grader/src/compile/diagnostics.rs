@@ -64,20 +64,24 @@ struct Span {
     is_primary: bool,
 }
 
+impl Span {
+    fn is_in(&self, part: &str) -> bool {
+        let file = Path::new(&self.file_name);
+        file.is_relative() && file.ends_with(stage::source_file(part))
+    }
+}
+
 impl Diagnostic {
     /// The places in the part that this points to, the primary one first.
     fn spans_in(&self, part: &str) -> Vec<&Span> {
-        let source = stage::source_file(part);
-        let is_part = |file: &Path| file.is_relative() && file.ends_with(&source);
         let all = self.spans.iter().chain(self.children.iter().flat_map(|child| &child.spans));
-        let mut spans: Vec<_> = all.filter(|span| is_part(span.file_name.as_ref())).collect();
+        let mut spans: Vec<_> = all.filter(|span| span.is_in(part)).collect();
         spans.sort_by_key(|span| !span.is_primary);
         spans
     }
 
     fn is_in_a_check(&self, part: &str) -> bool {
-        let is_primary = |span: &Span| span.is_primary;
-        self.spans.iter().any(is_primary) && !self.spans_in(part).into_iter().any(is_primary)
+        self.spans.iter().find(|span| span.is_primary).is_some_and(|span| !span.is_in(part))
     }
 
     /// Whether the linker, the disk or the kit is to blame.
