@@ -4,6 +4,7 @@
 //! [`Kit`], and takes each part of a submission through screening, staging, building, running and
 //! scoring. Everything in [`render`] only shows the report.
 
+pub mod chapters;
 pub mod cli;
 pub mod command;
 mod compile;
