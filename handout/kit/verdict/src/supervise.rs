@@ -3,7 +3,7 @@
 use crate::{Cause, Failure, Outcome, Verdict};
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
 use std::{env, fs, thread};
@@ -27,7 +27,17 @@ const KEPT_OUTPUT: usize = 2000;
 /// The child writes its verdict to `file`. A child that leaves none has failed, whatever its exit
 /// status.
 pub fn supervise(command: Command, test: &str, file: &Path) -> Verdict {
-    run(command, test, file).unwrap_or_else(|error| Verdict {
+    supervise_with(command, test, file, Command::spawn)
+}
+
+/// Like [`supervise`], for a caller that starts the child its own way.
+pub fn supervise_with(
+    command: Command,
+    test: &str,
+    file: &Path,
+    spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
+) -> Verdict {
+    run(command, test, file, spawn).unwrap_or_else(|error| Verdict {
         promise: String::new(),
         outcome: Outcome::Error(format!("could not run the check: {error}")),
         notes: Vec::new(),
@@ -35,7 +45,12 @@ pub fn supervise(command: Command, test: &str, file: &Path) -> Verdict {
     })
 }
 
-fn run(mut command: Command, test: &str, file: &Path) -> io::Result<Verdict> {
+fn run(
+    mut command: Command,
+    test: &str,
+    file: &Path,
+    spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
+) -> io::Result<Verdict> {
     fs::write(file, "")?;
     for (name, _) in env::vars_os() {
         if IGNORED_VARS.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
@@ -44,8 +59,7 @@ fn run(mut command: Command, test: &str, file: &Path) -> io::Result<Verdict> {
     }
     let (pipe, input) = io::pipe()?;
     command.args([test, "--exact", "--nocapture", "--quiet"]).env(VERDICT_VAR, file);
-    let mut child =
-        command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input).spawn()?;
+    let mut child = spawn(command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input))?;
     // The command holds the pipe's other end, which must close for the reader to finish.
     drop(command);
 
@@ -54,6 +68,9 @@ fn run(mut command: Command, test: &str, file: &Path) -> io::Result<Verdict> {
     let output = receiver.recv_timeout(BACKSTOP).ok();
     if output.as_ref().is_none_or(|output| output.flooded) {
         child.kill()?;
+    } else if was_stopped_from_outside(child.wait()?) {
+        fs::remove_file(file)?;
+        return Err(io::Error::other(format!("something else stopped it ({})", child.wait()?)));
     }
     let status = child.wait()?;
 
@@ -68,6 +85,14 @@ fn run(mut command: Command, test: &str, file: &Path) -> io::Result<Verdict> {
     };
     let outcome = Outcome::Failed(Box::new(diagnose(status, output)));
     Ok(Verdict { promise, outcome, notes: Vec::new(), curves: Vec::new() })
+}
+
+/// Whether a person, a shutdown or a machine short of memory ended the child.
+fn was_stopped_from_outside(status: ExitStatus) -> bool {
+    const WINDOWS_CTRL_C: i32 = 0xC000_013A_u32.cast_signed();
+    let text = status.to_string();
+    ["SIGHUP", "SIGINT", "SIGKILL", "SIGTERM"].iter().any(|signal| text.contains(signal))
+        || status.code() == Some(WINDOWS_CTRL_C)
 }
 
 struct Output {
