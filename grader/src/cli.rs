@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::official::OfficialArgs;
 use clap::{Args, Parser, Subcommand};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -53,4 +54,10 @@ pub struct GradeArgs {
     /// Builds and checks to run at once [default: one a core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+    /// Add the hidden checks, and confine the submission [implied by --course]
+    #[arg(long)]
+    pub official: bool,
+    /// The course, and how to confine.
+    #[command(flatten)]
+    pub setup: OfficialArgs,
 }

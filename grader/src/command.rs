@@ -38,6 +38,7 @@ impl From<Exit> for ExitCode {
 
 /// Runs the command, and says on standard error what stopped it.
 pub fn run(cli: Cli) -> Exit {
+    crate::interrupt::tidy_up_on_ctrl_c();
     let result = match cli.command {
         Command::Grade(arguments) => grade::run(&arguments),
     };

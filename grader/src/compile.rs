@@ -7,7 +7,7 @@ pub use diagnostics::CompileError;
 use crate::rubric::Kind;
 use crate::stage::{self, Stage};
 use crate::{Kit, Launcher};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -71,17 +71,17 @@ pub fn build(kit: &Kit, launcher: &Launcher, stage: &Stage, suite: Suite) -> Res
     let program = stage.path().join(format!("{}{EXE_SUFFIX}", suite.name()));
     let mut arguments = arguments(kit, stage.part, suite, &program);
     let compile = |arguments: &[OsString]| -> Result<Option<CompileError>> {
-        match launcher.build_step(stage.path(), &kit.rustc, arguments)? {
-            Some(rustc) if rustc.status.success() => Ok(None),
-            Some(rustc) => diagnostics::explain(&rustc, stage.part, stage.shown_path).map(Some),
-            None => Ok(Some(CompileError::TooSlow(launcher.build_limit))),
+        match launcher.compile(stage.path(), &kit.rustc, arguments)? {
+            Ok(rustc) if rustc.status.success() => Ok(None),
+            Ok(rustc) => diagnostics::explain(&rustc, stage.part, stage.shown_path).map(Some),
+            Err(excess) => Ok(Some(CompileError::Stopped(excess))),
         }
     };
 
     let error = compile(&arguments)?;
     let built = match error {
         None => true,
-        Some(CompileError::TooSlow(_)) => false,
+        Some(CompileError::Stopped(_)) => false,
         // A wrong `Send` or `Sync` bound should cost only the checks of those bounds.
         Some(CompileError::Rejected { .. }) => {
             arguments.push("--cfg=without_bounds".into());
@@ -104,8 +104,8 @@ fn arguments(kit: &Kit, part: &str, suite: Suite, program: &Path) -> Vec<OsStrin
 }
 
 fn list(launcher: &Launcher, stage: &Stage, program: &Path) -> Result<Vec<String>> {
-    let listing = launcher.build_step(stage.path(), program, &["--list".into()])?;
-    let listing = listing.context("listing the checks took too long")?;
+    let listing = launcher.list(stage.path(), program)?;
+    let listing = listing.map_err(|excess| anyhow!("listing the checks was stopped {excess}"))?;
     ensure!(listing.status.success(), "cannot list the checks ({})", listing.status);
     Ok(listing
         .output

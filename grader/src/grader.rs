@@ -5,7 +5,7 @@ use crate::report::{CheckReport, PartReport, Source, Status};
 use crate::rubric::{Check, Part};
 use crate::stage::Stage;
 use crate::submission::{PartFile, Submission};
-use crate::{Course, Kit, Launcher, Progress, Report, Selection};
+use crate::{Course, Kit, Launcher, Progress, Report, Selection, hidden};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -13,7 +13,7 @@ use std::num::NonZeroUsize;
 use std::sync::OnceLock;
 use std::thread;
 use synclab_screen::{screen, without_tests};
-use synclab_verdict::{Cause, Failure, Outcome, Site};
+use synclab_verdict::{Cause, Failure, Outcome, Site, Verdict};
 
 /// A file with more refusals than this would bury the first.
 const SHOWN_REFUSALS: usize = 10;
@@ -61,7 +61,16 @@ impl Grader {
             .pool
             .install(|| selection.parts.par_iter().with_max_len(1).map(grade_part).collect());
         progress.finish();
-        Ok(Report::new(parts?, selection.filtered, self.launcher.seed))
+        Ok(self.report(parts?, selection))
+    }
+
+    /// Adds up `parts`, and records how this grader works.
+    pub(crate) fn report(&self, parts: Vec<PartReport>, selection: &Selection) -> Report {
+        Report {
+            hidden: self.course.hidden.is_some(),
+            confined: self.launcher.confinement.is_some(),
+            ..Report::new(parts, selection.filtered, self.launcher.seed)
+        }
     }
 }
 
@@ -111,6 +120,7 @@ impl<'a> Job<'a> {
             .map(|&suite| {
                 self.progress.working(&format!("compiling {}", self.part.name));
                 let build = compile::build(kit, launcher, &stage, suite)?;
+                hidden::validate_names(&build.tests)?;
                 self.settle(|c| if self.is_gated(c) { None } else { self.run(&stage, &build, c) });
                 Ok(build)
             })
@@ -138,21 +148,26 @@ impl<'a> Job<'a> {
 
     /// Runs `check`'s tests up to the first that does not pass. Gives `None` if `build` has none.
     fn run(&self, stage: &Stage, build: &Build, check: &Check) -> Option<CheckReport> {
-        let run = |test: &String| {
+        let Grader { course, launcher, .. } = self.grader;
+        let run = |test: &String, seed| {
             self.progress.working(&check.name);
-            self.grader.launcher.check(stage.path(), &build.program, test)
+            launcher.check(stage.path(), &build.program, test, seed)
         };
-        let mut verdicts = build.tests.iter().filter(|test| check.has_test(test)).map(run);
+        let public = build.tests.iter().filter(|test| check.has_test(test));
+        let mut verdicts = public.map(|test| run(test, launcher.seed));
         let mut all = verdicts.next()?;
-        while all.outcome == Outcome::Passed
-            && let Some(next) = verdicts.next()
-        {
-            all.outcome = next.outcome;
-            all.notes.extend(next.notes);
-            all.curves.extend(next.curves);
-        }
-        all.notes.dedup();
-        Some(CheckReport::from_verdict(check, all))
+        add_while_passing(&mut all, verdicts);
+
+        let Some(hidden) = course.hidden.as_ref().filter(|_| all.outcome == Outcome::Passed) else {
+            return Some(CheckReport::from_verdict(check, all));
+        };
+        let tests = build.tests.iter().filter(|test| hidden.runs(check, test));
+        add_while_passing(&mut all, tests.map(|test| run(test, Some(hidden.seed))));
+        let Outcome::Failed(failure) = &mut all.outcome else {
+            return Some(CheckReport::from_verdict(check, all));
+        };
+        failure.details.push(hidden::REMARK.to_owned());
+        Some(CheckReport { hidden: true, ..CheckReport::from_verdict(check, all) })
     }
 
     /// Offers every check that has no result yet to `decide`, in parallel.
@@ -179,6 +194,17 @@ impl<'a> Job<'a> {
         let unsafe_check = results.find(|check| check.safety && check.status != Status::Passed)?;
         Some(format!("Not run, because the safety check {} did not pass.", unsafe_check.name))
     }
+}
+
+fn add_while_passing(all: &mut Verdict, mut verdicts: impl Iterator<Item = Verdict>) {
+    while all.outcome == Outcome::Passed
+        && let Some(next) = verdicts.next()
+    {
+        all.outcome = next.outcome;
+        all.notes.extend(next.notes);
+        all.curves.extend(next.curves);
+    }
+    all.notes.dedup();
 }
 
 /// What the screen holds against `file`.

@@ -1,14 +1,16 @@
 //! Starts every process that compiles or runs a student's code.
 
+use crate::confine::{Confinement, Role};
+use crate::warden::{Excess, Warden};
 use anyhow::{Context, Result};
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
-use synclab_verdict::{SEED_VAR, Verdict, supervise};
+use synclab_verdict::{Cause, Failure, Outcome, SEED_VAR, Verdict, supervise_with};
 
 /// How much of a compiler's output is kept.
 const KEPT_OUTPUT: u64 = 8 << 20;
@@ -20,68 +22,109 @@ pub struct Launcher {
     pub seed: Option<u64>,
     /// How long one build may take. It needs seconds, unless the part loops at compile time.
     pub build_limit: Duration,
+    /// What limits the processes, if they are not to have the user's own rights.
+    pub confinement: Option<Confinement>,
 }
 
 impl Default for Launcher {
     fn default() -> Self {
-        Self { seed: None, build_limit: Duration::from_secs(300) }
+        Self { seed: None, build_limit: Duration::from_secs(300), confinement: None }
     }
 }
 
-/// A process that ended within its time.
-pub(crate) struct Finished {
+/// A process that ended by itself.
+#[derive(Debug)]
+pub struct Finished {
+    /// How it ended.
     pub status: ExitStatus,
     /// Both of its streams.
     pub output: String,
 }
 
 impl Launcher {
-    /// Runs one test of the test binary `program`.
-    pub(crate) fn check(&self, stage: &Path, program: &Path, test: &str) -> Verdict {
+    /// Runs one test of the test binary `program`, in the folder `stage`.
+    pub fn check(&self, stage: &Path, program: &Path, test: &str, seed: Option<u64>) -> Verdict {
         let file = stage.join(format!("{}.json", test.replace("::", "-")));
-        supervise(self.command(stage, program), test, &file)
+        let mut command = self.command(stage, program);
+        command.envs(seed.map(|seed| (SEED_VAR, seed.to_string())));
+        let mut warden = None;
+        let mut verdict = supervise_with(command, test, &file, |command| {
+            let (child, watching) = self.spawn(command, Role::Check { verdict: Some(&file) })?;
+            warden = Some(watching);
+            Ok(child)
+        });
+        if let Some(excess) = warden.and_then(Warden::dismiss) {
+            let cause = match excess {
+                Excess::Time(_) => Cause::EndlessLoop,
+                Excess::Memory(_) | Excess::Threads(_) => Cause::Growth,
+            };
+            let failure = Failure::new(cause, format!("the check was stopped {excess}."));
+            verdict.outcome = Outcome::Failed(Box::new(failure));
+        }
+        verdict
     }
 
-    /// Runs one step of a build. Gives `None` if it had to be stopped.
-    pub(crate) fn build_step(
+    /// Runs the compiler `rustc` in the folder `stage`.
+    pub fn compile(
         &self,
         stage: &Path,
-        program: &Path,
+        rustc: &Path,
         arguments: &[OsString],
-    ) -> Result<Option<Finished>> {
-        let mut command = self.command(stage, program);
+    ) -> Result<Result<Finished, Excess>> {
+        let mut command = self.command(stage, rustc);
         command.args(arguments);
-        finish_within(self.build_limit, command)
-            .with_context(|| format!("cannot run {}", program.display()))
+        let finished = self.finish(command, Role::Compiler { stage });
+        finished.with_context(|| format!("cannot run {}", rustc.display()))
     }
 
-    /// Every process starts here, so this is the place to limit what one may see and do.
+    /// Has the test binary `program` list its tests.
+    pub(crate) fn list(&self, stage: &Path, program: &Path) -> Result<Result<Finished, Excess>> {
+        let mut command = self.command(stage, program);
+        command.arg("--list");
+        let finished = self.finish(command, Role::Check { verdict: None });
+        finished.with_context(|| format!("cannot run {}", program.display()))
+    }
+
     fn command(&self, stage: &Path, program: &Path) -> Command {
         let mut command = Command::new(program);
         command.current_dir(stage).env_remove("RUSTC_BOOTSTRAP").env_remove(SEED_VAR);
-        command.envs(self.seed.map(|seed| (SEED_VAR, seed.to_string())));
+        if self.confinement.is_some() {
+            command.env_clear();
+        }
         command
     }
-}
 
-fn finish_within(limit: Duration, mut command: Command) -> io::Result<Option<Finished>> {
-    let (mut reader, writer) = io::pipe()?;
-    command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
-    let mut child = command.spawn()?;
-    // The reader sees the end only once the command's copies of the writer are closed too.
-    drop(command);
+    /// Every process starts here, so this is the place to limit what one may see and do.
+    fn spawn(&self, command: &mut Command, role: Role) -> io::Result<(Child, Warden)> {
+        let Some(confinement) = &self.confinement else { return Warden::spawn(command, None) };
+        confinement.apply(command, role).map_err(|why| io::Error::other(format!("{why:#}")))?;
+        Warden::spawn(command, Some(confinement.limits))
+    }
 
-    let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || {
-        let mut kept = Vec::new();
-        let read = reader.by_ref().take(KEPT_OUTPUT).read_to_end(&mut kept);
-        sender.send(read.and_then(|_| io::copy(&mut reader, &mut io::sink())).map(|_| kept))
-    });
-    let Ok(output) = receiver.recv_timeout(limit) else {
-        child.kill()?;
-        child.wait()?;
-        return Ok(None);
-    };
-    let status = child.wait()?;
-    Ok(Some(Finished { status, output: String::from_utf8_lossy(&output?).into_owned() }))
+    fn finish(&self, mut command: Command, role: Role) -> io::Result<Result<Finished, Excess>> {
+        let (mut reader, writer) = io::pipe()?;
+        command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
+        let (mut child, warden) = self.spawn(&mut command, role)?;
+        // The reader sees the end only once the command's copies of the writer are closed too.
+        drop(command);
+
+        let (sender, receiver) = mpsc::channel();
+        thread::spawn(move || {
+            let mut kept = Vec::new();
+            let read = reader.by_ref().take(KEPT_OUTPUT).read_to_end(&mut kept);
+            sender.send(read.and_then(|_| io::copy(&mut reader, &mut io::sink())).map(|_| kept))
+        });
+        let output = receiver.recv_timeout(self.build_limit);
+        if output.is_err() {
+            child.kill()?;
+        }
+        let status = child.wait()?;
+        Ok(match (warden.dismiss(), output) {
+            (Some(excess), _) => Err(excess),
+            (None, Err(_)) => Err(Excess::Time(self.build_limit)),
+            (None, Ok(output)) => {
+                Ok(Finished { status, output: String::from_utf8_lossy(&output?).into_owned() })
+            }
+        })
+    }
 }

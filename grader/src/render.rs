@@ -17,6 +17,7 @@ pub fn json(report: &Report) -> String {
 /// The command that repeats `check` alone.
 pub fn rerun(report: &Report, check: &CheckReport) -> String {
     match report.seed {
+        _ if check.hidden => format!("synclab grade --official --check {}", check.name),
         None => format!("cargo nextest run {}", check.name),
         Some(seed) => format!("cargo grade --seed {seed} --check {}", check.name),
     }

@@ -19,6 +19,12 @@ pub struct Report {
     pub filtered: bool,
     /// The seed of the random searches, if it was not their own.
     pub seed: Option<u64>,
+    /// Whether the hidden checks counted.
+    #[serde(default)]
+    pub hidden: bool,
+    /// Whether the builds and checks were confined.
+    #[serde(default)]
+    pub confined: bool,
     /// The parts, in the rubric's order.
     pub parts: Vec<PartReport>,
 }
@@ -64,6 +70,9 @@ pub struct CheckReport {
     pub message: String,
     /// Whether the part's stress and perf checks need this one to pass.
     pub safety: bool,
+    /// Whether it passed its public scenarios, and failed a hidden one.
+    #[serde(default)]
+    pub hidden: bool,
     /// The promise that it tests. For a check that never began, its name in words.
     pub promise: String,
     /// The kind of mistake, if it failed.
@@ -108,7 +117,7 @@ impl Report {
     pub fn new(parts: Vec<PartReport>, filtered: bool, seed: Option<u64>) -> Self {
         let score = parts.iter().map(|part| part.score).sum();
         let max = parts.iter().map(|part| part.max).sum();
-        Self { version: 1, score, max, filtered, seed, parts }
+        Self { version: 1, score, max, filtered, seed, hidden: false, confined: false, parts }
     }
 
     /// This report, with the parts that `newer` has in place of its own.
@@ -116,7 +125,8 @@ impl Report {
         let newest = |old: &PartReport| {
             newer.parts.iter().find(|new| new.name == old.name).unwrap_or(old).clone()
         };
-        Self::new(self.parts.iter().map(newest).collect(), self.filtered, self.seed)
+        let sum = Self::new(self.parts.iter().map(newest).collect(), self.filtered, self.seed);
+        Self { hidden: self.hidden, confined: self.confined, ..sum }
     }
 
     /// The checks of every part.
@@ -174,6 +184,7 @@ impl CheckReport {
             max: check.points,
             message,
             safety: check.safety,
+            hidden: false,
             promise: check.name.rsplit("::").next().unwrap_or_default().replace('_', " "),
             cause: None,
             line: None,
@@ -205,7 +216,7 @@ impl CheckReport {
     pub(crate) fn not_compiled(check: &Check, error: &CompileError) -> Self {
         let line = match error {
             CompileError::Rejected { line, .. } => *line,
-            CompileError::TooSlow(_) => None,
+            CompileError::Stopped(_) => None,
         };
         let report = Self::new(check, Status::Failed, error.to_string());
         Self { cause: Some(Cause::DoesNotCompile), line, ..report }

@@ -1,10 +1,10 @@
 //! A scratch folder that holds one part of a submission beside clean copies of its checks.
 
 use crate::Course;
+use crate::interrupt::Scratch;
 use anyhow::{Context, Result};
 use std::fs;
 use std::path::{Path, PathBuf};
-use tempfile::TempDir;
 
 /// Where a handout or a stage keeps the checks of `part`.
 pub fn checks_folder(part: &str) -> PathBuf {
@@ -22,17 +22,17 @@ pub struct Stage<'a> {
     pub part: &'a str,
     /// What the student calls the part's file.
     pub shown_path: &'a str,
-    folder: TempDir,
+    folder: Scratch,
 }
 
 impl<'a> Stage<'a> {
     /// Lays out `source` and the course's checks as the handout does.
     pub fn new(course: &Course, part: &'a str, shown_path: &'a str, source: &str) -> Result<Self> {
-        let folder = TempDir::with_prefix("synclab-").context("cannot make a scratch folder")?;
+        let folder = Scratch::new().context("cannot make a scratch folder")?;
         let stage = Self { part, shown_path, folder };
         stage.write(&source_file(part), source.as_bytes())?;
-        for file in course.check_files(part)? {
-            stage.write(&file, &fs::read(course.handout.join(&file))?)?;
+        for (file, contents) in course.check_files(part)? {
+            stage.write(&file, &contents)?;
         }
         Ok(stage)
     }

@@ -64,6 +64,16 @@ impl Submission {
         Ok(search::find(search::contents(&[root])?, parts)?)
     }
 
+    /// Turns a refusal, which is the submission's fault, into a submission whose parts all fail.
+    pub fn or_refused(read: anyhow::Result<Self>, parts: &[&str]) -> anyhow::Result<Self> {
+        read.or_else(|error| match error.downcast_ref() {
+            Some(ReadError::Refused(why)) => {
+                Ok(Self { parts: parts.iter().map(|&p| (p.into(), Err(why.clone()))).collect() })
+            }
+            _ => Err(error),
+        })
+    }
+
     /// The file for the part `name`, or why there is none to use. `None` means not handed in.
     pub fn part(&self, name: &str) -> Option<&Result<PartFile, String>> {
         self.parts.get(name)

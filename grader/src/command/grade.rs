@@ -2,6 +2,7 @@
 
 use super::{Exit, complain};
 use crate::cli::GradeArgs;
+use crate::confine::Confinement;
 use crate::render::{self, Terminal};
 use crate::submission::Submission;
 use crate::watch::Watch;
@@ -13,17 +14,21 @@ use std::{env, fs};
 
 pub fn run(arguments: &GradeArgs) -> Result<Exit> {
     // Whatever can be wrong with the arguments shows before anything slow begins.
-    let course = Course::at_hand(arguments.rubric.as_deref())?;
+    let (setup, rubric) = (&arguments.setup, arguments.rubric.as_deref());
+    let official = arguments.official || setup.is_given();
+    let course = if official { setup.course(rubric)? } else { Course::at_hand(rubric)? };
+    let confined = official && setup.confines()?;
     let selection = Selection::new(&course.rubric, &arguments.parts, &arguments.checks)?;
     let parts = selection.names();
     let path = arguments.submission.clone().unwrap_or_else(|| from_here(&course.handout));
     let watch = arguments.watch.then(|| Watch::new(&path, &parts, arguments.poll));
-    let mut submission = Submission::read(&path, &parts)?;
+    let mut submission = Submission::or_refused(Submission::read(&path, &parts), &parts)?;
     arguments.json.iter().chain(&arguments.html).try_for_each(|file| prepare(file))?;
 
     let progress = Progress::on_stderr();
     let kit = Kit::build(&course, &progress)?;
-    let launcher = Launcher { seed: arguments.seed, ..Launcher::default() };
+    let confinement = confined.then(|| Confinement::new(&kit)).transpose()?;
+    let launcher = Launcher { seed: arguments.seed, confinement, ..Launcher::default() };
     let grader = Grader::new(course, kit, launcher, arguments.jobs)?;
     let mut report = grader.grade(&submission, &selection, &progress)?;
     publish(arguments, &report, &parts)?;

@@ -2,11 +2,11 @@
 
 use crate::launch::Finished;
 use crate::stage;
+use crate::warden::Excess;
 use anyhow::{Result, bail};
 use serde::Deserialize;
 use std::fmt::{self, Display, Formatter};
 use std::path::Path;
-use std::time::Duration;
 
 /// Later errors often follow from the first.
 const SHOWN_ERRORS: usize = 3;
@@ -24,19 +24,18 @@ pub enum CompileError {
         /// The first line of the part that they point to.
         line: Option<u32>,
     },
-    /// The compiler was stopped after this long.
-    TooSlow(Duration),
+    /// The compiler was stopped.
+    Stopped(Excess),
 }
 
 impl Display for CompileError {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Rejected { text, .. } => write!(f, "Does not compile:\n\n{text}"),
-            Self::TooSlow(limit) => write!(
+            Self::Stopped(excess) => write!(
                 f,
-                "Does not compile: the compiler was stopped after {} s. \
-                 Does a constant or a macro never end?",
-                limit.as_secs()
+                "Does not compile: the compiler was stopped {excess}. \
+                 Does a constant or a macro never end?"
             ),
         }
     }
