@@ -1,5 +1,8 @@
 //! The command line.
 
+use crate::command::github::GithubArgs;
+use crate::command::gradescope::{AutogradeArgs, GradescopeArgs};
+use crate::command::release::{PackageArgs, ReleaseArgs};
 use crate::official::OfficialArgs;
 use clap::{Args, Parser, Subcommand};
 use std::num::NonZeroUsize;
@@ -20,6 +23,17 @@ pub enum Command {
     /// Grade one submission
     #[command(after_help = "Exit status: 0 full marks, 1 below full marks, 2 could not grade.")]
     Grade(GradeArgs),
+    /// Write the repository that students get, or update it
+    Release(ReleaseArgs),
+    /// Write a Gradescope autograder
+    Gradescope(GradescopeArgs),
+    /// Write this grader and the public checks as a zip that cargo can install
+    Package(PackageArgs),
+    /// Show a JSON report on GitHub Actions, as annotations and a job summary
+    Github(GithubArgs),
+    /// Grade inside Gradescope's container
+    #[command(hide = true)]
+    Autograde(AutogradeArgs),
 }
 
 /// The arguments of `synclab grade`.

@@ -1,6 +1,9 @@
 //! Carries out a command line.
 
+pub(crate) mod github;
 mod grade;
+pub(crate) mod gradescope;
+pub(crate) mod release;
 
 use crate::Report;
 use crate::cli::{Cli, Command};
@@ -41,6 +44,11 @@ pub fn run(cli: Cli) -> Exit {
     crate::interrupt::tidy_up_on_ctrl_c();
     let result = match cli.command {
         Command::Grade(arguments) => grade::run(&arguments),
+        Command::Release(arguments) => release::run(&arguments),
+        Command::Gradescope(arguments) => gradescope::run(&arguments),
+        Command::Package(arguments) => release::package(&arguments),
+        Command::Github(arguments) => github::run(&arguments),
+        Command::Autograde(arguments) => gradescope::autograde(&arguments),
     };
     result.unwrap_or_else(|error| {
         complain(&error);

@@ -1,12 +1,13 @@
 //! The instructor's side of a grade: the checks and the rubric.
 
 use crate::hidden::Hidden;
+use crate::locate::Location;
 use crate::rubric::{Part, Rubric};
 use crate::stage;
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::{self, Path, PathBuf};
-use std::{env, fs};
 
 const HANDOUT: &str = "handout";
 const RUBRIC: [&str; 2] = ["grader", "rubric.toml"];
@@ -29,17 +30,12 @@ pub struct Course {
 }
 
 impl Course {
-    /// The course around the working directory, or else the one that this program was built in.
+    /// The course around the working directory, or else the one that this program came with.
     ///
     /// `rubric` replaces the course's own.
     pub fn at_hand(rubric: Option<&Path>) -> Result<Self> {
-        let here = env::current_dir().context("cannot tell the working directory")?;
-        let built_in = Path::new(env!("CARGO_MANIFEST_DIR")).parent();
-        let own_rubric = |root: &Path| root.join(PathBuf::from_iter(RUBRIC));
-        let root = (here.ancestors().chain(built_in))
-            .find(|root| root.join(HANDOUT).is_dir() && own_rubric(root).is_file())
-            .context("there is no course here. Run this inside a checkout of the assignment.")?;
-        Self::new(&root.join(HANDOUT), Rubric::read(rubric.unwrap_or(&own_rubric(root)))?)
+        let location = Location::at_hand()?;
+        Self::new(&location.handout, Rubric::read(rubric.unwrap_or(&location.rubric()))?)
     }
 
     /// Pairs a handout with a rubric, unless the rubric names what the handout plainly lacks.

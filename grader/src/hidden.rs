@@ -30,8 +30,9 @@ pub struct Hidden {
     /// For each part, the keys of the public checks that run a second time, with `seed`.
     #[serde(default)]
     pub again: BTreeMap<String, Vec<String>>,
+    /// Where it was read from.
     #[serde(skip)]
-    folder: PathBuf,
+    pub folder: PathBuf,
 }
 
 impl Hidden {

@@ -139,6 +139,7 @@ fn cargo_build(handout: &Path, target: &Path, rustc: &Path) -> Command {
     cargo
 }
 
-fn tool(variable: &str, default: &str) -> OsString {
+/// The program that `variable` names, as it does under cargo, or else `default`.
+pub(crate) fn tool(variable: &str, default: &str) -> OsString {
     env::var_os(variable).unwrap_or_else(|| default.into())
 }

@@ -1,5 +1,6 @@
 //! The ways to show a [`Report`]. None of them decides anything about the grade.
 
+pub mod github;
 mod html;
 mod terminal;
 
@@ -12,6 +13,14 @@ use synclab_verdict as verdict;
 /// The report as JSON.
 pub fn json(report: &Report) -> String {
     serde_json::to_string_pretty(report).expect("a report has only strings for keys") + "\n"
+}
+
+/// `text`, or as much of its start as fits in `bytes` with a mark that it was cut.
+pub(crate) fn clipped(text: &str, bytes: usize) -> String {
+    if text.len() <= bytes {
+        return text.to_owned();
+    }
+    format!("{}…", &text[..text.floor_char_boundary(bytes - '…'.len_utf8())])
 }
 
 /// The command that repeats `check` alone.

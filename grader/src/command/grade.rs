@@ -6,7 +6,7 @@ use crate::confine::Confinement;
 use crate::render::{self, Terminal};
 use crate::submission::Submission;
 use crate::watch::Watch;
-use crate::{Course, Grader, Kit, Launcher, Progress, Report, Selection};
+use crate::{Course, Grader, Kit, Launcher, Progress, Report, Selection, locate};
 use anyhow::{Context, Result, ensure};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -20,7 +20,7 @@ pub fn run(arguments: &GradeArgs) -> Result<Exit> {
     let confined = official && setup.confines()?;
     let selection = Selection::new(&course.rubric, &arguments.parts, &arguments.checks)?;
     let parts = selection.names();
-    let path = arguments.submission.clone().unwrap_or_else(|| from_here(&course.handout));
+    let path = arguments.submission.clone().unwrap_or_else(|| own_work(&course));
     let watch = arguments.watch.then(|| Watch::new(&path, &parts, arguments.poll));
     let mut submission = Submission::or_refused(Submission::read(&path, &parts), &parts)?;
     arguments.json.iter().chain(&arguments.html).try_for_each(|file| prepare(file))?;
@@ -68,6 +68,11 @@ fn prepare(file: &Path) -> Result<()> {
 
 fn cannot_write(file: &Path) -> String {
     format!("cannot write {}", file.display())
+}
+
+/// What to grade when nothing is named.
+fn own_work(course: &Course) -> PathBuf {
+    if locate::has_parts(&course.handout) { from_here(&course.handout) } else { ".".into() }
 }
 
 /// `path` as the user would type it.

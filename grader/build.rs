@@ -1,0 +1,28 @@
+//! Embeds the public checks and the rubric, so that an installed `synclab` needs no checkout.
+
+#[path = "src/release/shipped.rs"]
+mod shipped;
+
+use std::path::Path;
+use std::{env, fs, io};
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-changed=build.rs");
+    let mut files = shipped::Files::new();
+    // A student's repository has no such folder: its grader uses the checks beside it.
+    let handout = Path::new("../handout");
+    if handout.is_dir() {
+        for source in shipped::CHECKS {
+            println!("cargo::rerun-if-changed=../handout/{source}");
+        }
+        println!("cargo::rerun-if-changed=rubric.toml");
+        files.extend(shipped::below("handout", shipped::checks(handout)?));
+        files.insert("grader/rubric.toml".to_owned(), fs::read("rubric.toml")?);
+    }
+    let entry = |(name, bytes): (&String, &Vec<u8>)| {
+        format!("({name:?}, b\"{}\"),\n", bytes.escape_ascii())
+    };
+    let entries: String = files.iter().map(entry).collect();
+    let out = env::var_os("OUT_DIR").expect("cargo sets it");
+    fs::write(Path::new(&out).join("embedded.rs"), format!("&[\n{entries}]"))
+}

@@ -1,0 +1,124 @@
+//! The autograder's zip, and the results that it writes whatever becomes of the grader.
+
+use crate::support::{Desk, checkout, tree, unzip};
+use std::fs::File;
+
+#[test]
+fn the_zip_has_the_scripts_at_its_top_and_the_hidden_checks() {
+    let desk = Desk::new();
+    desk.synclab(&["gradescope", "a.zip", "--minutes", "20", "--jobs", "2"]).succeeded();
+    let mut zip = zip::ZipArchive::new(File::open(desk.path("a.zip")).unwrap()).unwrap();
+    desk.fill("source", &unzip(&desk.path("a.zip")));
+    for script in ["setup.sh", "run_autograder"] {
+        assert_eq!(zip.by_name(script).unwrap().unix_mode().unwrap() & 0o777, 0o755);
+        #[cfg(unix)]
+        crate::support::run(desk.command("bash").args(["-n", &format!("source/{script}")]))
+            .succeeded();
+    }
+    let script = desk.read("source/run_autograder");
+    assert!(script.contains("minutes=20") && script.contains("--jobs 2"));
+    let hidden = tree(&desk.path("source/course/grader/hidden"));
+    assert!(hidden == tree(&checkout().join("grader/hidden")));
+    desk.assert_locked("source/course/grader");
+}
+
+#[cfg(target_os = "linux")]
+mod results {
+    use crate::support::{Desk, course, graded, parts};
+    use serde_json::Value;
+    use synclab::Report;
+    use synclab::report::PartReport;
+
+    /// Runs the autograder over a stand-in grader, which runs `script` and then copies a report.
+    fn autograde(reports: &[PartReport], seconds: &str, script: &str) -> (Desk, Value) {
+        let desk = Desk::new();
+        for part in reports {
+            let report = Report::new(vec![part.clone()], false, None);
+            desk.write(&format!("ready/{}", part.name), synclab::render::json(&report));
+        }
+        let script = format!("part=$2 json=$4\n{script}\ncp \"ready/$part\" \"$json\"");
+        let rubric = course().rubric.path;
+        let files = ["--rubric", rubric.to_str().unwrap(), "--results", "results.json"];
+        let rest = ["--scratch", ".", "--seconds", seconds, "--", "sh", "-c", &script, "sh"];
+        desk.synclab(&[&["autograde"], &files[..], &rest].concat()).succeeded();
+        let results = serde_json::from_str(&desk.read("results.json")).unwrap();
+        (desk, results)
+    }
+
+    fn full_marks() -> Vec<PartReport> {
+        parts().iter().map(|part| graded(part, &[])).collect()
+    }
+
+    fn score(parts: &[PartReport]) -> Value {
+        serde_json::to_value(Report::new(parts.to_vec(), false, None).score).unwrap()
+    }
+
+    #[test]
+    fn each_check_has_its_score_and_its_reason_as_text() {
+        let mut reports = full_marks();
+        reports[0] = graded(&parts()[0], &["<b>\"why\"\0".repeat(10_000)]);
+        let (_, results) = autograde(&reports, "600", "");
+        assert_eq!(results["score"], score(&reports));
+        assert_eq!(results["extra_data"]["complete"], true);
+        assert_eq!([&results["output_format"], &results["test_output_format"]], ["text"; 2]);
+        let [first, second] = [0, 1].map(|index| &results["tests"][index]);
+        assert_eq!([&first["status"], &second["status"]], ["failed", "passed"]);
+        let output = first["output"].as_str().unwrap();
+        assert!(output.contains("<b>\"why\"") && output.len() < 10_000);
+    }
+
+    #[test]
+    fn a_hidden_failure_costs_its_points_and_keeps_its_scenario_secret() {
+        let mut reports = full_marks();
+        reports[0] = graded(&parts()[0], &["the scenario".into()]);
+        reports[0].checks[0].hidden = true;
+        let (desk, results) = autograde(&reports, "600", "");
+        assert_eq!(results["score"], score(&reports));
+        assert!(!desk.read("results.json").contains("the scenario"));
+    }
+
+    #[test]
+    fn the_grader_has_no_network() {
+        let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        let port = listener.local_addr().unwrap().port();
+        let connect = format!("bash -c ': >/dev/tcp/127.0.0.1/{port}'");
+        let (desk, _) = autograde(&full_marks(), "600", &format!("{connect} || touch refused"));
+        assert!(desk.path("refused").exists());
+        crate::support::run(desk.command("sh").args(["-c", &connect])).succeeded();
+    }
+
+    #[test]
+    fn a_part_that_wrecks_its_grader_costs_only_itself() {
+        let reports = full_marks();
+        let inflated = "sed 's/\"score\": /&9/' \"ready/$part\" >\"$json\"; exit";
+        for wreck in ["kill -9 $$", "exit 0", "echo '{' >\"$json\"; exit 0", inflated] {
+            let script = format!("if [ $part = {} ]; then {wreck}; fi", reports[0].name);
+            let (_, results) = autograde(&reports, "600", &script);
+            assert_eq!(results["score"], score(&reports[1..]), "{wreck}");
+            assert_eq!(results["extra_data"]["complete"], false);
+            assert!(results["output"].as_str().unwrap().contains("NOT A FINAL GRADE"));
+        }
+    }
+
+    #[test]
+    fn a_part_that_overruns_its_share_tries_again_after_the_others() {
+        let reports = full_marks();
+        let script = "echo $part >>order; [ -e slept ] || { touch slept; sleep 60; }";
+        let (desk, results) = autograde(&reports, "20", script);
+        assert_eq!(desk.read("order").lines().last(), Some(&*reports[0].name));
+        assert_eq!(results["score"], score(&reports));
+    }
+
+    #[test]
+    fn the_results_are_valid_before_each_part_and_when_time_runs_out() {
+        let reports = full_marks();
+        let (desk, _) = autograde(&reports, "600", "cp results.json before-$part");
+        let early: Value =
+            serde_json::from_str(&desk.read(&format!("before-{}", reports[1].name))).unwrap();
+        assert_eq!(early["score"], score(&reports[..1]));
+
+        let (_, results) = autograde(&reports, "1", "sleep 60");
+        assert_eq!(results["score"], 0);
+        assert!(results["tests"][0]["output"].as_str().unwrap().contains("time ran out"));
+    }
+}

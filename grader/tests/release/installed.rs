@@ -1,0 +1,90 @@
+//! The program, moved away from its checkout as `cargo install` moves it.
+
+use crate::support::{Desk, Run, SYNCLAB, checkout, parts, run, tree};
+use std::env::consts::EXE_SUFFIX;
+use std::fs;
+use std::path::PathBuf;
+
+struct Installed {
+    desk: Desk,
+    program: PathBuf,
+}
+
+impl Installed {
+    fn new() -> Self {
+        let desk = Desk::new();
+        let program = desk.path(&format!("synclab{EXE_SUFFIX}"));
+        // A fresh copy cannot be run while another thread's child still has it open.
+        fs::hard_link(SYNCLAB, &program)
+            .or_else(|_| fs::copy(SYNCLAB, &program).map(drop))
+            .unwrap();
+        Self { desk, program }
+    }
+
+    fn run(&self, folder: &str, arguments: &[&str]) -> Run {
+        let mut command = self.desk.command(&self.program);
+        command.current_dir(self.desk.path(folder)).env("SYNCLAB_CACHE", self.desk.path("cache"));
+        run(command.args(arguments))
+    }
+
+    /// Has it unpack its course without building anything, and gives the handout.
+    fn unpack(&self, folder: &str) -> PathBuf {
+        self.run(folder, &["grade", "--part", "no_such_part"]).assert_refused(&parts()[0].name);
+        let course = self.desk.path("cache").read_dir().unwrap().next().unwrap();
+        course.unwrap().path().join("handout")
+    }
+}
+
+#[test]
+fn it_unpacks_the_checks_without_the_parts_and_repairs_them() {
+    let installed = Installed::new();
+    let handout = installed.unpack(".");
+    assert!(tree(&handout.join("tests")) == tree(&checkout().join("handout/tests")));
+    assert_eq!(Vec::from_iter(tree(&handout.join("src")).into_keys()), ["lib.rs"]);
+
+    let whole = tree(&handout);
+    fs::remove_dir_all(handout.join("tests")).unwrap();
+    fs::write(handout.join("Cargo.toml"), "").unwrap();
+    assert!(tree(&installed.unpack(".")) == whole);
+}
+
+#[test]
+fn it_does_not_take_a_students_repository_for_the_course() {
+    let installed = Installed::new();
+    installed.desk.release();
+    installed.desk.write("out/grader/rubric.toml", "not a rubric");
+    assert!(installed.unpack("out").is_dir());
+}
+
+#[test]
+fn it_says_what_to_do_about_a_cache_that_cannot_be_written() {
+    let installed = Installed::new();
+    installed.desk.write("cache", "a file");
+    installed.run(".", &["grade"]).assert_refused("SYNCLAB_CACHE");
+}
+
+#[test]
+fn it_cannot_release() {
+    Installed::new().run(".", &["release", "out"]).assert_refused("Run it in a clone");
+}
+
+#[cfg(unix)]
+#[test]
+fn it_grades_the_working_directory() {
+    use crate::support::{course, file_of, solution};
+    use std::time::{Duration, UNIX_EPOCH};
+    use synclab::{Kit, Progress};
+
+    // To spare a cold build, lend it the checkout's kit, and make its sources look older.
+    let (installed, part) = (Installed::new(), &parts()[0]);
+    let handout = installed.unpack(".");
+    Kit::build(&course(), &Progress::hidden()).unwrap();
+    std::os::unix::fs::symlink(course().handout.join("target"), handout.join("target")).unwrap();
+    for name in tree(&handout).keys() {
+        let file = fs::File::open(handout.join(name)).unwrap();
+        file.set_modified(UNIX_EPOCH + Duration::from_secs(1)).unwrap();
+    }
+
+    installed.desk.write(&format!("work/{}", file_of(part)), solution(part));
+    installed.run("work", &["grade", "--check", &part.checks[0].name]).succeeded();
+}

@@ -1,0 +1,11 @@
+//! Tests of all that leaves the instructor's repository, in one binary so that they link once.
+
+mod github;
+mod gradescope;
+mod installed;
+mod repository;
+mod secrets;
+mod support;
+mod update;
+#[cfg(unix)]
+mod workflow;

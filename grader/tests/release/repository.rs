@@ -1,0 +1,76 @@
+//! What a first release and a package hold, and where they may be written.
+
+use crate::support::{Desk, checkout, file_of, parts, tree, unzip};
+use std::fs;
+
+#[test]
+fn a_release_has_the_stubs_and_checks_and_its_lock_files_fit() {
+    let desk = Desk::new();
+    desk.release();
+    let (released, handout) = (tree(&desk.path("out")), tree(&checkout().join("handout")));
+    for part in parts() {
+        assert_eq!(released[&file_of(&part)], handout[&file_of(&part)]);
+        assert!(released.contains_key(&format!("chapters/{}.md", part.name)));
+    }
+    for (name, bytes) in handout.iter().filter(|(name, _)| name.starts_with("tests/")) {
+        assert_eq!(released.get(name), Some(bytes), "{name}");
+    }
+    desk.assert_locked("out");
+    desk.assert_locked("out/grader");
+
+    let tested = fs::read_to_string(checkout().join("Cargo.lock")).unwrap();
+    for line in desk.read("out/grader/Cargo.lock").lines().filter(|l| l.starts_with("checksum")) {
+        assert!(tested.contains(line), "a crate has changed its version");
+    }
+}
+
+#[test]
+fn the_pages_and_the_grader_take_the_rubric_that_was_given() {
+    let (desk, part) = (Desk::new(), &parts()[0]);
+    let (_, key) = part.checks[0].name.split_once("::").unwrap();
+    let rubric = format!("version = 1\n[parts.{}.checks]\n'{key}'.points = 77.5\n", part.name);
+    desk.write("mine.toml", &rubric);
+    desk.synclab(&["release", "out", "--rubric", "mine.toml"]).succeeded();
+    assert_eq!(desk.read("out/grader/rubric.toml"), rubric);
+    assert!(desk.read("out/README.md").contains("**77.5**"));
+    assert!(desk.read(&format!("out/chapters/{}.md", part.name)).contains("**77.5**"));
+}
+
+#[test]
+fn a_folder_with_other_files_is_refused() {
+    let desk = Desk::new();
+    desk.write("out/thesis.tex", "mine");
+    desk.synclab(&["release", "out"]).assert_refused("thesis.tex");
+    desk.synclab(&["release", "out/thesis.tex"]).assert_refused("cannot use");
+    assert_eq!(Vec::from_iter(tree(&desk.path("out"))), [("thesis.tex".into(), b"mine".into())]);
+}
+
+#[test]
+fn a_clone_of_an_empty_repository_is_accepted() {
+    let desk = Desk::new();
+    desk.write("out/.git/HEAD", "mine");
+    desk.release();
+    assert_eq!(desk.read("out/.git/HEAD"), "mine");
+}
+
+#[test]
+fn a_release_cannot_go_into_the_handout() {
+    Desk::with_course().synclab(&["release", "handout/out"]).assert_refused("within the handout");
+}
+
+#[test]
+fn a_zip_replaces_only_an_earlier_one() {
+    let desk = Desk::new();
+    desk.write("mine.zip", "mine");
+    desk.synclab(&["package", "mine.zip"]).assert_refused("in the way");
+    assert_eq!(desk.read("mine.zip"), "mine");
+
+    let [first, second] = [(); 2].map(|()| {
+        desk.synclab(&["package", "p.zip"]).succeeded();
+        fs::read(desk.path("p.zip")).unwrap()
+    });
+    assert!(first == second);
+    desk.fill(".", &unzip(&desk.path("p.zip")));
+    desk.assert_locked("synclab/grader");
+    desk.assert_locked("synclab/handout");
+}

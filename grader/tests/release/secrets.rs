@@ -1,0 +1,110 @@
+//! Nothing that is handed out holds a passage of what must stay private, under any name.
+
+use crate::support::{Desk, Files, SYNCLAB, checkout, parts, solution, tree, unzip};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::fs;
+
+const ANSWERS: [&str; 2] = ["solution", "tests/catalogue"];
+const HIDDEN: &str = "grader/hidden";
+/// A passage is this many telling lines in a row.
+const PASSAGE: usize = 4;
+
+/// The lines that could tell where a text came from: those that are not short or in a stub.
+fn telling_lines(bytes: &[u8], stubs: &HashSet<String>) -> Vec<String> {
+    let squeeze = |line: &str| line.split_whitespace().collect::<String>();
+    let is_telling = |line: &String| line.len() >= 20 && !stubs.contains(line);
+    String::from_utf8_lossy(bytes).lines().map(squeeze).filter(is_telling).collect()
+}
+
+/// Each of `files` that shares a passage with a file in one of the checkout's `folders`.
+fn leaks(files: &Files, folders: &[&str]) -> BTreeSet<String> {
+    let stubs = tree(&checkout().join("handout/src")).into_values();
+    let stubs = stubs.flat_map(|stub| telling_lines(&stub, &HashSet::new())).collect();
+    let mut passages = HashMap::new();
+    for folder in folders {
+        let secrets = tree(&checkout().join(folder));
+        for (name, bytes) in secrets.iter().filter(|(name, _)| *name != "Cargo.toml") {
+            for passage in telling_lines(bytes, &stubs).windows(PASSAGE) {
+                passages.insert(passage.to_vec(), format!("{folder}/{name}"));
+            }
+        }
+    }
+    let leak = |(name, bytes): (&String, &Vec<u8>)| {
+        let lines = telling_lines(bytes, &stubs);
+        let (passage, secret) = lines.windows(PASSAGE).find_map(|p| passages.get_key_value(p))?;
+        Some(format!("{name} has a passage of {secret}: {passage:?}"))
+    };
+    files.iter().filter_map(leak).collect()
+}
+
+#[track_caller]
+fn assert_public(files: &Files) {
+    assert_eq!(leaks(files, &[&ANSWERS[..], &[HIDDEN]].concat()), BTreeSet::new());
+}
+
+/// This also fails if a stub has become its solution, which would blind the other tests.
+#[test]
+fn a_solution_is_found_under_another_name_and_layout() {
+    for part in parts() {
+        let disguised = format!("// Notes\n{}", solution(&part).replace("    ", "\t"));
+        let files = Files::from([("notes.md".to_owned(), disguised.into())]);
+        assert_eq!(leaks(&files, &ANSWERS).len(), 1, "{}", part.name);
+    }
+}
+
+#[test]
+fn a_release_holds_nothing_private() {
+    let desk = Desk::new();
+    desk.release();
+    let files = tree(&desk.path("out"));
+    assert_public(&files);
+    assert!(!desk.path("out/.git").exists());
+    for (name, bytes) in files.iter().filter(|(name, _)| name.starts_with("grader/")) {
+        let mut lines = str::from_utf8(bytes).unwrap().lines();
+        assert!(!lines.any(|line| line.trim() == "#[test]"), "{name} has a unit test");
+    }
+}
+
+#[test]
+fn the_package_holds_nothing_private() {
+    let desk = Desk::new();
+    desk.synclab(&["package", "p.zip"]).succeeded();
+    assert_public(&unzip(&desk.path("p.zip")));
+}
+
+#[test]
+fn the_program_holds_nothing_private() {
+    let program = Files::from([("synclab".to_owned(), fs::read(SYNCLAB).unwrap())]);
+    assert_public(&program);
+    assert_eq!(leaks(&program, &["handout/tests"]).len(), 1, "what it embeds should be legible");
+}
+
+#[test]
+fn the_autograder_holds_no_answer() {
+    let desk = Desk::new();
+    desk.synclab(&["gradescope", "a.zip"]).succeeded();
+    assert_eq!(leaks(&unzip(&desk.path("a.zip")), &ANSWERS), BTreeSet::new());
+}
+
+#[test]
+fn answers_left_lying_in_the_handout_stay_behind() {
+    let desk = Desk::with_course();
+    let answer = solution(&parts()[0]);
+    for name in ["src/mine.rs", "src/old/a.rs", "kit/a.rs.orig", "report.html", ".git/a.rs"] {
+        desk.write(&format!("handout/{name}"), &answer);
+    }
+    desk.write("handout/target/a.rs", &answer);
+    desk.write("grader/src/render/fixtures.rs", &answer);
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(checkout().join("solution"), desk.path("handout/link")).unwrap();
+    desk.release();
+    assert_public(&tree(&desk.path("out")));
+}
+
+#[test]
+fn a_stub_that_was_filled_in_stops_the_release() {
+    let (desk, part) = (Desk::with_course(), &parts()[0]);
+    desk.write(&format!("handout/src/{}.rs", part.name), solution(part));
+    desk.synclab(&["release", "out"]).assert_refused(&format!("{}.rs is not a stub", part.name));
+    assert!(!desk.path("out").exists());
+}
