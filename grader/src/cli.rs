@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::command::class::{ClassArgs, MergeArgs};
 use crate::command::github::GithubArgs;
 use crate::command::gradescope::{AutogradeArgs, GradescopeArgs};
 use crate::command::release::{PackageArgs, ReleaseArgs};
@@ -34,6 +35,10 @@ pub enum Command {
     /// Grade inside Gradescope's container
     #[command(hide = true)]
     Autograde(AutogradeArgs),
+    /// Give every submission of a class its official grade
+    Class(ClassArgs),
+    /// Join the shards of a class
+    Merge(MergeArgs),
 }
 
 /// The arguments of `synclab grade`.

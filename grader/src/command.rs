@@ -1,5 +1,6 @@
 //! Carries out a command line.
 
+pub(crate) mod class;
 pub(crate) mod github;
 mod grade;
 pub(crate) mod gradescope;
@@ -49,6 +50,8 @@ pub fn run(cli: Cli) -> Exit {
         Command::Package(arguments) => release::package(&arguments),
         Command::Github(arguments) => github::run(&arguments),
         Command::Autograde(arguments) => gradescope::autograde(&arguments),
+        Command::Class(arguments) => class::run(&arguments),
+        Command::Merge(arguments) => class::merge(&arguments),
     };
     result.unwrap_or_else(|error| {
         complain(&error);

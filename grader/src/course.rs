@@ -1,6 +1,6 @@
 //! The instructor's side of a grade: the checks and the rubric.
 
-use crate::hidden::Hidden;
+use crate::hidden::{HIDDEN, Hidden};
 use crate::locate::Location;
 use crate::rubric::{Part, Rubric};
 use crate::stage;
@@ -11,7 +11,6 @@ use std::path::{self, Path, PathBuf};
 
 const HANDOUT: &str = "handout";
 const RUBRIC: [&str; 2] = ["grader", "rubric.toml"];
-const HIDDEN: &str = "hidden";
 /// The folder of what several parts' checks share.
 pub(crate) const COMMON: &str = "common";
 

@@ -20,9 +20,9 @@ const SHOWN_REFUSALS: usize = 10;
 
 /// Grades any number of submissions for one course, even from several threads at once.
 pub struct Grader {
-    course: Course,
-    kit: Kit,
-    launcher: Launcher,
+    pub(crate) course: Course,
+    pub(crate) kit: Kit,
+    pub(crate) launcher: Launcher,
     /// Each thread waits for one child process at a time, so the pool's size bounds their number.
     pool: ThreadPool,
 }
@@ -62,6 +62,11 @@ impl Grader {
             .install(|| selection.parts.par_iter().with_max_len(1).map(grade_part).collect());
         progress.finish();
         Ok(self.report(parts?, selection))
+    }
+
+    /// How many builds and checks it runs at once.
+    pub(crate) fn jobs(&self) -> usize {
+        self.pool.current_num_threads()
     }
 
     /// Adds up `parts`, and records how this grader works.
@@ -163,11 +168,13 @@ impl<'a> Job<'a> {
         };
         let tests = build.tests.iter().filter(|test| hidden.runs(check, test));
         add_while_passing(&mut all, tests.map(|test| run(test, Some(hidden.seed))));
-        let Outcome::Failed(failure) = &mut all.outcome else {
-            return Some(CheckReport::from_verdict(check, all));
-        };
-        failure.details.push(hidden::REMARK.to_owned());
-        Some(CheckReport { hidden: true, ..CheckReport::from_verdict(check, all) })
+        if let Outcome::Failed(failure) = &mut all.outcome {
+            failure.details.push(hidden::REMARK.to_owned());
+        }
+        Some(CheckReport {
+            hidden: all.outcome != Outcome::Passed,
+            ..CheckReport::from_verdict(check, all)
+        })
     }
 
     /// Offers every check that has no result yet to `decide`, in parallel.

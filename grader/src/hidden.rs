@@ -17,8 +17,8 @@ pub const REMARK: &str = "The public check passes. This is a hidden scenario for
 
 const VERSION: u32 = 1;
 const SETTINGS: &str = "hidden.toml";
-/// The module's name, and the folder's in a stage.
-const HIDDEN: &str = "hidden";
+/// The name of the module, and of the folder in a course and in a stage.
+pub const HIDDEN: &str = "hidden";
 
 /// A course's folder of hidden checks.
 #[derive(Clone, Debug, Deserialize)]

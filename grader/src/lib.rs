@@ -5,6 +5,7 @@
 //! scoring. Everything in [`render`] only shows the report.
 
 pub mod chapters;
+pub mod class;
 pub mod cli;
 pub mod command;
 mod compile;

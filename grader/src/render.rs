@@ -5,6 +5,7 @@ mod html;
 mod terminal;
 
 pub use html::html;
+pub(crate) use html::page;
 pub use terminal::Terminal;
 
 use crate::report::{Cause, CheckReport, PartReport, Report, Status};

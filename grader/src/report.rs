@@ -70,7 +70,7 @@ pub struct CheckReport {
     pub message: String,
     /// Whether the part's stress and perf checks need this one to pass.
     pub safety: bool,
-    /// Whether it passed its public scenarios, and failed a hidden one.
+    /// Whether it passed its public scenarios, but not a hidden one.
     #[serde(default)]
     pub hidden: bool,
     /// The promise that it tests. For a check that never began, its name in words.

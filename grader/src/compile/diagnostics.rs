@@ -1,5 +1,6 @@
 //! Turns what rustc said into a message for the student.
 
+use crate::hidden::HIDDEN;
 use crate::launch::Finished;
 use crate::stage;
 use crate::warden::Excess;
@@ -83,6 +84,11 @@ impl Diagnostic {
         self.spans.iter().find(|span| span.is_primary).is_some_and(|span| !span.is_in(part))
     }
 
+    fn is_in_a_hidden_check(&self) -> bool {
+        let is_hidden = |span: &Span| Path::new(&span.file_name).iter().any(|name| name == HIDDEN);
+        self.spans.iter().any(|span| span.is_primary && is_hidden(span))
+    }
+
     /// Whether the linker, the disk or the kit is to blame.
     fn is_about_the_machine(&self, part: &str) -> bool {
         let loading = self.code.as_ref().is_some_and(|c| LOADING_ERRORS.contains(&c.code.as_str()));
@@ -117,6 +123,12 @@ pub fn explain(rustc: &Finished, part: &str, shown_path: &str) -> Result<Compile
     }
     if let Some(error) = errors.iter().find(|error| error.is_about_the_machine(part)) {
         bail!("the compiler could not do its job:\n{}", error.render(part, shown_path));
+    }
+    // The hidden checks are not for students to read, and ask no more of a part than the others.
+    let (hidden, errors): (Vec<_>, Vec<_>) =
+        errors.into_iter().partition(Diagnostic::is_in_a_hidden_check);
+    if errors.is_empty() {
+        bail!("a hidden check does not compile:\n{}", hidden[0].render(part, shown_path));
     }
 
     let line = |error: &Diagnostic| Some(error.spans_in(part).first()?.line_start);

@@ -18,6 +18,22 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// The report as HTML.
 pub fn html(report: &Report) -> String {
+    let body = html! {
+        header {
+            h1 { "synclab" span.score { (report.score) small { " / " (report.max) } } }
+            @if report.filtered { p { "Only the checks picked with --check were run." } }
+            p { (next_step(report, &[])) }
+        }
+        (overview(report))
+        @for part in report.parts.iter().filter(|part| !part.is_not_started()) {
+            (section(report, part))
+        }
+    };
+    page(&format!("synclab: {}/{}", report.score, report.max), &body)
+}
+
+/// `body` as a whole page, in the reports' style.
+pub fn page(title: &str, body: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -25,20 +41,10 @@ pub fn html(report: &Report) -> String {
                 meta charset="utf-8";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { "synclab: " (report.score) "/" (report.max) }
+                title { (title) }
                 style { (PreEscaped(STYLE)) }
             }
-            body {
-                header {
-                    h1 { "synclab" span.score { (report.score) small { " / " (report.max) } } }
-                    @if report.filtered { p { "Only the checks picked with --check were run." } }
-                    p { (next_step(report, &[])) }
-                }
-                (overview(report))
-                @for part in report.parts.iter().filter(|part| !part.is_not_started()) {
-                    (section(report, part))
-                }
-            }
+            body { (body) }
         }
     };
     page.into_string()

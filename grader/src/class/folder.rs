@@ -1,0 +1,186 @@
+//! The folder that a class is graded into.
+//!
+//! `state/` holds what runs and merges build on. The rest is made from that, for people to read.
+
+use super::promises::{self, Promise, Tally};
+use super::{Gradebook, page};
+use crate::report::PartReport;
+use crate::{Report, render};
+use anyhow::{Context, Result, bail, ensure};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::collections::HashSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+const VERSION: u32 = 1;
+const GRADES: &str = "grades.csv";
+const PROMISES: &str = "promises.csv";
+const SUMMARY: &str = "summary.html";
+const REPORTS: &str = "reports";
+const LOCK: &str = "state/lock";
+const PARTS: &str = "state/parts";
+/// It exists only while the folder holds a finished run.
+const GRADEBOOK: &str = "state/gradebook.json";
+
+/// An output folder. No other run can use it while this exists.
+pub struct Folder {
+    root: PathBuf,
+    _lock: File,
+}
+
+/// The form of every file in `state/`.
+#[derive(Serialize, Deserialize)]
+struct Stored<T> {
+    version: u32,
+    data: T,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedPart<R> {
+    fingerprint: String,
+    report: R,
+}
+
+impl Folder {
+    /// Takes `root` for a run, and makes it if need be.
+    pub fn claim(root: &Path) -> Result<Self> {
+        let exists = |name: &&str| root.join(name).exists();
+        // An archive of the folder may have dropped what is empty.
+        let is_ours = [LOCK, PARTS, GRADEBOOK].iter().any(exists);
+        let in_the_way = [GRADES, PROMISES, SUMMARY, REPORTS].into_iter().find(exists);
+        if let Some(name) = in_the_way.filter(|_| !is_ours) {
+            bail!("{} is in the way. Move it, or pick another --out.", root.join(name).display());
+        }
+        let lock =
+            fs::create_dir_all(root.join(PARTS)).and_then(|()| File::create(root.join(LOCK)));
+        let lock = lock.with_context(|| format!("cannot write in {}", root.display()))?;
+        // A disk that has no locks is no reason to refuse.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            bail!("another run is using {}", root.display());
+        }
+        Ok(Self { root: root.to_owned(), _lock: lock })
+    }
+
+    /// Marks the folder as unfinished, so that no merge takes it.
+    pub fn begin(&self) -> Result<()> {
+        remove(&self.root.join(GRADEBOOK))
+    }
+
+    /// Writes the tables and the summary, and gives the promises that were broken.
+    pub fn finish(&self, book: &Gradebook) -> Result<Vec<Promise>> {
+        let graded = || book.rows.iter().filter(|row| row.score.is_some());
+        let mut tally = Tally::default();
+        for row in graded() {
+            tally.add(&read_report(&self.root, &row.id)?);
+        }
+        let promises = tally.ranked();
+        write(&self.root.join(GRADES), &book.to_csv())?;
+        write(&self.root.join(PROMISES), &promises::to_csv(&promises))?;
+        write(&self.root.join(SUMMARY), page::summary(book, &promises).as_bytes())?;
+
+        // An earlier run's report must not pass for the grade of somebody who now has none.
+        let current: HashSet<_> = graded().map(|row| row.id.as_str()).collect();
+        for student in fs::read_dir(self.root.join(PARTS))? {
+            let id = student?.file_name().to_string_lossy().into_owned();
+            if !current.contains(id.as_str()) {
+                report_files(&self.root, &id).iter().try_for_each(|file| remove(file))?;
+            }
+        }
+        store(&self.root.join(GRADEBOOK), book)?;
+        Ok(promises)
+    }
+
+    /// The saved grade of a part, if it can be read and was given for just this `fingerprint`.
+    pub(super) fn saved_part(&self, id: &str, part: &str, fingerprint: &str) -> Option<PartReport> {
+        let saved: SavedPart<_> = load(&part_file(&self.root, id, part)).ok()?;
+        (saved.fingerprint == fingerprint).then_some(saved.report)
+    }
+
+    pub(super) fn save_part(&self, id: &str, fingerprint: &str, report: &PartReport) -> Result<()> {
+        let saved = SavedPart { fingerprint: fingerprint.to_owned(), report };
+        store(&part_file(&self.root, id, &report.name), saved)
+    }
+
+    pub(super) fn write_report(&self, id: &str, report: &Report) -> Result<()> {
+        let [json, html] = report_files(&self.root, id);
+        write(&json, render::json(report).as_bytes())?;
+        write(&html, render::html(report).as_bytes())
+    }
+
+    /// Copies in what the folder `shard`, whose gradebook is `book`, holds of its students.
+    pub(super) fn adopt(&self, shard: &Path, book: &Gradebook) -> Result<()> {
+        for row in &book.rows {
+            let parts = book.parts.iter().zip(&row.parts).filter(|(_, score)| score.is_some());
+            for (part, _) in parts {
+                let saved: SavedPart<PartReport> = load(&part_file(shard, &row.id, part))?;
+                store(&part_file(&self.root, &row.id, part), saved)?;
+            }
+            if row.score.is_some() {
+                self.write_report(&row.id, &read_report(shard, &row.id)?)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The gradebook of the finished run in the folder `root`.
+pub(super) fn read_gradebook(root: &Path) -> Result<Gradebook> {
+    let file = root.join(GRADEBOOK);
+    ensure!(file.exists(), "{} holds no finished run of `synclab class`", root.display());
+    let book: Gradebook = load(&file)?;
+    let is_file_name = |name: &String| !name.contains(['/', '\\', '.', ':']);
+    let is_sound = book.rows.iter().map(|row| &row.id).chain(&book.parts).all(is_file_name)
+        && book.rows.iter().all(|row| row.parts.len() == book.parts.len());
+    ensure!(is_sound, "{} is damaged", file.display());
+    Ok(book)
+}
+
+fn part_file(root: &Path, id: &str, part: &str) -> PathBuf {
+    root.join(PARTS).join(id).join(format!("{part}.json"))
+}
+
+fn report_files(root: &Path, id: &str) -> [PathBuf; 2] {
+    ["json", "html"].map(|extension| root.join(REPORTS).join(format!("{id}.{extension}")))
+}
+
+fn read_report(root: &Path, id: &str) -> Result<Report> {
+    let [json, _] = report_files(root, id);
+    read_json(&json)
+}
+
+fn read_json<T: DeserializeOwned>(file: &Path) -> Result<T> {
+    let context = || format!("cannot read {}", file.display());
+    serde_json::from_slice(&fs::read(file).with_context(context)?).with_context(context)
+}
+
+fn load<T: DeserializeOwned>(file: &Path) -> Result<T> {
+    let Stored { version, data } = read_json(file)?;
+    ensure!(version == VERSION, "another version of synclab wrote {}", file.display());
+    serde_json::from_value(data).with_context(|| format!("{} is damaged", file.display()))
+}
+
+fn store(file: &Path, data: impl Serialize) -> Result<()> {
+    write(file, &serde_json::to_vec(&Stored { version: VERSION, data })?)
+}
+
+/// Replaces `file` in one step, so that an interruption leaves the old contents or the new.
+fn write(file: &Path, contents: &[u8]) -> Result<()> {
+    if fs::read(file).is_ok_and(|old| old == contents) {
+        return Ok(());
+    }
+    let draft = file.with_added_extension("draft");
+    let written = (file.parent().map_or(Ok(()), fs::create_dir_all))
+        .and_then(|()| File::create(&draft))
+        .and_then(|mut draft| draft.write_all(contents).and_then(|()| draft.sync_data()))
+        .and_then(|()| fs::rename(&draft, file));
+    written.with_context(|| format!("cannot write {}", file.display()))
+}
+
+fn remove(file: &Path) -> Result<()> {
+    match fs::remove_file(file) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        removed => removed.with_context(|| format!("cannot remove {}", file.display())),
+    }
+}

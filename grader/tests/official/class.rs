@@ -1,0 +1,129 @@
+//! `synclab class` grades everyone that it can, and only once.
+
+use crate::support::{PART, solution};
+use crate::term::{BROKEN, Term, faulty};
+use rstest::rstest;
+use std::fs;
+use synclab::Report;
+
+#[test]
+fn one_bad_submission_stops_nobody() {
+    let term = Term::new();
+    term.hand_in("ada", &solution());
+    term.hand_in("bo", &faulty());
+    term.hand_in("cy", "fn (");
+    term.write("class/di.zip", "not a zip");
+    term.write("class/notes.txt", "");
+    // Only the part files count.
+    term.write(&format!("class/bo/tests/{PART}/api.rs"), "");
+    term.write("class/ada/build.rs", "compile_error!();");
+
+    let run = term.expect(0, &mut term.class("out"));
+    assert_eq!(term.column("student"), ["ada", "bo", "cy", "di"]);
+    assert_eq!(term.column("score"), ["3", "1", "0", "0"]);
+    assert!(term.column("notes")[3].contains("di.zip"));
+    assert!(run.stderr.contains("ignored: notes.txt"));
+
+    let report: Report = serde_json::from_str(&term.read("out/reports/bo.json")).unwrap();
+    assert_eq!(
+        (report.score.to_string(), report.confined),
+        ("1".into(), cfg!(target_os = "linux"))
+    );
+    assert!(term.read(&format!("out/{}", term.column("report")[1])).contains("panic"));
+
+    let [promise] = &term.table("out/promises.csv")[..] else { panic!("one promise was broken") };
+    assert_eq!(promise["check"], format!("{PART}::{BROKEN}"));
+    assert_eq!(["broken", "tried", "usual_cause"].map(|name| &promise[name]), ["1", "2", "Panic"]);
+    assert!(run.stdout.contains(&format!("1 of 2  {PART}::{BROKEN}")));
+}
+
+#[test]
+fn only_what_changed_is_graded_again() {
+    let term = Term::new();
+    ["ada", "bo", "cy"].into_iter().for_each(|student| term.hand_in_refused(student));
+    term.expect(0, &mut term.class("out"));
+
+    term.hand_in("bo", &solution());
+    fs::remove_dir_all(term.0.path("class/cy")).unwrap();
+    let run = term.expect(0, &mut term.class("out"));
+    assert!(
+        run.stderr.contains("ada: 0 (unchanged)") && run.stderr.contains("bo: 3 (graded 1 part)")
+    );
+    assert!(!term.0.path("out/reports/cy.html").exists());
+
+    term.set_points(10);
+    assert!(term.expect(0, &mut term.class("out")).stderr.contains("bo: 11 (unchanged)"));
+
+    term.write("course/hidden/hidden.toml", "version = 1\nseed = 1");
+    term.hand_in_refused("bo");
+    assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (graded 2 parts)"));
+
+    term.write("out/state/parts/ada/mcs.json", "{ damaged");
+    assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (graded 1 part)"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_fault_of_the_graders_is_a_blank_and_is_tried_again() {
+    let term = Term::new();
+    term.hand_in("ada", &solution());
+    term.hand_in_refused("bo");
+    std::os::unix::fs::symlink("nowhere", term.0.path("class/cy")).unwrap();
+
+    let run = term.expect(2, term.class("out").env("TMPDIR", term.0.path("no-such-folder")));
+    assert_eq!(term.column("score"), ["", "0", ""]);
+    assert_eq!(term.column("status"), ["error", "graded", "error"]);
+    assert!(run.stdout.contains("scratch folder") && run.stdout.contains("symbolic link"));
+
+    fs::remove_file(term.0.path("class/cy")).unwrap();
+    term.expect(0, &mut term.class("out"));
+    assert_eq!(term.column("score"), ["3", "0"]);
+}
+
+#[test]
+fn a_name_stays_text() {
+    let term = Term::new();
+    term.hand_in_refused("submission_1");
+    term.write(
+        "class/submission_metadata.yml",
+        "submission_1:\n  :submitters:\n  - :name: '=1+1, \"<b>'\n    :sid: '@7'\n",
+    );
+    term.expect(0, &mut term.class("out"));
+    assert_eq!(term.column("student"), ["'=1+1, \"<b>"]);
+    assert_eq!(term.column("key"), ["'@7"]);
+    assert!(term.read("out/summary.html").contains("=1+1, &quot;&lt;b&gt;"));
+}
+
+#[rstest]
+#[case::out_among_the_submissions("class/out", "would be taken for a submission")]
+#[case::somebody_elses_grades("mine", "is in the way")]
+#[case::a_file("mine/grades.csv", "cannot write in")]
+fn a_bad_output_folder_is_refused(#[case] out: &str, #[case] reason: &str) {
+    let term = Term::new();
+    term.hand_in_refused("ada");
+    term.write("mine/grades.csv", "precious");
+    assert!(term.expect(2, &mut term.class(out)).stderr.contains(reason));
+    assert_eq!(term.read("mine/grades.csv"), "precious");
+}
+
+#[test]
+fn an_empty_class_is_refused() {
+    let term = Term::new();
+    assert!(term.expect(2, &mut term.class("out")).stderr.contains("holds no folder or zip"));
+}
+
+#[test]
+fn two_runs_do_not_share_a_folder() {
+    let term = Term::new();
+    term.hand_in_refused("ada");
+    let _other = synclab::class::Folder::claim(&term.0.path("out")).unwrap();
+    assert!(term.expect(2, &mut term.class("out")).stderr.contains("another run is using"));
+}
+
+#[test]
+fn grade_gives_a_refused_archive_the_same_zero() {
+    let term = Term::new();
+    term.write("di.zip", "not a zip");
+    let run = term.expect(1, &mut term.0.command(&["di.zip"]));
+    assert!(run.checks().iter().all(|check| check.message.contains("di.zip")));
+}

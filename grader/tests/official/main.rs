@@ -1,0 +1,13 @@
+//! Tests of the official grade and of `synclab class`, in one binary so that they link once.
+
+mod class;
+#[cfg(target_os = "linux")]
+mod confinement;
+mod hidden;
+#[cfg(target_os = "linux")]
+mod leftovers;
+mod shards;
+#[allow(dead_code)]
+#[path = "../grade/support.rs"]
+mod support;
+mod term;
