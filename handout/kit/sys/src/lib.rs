@@ -25,6 +25,8 @@ pub mod hint {
     pub use std::hint::spin_loop;
 }
 
+pub mod scheduler;
+
 /// The calling thread, and putting it to sleep.
 ///
 /// `unpark` leaves a token and synchronizes with the `park` that takes it. `park` may also return

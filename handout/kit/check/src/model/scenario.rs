@@ -5,7 +5,7 @@
 
 use super::machine::{self, Kind, Operation, State, Update, What};
 use super::runtime::{self, attempt, unwatched, with};
-use super::sys::Word;
+use super::sys::{Word, scheduler::Priority};
 use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
@@ -127,6 +127,16 @@ impl Worker {
     /// Has shuttle run the thread only when no other can: the worst that a fair scheduler may do.
     pub fn lag(self) {
         with(|machine| machine.threads[self.0].lags = true);
+    }
+
+    /// Sets the thread's own priority. Shuttle always runs a most urgent thread.
+    pub fn set_base_priority(self, priority: Priority) {
+        with(|machine| machine.set_levels(self.0, |levels| levels.base = priority));
+    }
+
+    /// The priority at which the thread runs, with any boost.
+    pub fn priority(self) -> Priority {
+        with(|machine| machine.threads[self.0].levels.priority())
     }
 }
 

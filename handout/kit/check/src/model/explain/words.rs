@@ -7,6 +7,9 @@ use synclab_verdict::Row;
 
 /// What a timeline calls object `id`, if that is a stand-in lock.
 pub fn lock_name(machine: &Machine, id: Id) -> Option<String> {
+    if machine.scheduler == Some(id) {
+        return Some("the scheduler's lock".to_owned());
+    }
     machine.gates().position(|gate| gate == id).map(|index| format!("lock {}", index + 1))
 }
 

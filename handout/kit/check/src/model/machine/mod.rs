@@ -6,6 +6,7 @@ mod habits;
 mod heap;
 mod memory;
 mod objects;
+mod priorities;
 mod threads;
 mod trace;
 
@@ -88,6 +89,8 @@ pub struct Machine {
     pub effort: u64,
     /// How many sleeps have ended for no reason.
     pub spurious_wakes: u32,
+    /// The word of the scheduler's lock, once that has been used.
+    pub scheduler: Option<Id>,
     now: Tick,
     /// Tells this execution's objects from leftovers in reused memory.
     serial: u32,
@@ -117,6 +120,7 @@ impl Machine {
             events,
             effort: 0,
             spurious_wakes: 0,
+            scheduler: None,
             now: 0,
             serial,
             objects: vec![objects::Object::new(Kind::Given, Access::NONE, 0)],

@@ -2,6 +2,7 @@
 
 use super::clock::{Clock, LANES};
 use super::habits::Habits;
+use super::priorities::Levels;
 use super::{Fault, Id, Kind, Machine, Result, Site, What};
 use crate::model::engine::{Choice, Random};
 use std::any::Any;
@@ -67,6 +68,7 @@ pub struct Thread {
     pub lags: bool,
     /// Shuttle runs it only when no thread of higher urgency can run.
     pub urgency: u32,
+    pub levels: Levels,
     /// Its simulated core's time.
     pub cycles: u64,
 }
@@ -107,6 +109,7 @@ impl Machine {
             steps_left: None,
             lags: false,
             urgency: 0,
+            levels: Levels::default(),
             cycles,
         });
         self.threads.len() - 1

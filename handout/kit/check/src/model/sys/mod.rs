@@ -5,6 +5,7 @@ mod arena;
 pub mod atomic;
 pub mod cell;
 pub mod futex;
+pub mod scheduler;
 pub mod thread;
 mod word;
 

@@ -1,0 +1,35 @@
+//! Thread priorities, and the scheduler's lock, whose holder outranks them all.
+
+use super::{Id, Kind, Machine};
+use synclab_sys::scheduler::Priority;
+
+/// What decides how urgent a thread is.
+#[derive(Clone, Copy, Default)]
+pub struct Levels {
+    pub base: Priority,
+    pub boost: Priority,
+    pub holds_the_scheduler: bool,
+}
+
+impl Levels {
+    pub fn priority(self) -> Priority {
+        self.base.max(self.boost)
+    }
+}
+
+impl Machine {
+    /// Changes a thread's levels, and with them its urgency.
+    pub fn set_levels(&mut self, thread: usize, change: impl FnOnce(&mut Levels)) {
+        let thread = &mut self.threads[thread];
+        change(&mut thread.levels);
+        let levels = thread.levels;
+        thread.urgency =
+            if levels.holds_the_scheduler { u32::MAX } else { levels.priority().into() };
+    }
+
+    /// The word of the scheduler's lock: 0, or one more than its holder's index.
+    pub fn scheduler_word(&mut self) -> Id {
+        let id = self.scheduler.unwrap_or_else(|| self.create_timeless(Kind::Given, 0).0);
+        *self.scheduler.insert(id)
+    }
+}
