@@ -7,8 +7,11 @@
 pub use synclab_sys as sys;
 
 pub mod condvar;
+pub mod counter;
+pub mod deadlock;
 pub mod mcs;
 pub mod mutex;
+pub mod priority;
 pub mod queue;
 pub mod rcu;
 pub mod rwlock;

@@ -9,6 +9,16 @@ mod condvar {
     mod tickets;
 }
 
+mod counter {
+    mod lecture;
+    mod update;
+}
+
+mod deadlock {
+    mod monitor;
+    mod parity;
+}
+
 mod mcs {
     mod clh;
     mod hemlock;
@@ -23,6 +33,11 @@ mod mutex {
     mod futex;
     mod lecture;
     mod ticket;
+}
+
+mod priority {
+    mod herd;
+    mod table;
 }
 
 mod queue {

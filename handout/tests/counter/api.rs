@@ -1,0 +1,87 @@
+//! `counter` on one thread.
+
+use crate::counter::Counter;
+use kit::generate::sequences;
+use kit::real::frees_everything;
+use kit::{bounds, check, ensure};
+
+/// Any sequence of calls, on two counters, gives the answers that plain integers would.
+///
+/// Does a call return the count from before or after? May the count reach the limit exactly?
+#[check]
+fn any_sequence_of_calls_works() {
+    const OPS: &[&str] = &[
+        "add 3",
+        "add 2, up to the sum",
+        "add 2, up to one less than the sum",
+        "add 0, up to the count",
+        "add 0, up to 5",
+        "add 1, up to 20",
+        "switch to the other counter",
+    ];
+    sequences(OPS, &|sequence| {
+        let mut counters = [0, 7].map(|count| (Counter::new(count), count));
+        for &op in sequence {
+            let (counter, count) = &mut counters[0];
+            let (amount, limit) = match op {
+                "add 3" => (3, None),
+                "add 2, up to the sum" => (2, Some(*count + 2)),
+                "add 2, up to one less than the sum" => (2, Some(*count + 1)),
+                "add 0, up to the count" => (0, Some(*count)),
+                "add 0, up to 5" => (0, Some(5)),
+                "add 1, up to 20" => (1, Some(20)),
+                _ => {
+                    counters.swap(0, 1);
+                    continue;
+                }
+            };
+            *count = compare(counter, *count, amount, limit)?;
+        }
+        Ok(())
+    });
+    frees_everything(&|| _ = Counter::new(0).add(1));
+}
+
+/// All 64 bits count. `add` wraps around, and `add_up_to` never does.
+///
+/// What is the count plus the amount, when that does not fit in a `u64`? And the limit minus it?
+#[check]
+fn large_numbers_work() {
+    const EDGES: [u64; 7] = [0, 1, u32::MAX as u64, 1 << 32, 1 << 63, u64::MAX - 1, u64::MAX];
+    for (count, amount) in EDGES.into_iter().flat_map(|a| EDGES.map(|b| (a, b))) {
+        for limit in EDGES.map(Some).into_iter().chain([None]) {
+            if let Err(why) = compare(&Counter::new(count), count, amount, limit) {
+                kit::fail!(Promise, "{why}");
+            }
+        }
+    }
+}
+
+/// The counter is `Send` and `Sync`.
+///
+/// Which of your fields is not?
+#[cfg(not(without_bounds))]
+#[check]
+fn is_send_and_sync() {
+    Counter::new(0).add(1);
+    bounds! { Counter: Send; Counter: Sync; }
+}
+
+/// Makes one call on a counter that holds `count`, and returns the count after it.
+fn compare(counter: &Counter, count: u64, amount: u64, limit: Option<u64>) -> Result<u64, String> {
+    let sum = u128::from(count) + u128::from(amount);
+    let fits = limit.is_none_or(|limit| sum <= limit.into());
+    let wanted = (fits.then_some(count), if fits { sum as u64 } else { count });
+    let (call, answer) = match limit {
+        Some(limit) => (format!("add_up_to({amount}, {limit})"), counter.add_up_to(amount, limit)),
+        None => (format!("add({amount})"), Some(counter.add(amount))),
+    };
+    let show = |(answer, after): (Option<u64>, u64)| match answer {
+        Some(before) => format!("return {before} and leave {after}"),
+        None => format!("refuse and leave {after}"),
+    };
+    match (answer, counter.get()) {
+        got if got == wanted => Ok(wanted.1),
+        got => Err(format!("at {count}, `{call}` must {}, not {}.", show(wanted), show(got))),
+    }
+}

@@ -1,0 +1,23 @@
+//! Builds `counter` on the simulated machine, with its checks.
+#![allow(dead_code, unused_imports)]
+
+#[macro_use(test, dbg, print, println, eprint, eprintln)]
+extern crate kit;
+
+use kit::model::sys;
+
+#[path = "../../src/counter.rs"]
+mod counter;
+
+const SOURCE: kit::harness::Source =
+    kit::harness::Source { part: "counter", text: include_str!("../../src/counter.rs") };
+
+#[path = "."]
+mod checks {
+    #[path = "."]
+    mod counter {
+        mod loom;
+        mod scenario;
+        mod shuttle;
+    }
+}

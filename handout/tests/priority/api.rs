@@ -1,0 +1,22 @@
+//! `priority` on one thread.
+
+include!("../common/lock_api.rs");
+
+/// The lock is `Send` and `Sync` exactly when `std`'s `Mutex` is, and its guard is neither where
+/// that is unsound.
+///
+/// Through a shared lock, can a value move to another thread? Can two threads see it at once?
+#[cfg(not(without_bounds))]
+#[check]
+fn is_send_and_sync_only_when_sound() {
+    use crate::priority::{PiMutex, PiMutexGuard};
+    hold(&Lock::new(0), LOCK, &mut |_| ());
+    bounds! {
+        PiMutex<Both>: Send; PiMutex<Both>: Sync;
+        PiMutex<OnlySend>: Send; PiMutex<OnlySend>: Sync;
+        PiMutex<OnlySync>: !Send; PiMutex<OnlySync>: !Sync;
+        PiMutex<Neither>: !Send; PiMutex<Neither>: !Sync;
+        PiMutexGuard<'static, OnlySend>: !Sync; PiMutexGuard<'static, OnlySync>: !Send;
+        PiMutexGuard<'static, Neither>: !Send; PiMutexGuard<'static, Neither>: !Sync;
+    }
+}

@@ -1,0 +1,29 @@
+//! Builds `priority` on the simulated machine, with its checks.
+#![allow(dead_code, unused_imports)]
+
+#[macro_use(test, dbg, print, println, eprint, eprintln)]
+extern crate kit;
+
+use kit::model::{
+    given::{condvar, mutex, spinlock},
+    sys,
+};
+
+#[path = "../../src/priority.rs"]
+mod priority;
+
+const SOURCE: kit::harness::Source =
+    kit::harness::Source { part: "priority", text: include_str!("../../src/priority.rs") };
+
+#[path = "."]
+mod checks {
+    #[path = "."]
+    mod priority {
+        mod loom;
+        #[path = "../common/room.rs"]
+        mod room;
+        mod shuttle;
+        mod stage;
+        mod subject;
+    }
+}

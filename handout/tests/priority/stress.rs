@@ -1,0 +1,3 @@
+//! `priority` on many real threads.
+
+include!("../common/lock_stress.rs");

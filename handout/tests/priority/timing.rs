@@ -1,0 +1,3 @@
+//! `priority` against the clock.
+
+include!("../common/lock_timing.rs");
