@@ -57,7 +57,7 @@ pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
     };
     failure.site = last_site(true).or_else(|| last_site(false));
     failure.details =
-        (0..machine.threads.len()).filter_map(|t| waiting(machine, t)).take(8).collect();
+        (0..machine.threads.len()).filter_map(|t| waiting(machine, t)).take(16).collect();
     let columns = rows.iter().filter_map(|row| row.thread).max().map(|last| 0..=last);
     failure.timeline =
         columns.map(|columns| Timeline { threads: columns.map(name).collect(), rows });
