@@ -44,8 +44,9 @@ fn holds_any_number_of_anything() {
 
     fn fill_and_empty<T: Send + Sync + PartialEq + 'static>(count: u64, make: fn(u64) -> T) {
         let queue = Queue::new();
-        repeat(count, |number| queue.push(make(number)));
-        repeat(count, |n| {
+        let count = repeat(count, |number| queue.push(make(number)));
+        (0..count).for_each(|n| {
+            kit::real::alive();
             ensure!(queue.pop() == Some(make(n)), "value {n} of {count} came out wrong.")
         });
         ensure!(queue.pop().is_none(), "`pop` gave a value after all {count} had come out.");

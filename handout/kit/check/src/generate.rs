@@ -28,7 +28,7 @@ pub fn sequences(ops: &'static [Op], check: &dyn Fn(&[Op]) -> Result<(), String>
         check(&sequence).map_err(TestCaseError::fail)
     });
     if let Err(TestError::Fail(why, sequence)) = outcome {
-        harness::describe_scenario(sequence.join(", "));
+        harness::findings().scenario = sequence.join(", ");
         harness::reject(Failure::new(Cause::Promise, why.message()));
     }
 }
@@ -66,34 +66,26 @@ impl Programs<'_> {
         (select(self.starts), threads).prop_map(|(start, threads)| Program { start, threads })
     }
 
-    fn search(
-        &self,
-        with: &dyn Search,
-        program: &Program,
-        thorough: bool,
-    ) -> Result<u64, Box<Failure>> {
-        harness::describe_scenario(program.to_string());
+    fn search(&self, with: &dyn Search, program: &Program, thorough: bool) -> Option<Box<Failure>> {
+        harness::findings().scenario = program.to_string();
         with.search(&|| (self.run)(program), thorough)
     }
 
     /// Searches `count` programs of up to six threads with `shuttle`.
     pub fn check_with_shuttle(&self, count: u32, shuttle: Shuttle) {
-        let executions = std::cell::Cell::new(0);
         // Most bugs need few threads, and a schedule is likelier to hit them there.
         for (threads, ops) in [(3, 3), (6, 3)] {
             let outcome = runner(count / 2).run(&self.up_to(threads, ops), |program| {
-                let tried = self.search(&shuttle, &program, false);
-                executions.set(executions.get() + tried.map_err(|_| TestCaseError::fail(""))?);
-                Ok(())
+                self.search(&shuttle, &program, false)
+                    .map_or(Ok(()), |_| Err(TestCaseError::fail("")))
             });
             if let Err(TestError::Fail(_, program)) = outcome {
-                let failure = self.search(&shuttle, &program, true).err();
                 let vanished = || Failure::new(Cause::Promise, "it failed once, and not again.");
+                let failure = self.search(&shuttle, &program, true);
                 harness::reject(failure.map_or_else(vanished, |failure| *failure));
             }
         }
-        let executions = executions.get();
-        harness::note(format!("shuttle tried {count} programs, in {executions} executions."));
+        harness::findings().scenario.clear();
     }
 
     /// Searches `count` programs of two threads with `loom`, the shortest first.
@@ -102,12 +94,10 @@ impl Programs<'_> {
         let trees = (0..count).filter_map(|_| strategy.new_tree(&mut runner).ok());
         let mut programs: Vec<_> = trees.map(|tree| tree.current()).collect();
         programs.sort_by_key(|program| program.threads.concat().len());
-        let search = |program| {
-            self.search(&loom, program, true).unwrap_or_else(|failure| harness::reject(*failure))
-        };
-        let executions: u64 = programs.iter().map(search).sum();
-        harness::note(format!(
-            "loom tried {count} programs, each until its budget ran out, in {executions} executions."
-        ));
+        if let Some(failure) = programs.iter().find_map(|program| self.search(&loom, program, true))
+        {
+            harness::reject(*failure);
+        }
+        harness::findings().scenario.clear();
     }
 }

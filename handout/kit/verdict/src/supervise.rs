@@ -16,7 +16,7 @@ pub const SEED_VAR: &str = "SYNCLAB_SEED";
 /// Variables that would change what a check explores.
 const IGNORED_VARS: [&str; 5] = ["LOOM_", "SHUTTLE_", "PROPTEST_", "RUST_TEST_", "RUST_MIN_STACK"];
 /// The child notices a stall within seconds. This is for a child that cannot.
-const BACKSTOP: Duration = Duration::from_secs(300);
+const BACKSTOP: Duration = Duration::from_secs(1200);
 /// More output than this is a flood.
 const MOST_OUTPUT: usize = 64 << 20;
 /// How much of the output's end is kept.

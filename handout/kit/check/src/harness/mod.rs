@@ -1,6 +1,7 @@
 //! Runs one check: in a child process, under a watchdog, to exactly one verdict.
 
 mod allocator;
+mod coverage;
 pub mod output;
 mod panics;
 mod watchdog;
@@ -10,6 +11,7 @@ pub use panics::{interrupt, survive};
 pub(crate) use watchdog::{beat, saw};
 
 use crate::model;
+use coverage::Coverage;
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::process::{self, Command};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -32,9 +34,22 @@ struct Check {
     hint: Option<String>,
 }
 
+/// What goes into the verdict, passed or failed.
+pub(crate) struct Findings {
+    notes: Vec<String>,
+    curves: Vec<Curve>,
+    pub coverage: Coverage,
+    /// The generated scenario that is running.
+    pub scenario: String,
+}
+
 static CHECK: OnceLock<Check> = OnceLock::new();
-static SCENARIO: Mutex<String> = Mutex::new(String::new());
-static FINDINGS: Mutex<(Vec<String>, Vec<Curve>)> = Mutex::new((Vec::new(), Vec::new()));
+static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
+    notes: Vec::new(),
+    curves: Vec::new(),
+    coverage: Coverage::NONE,
+    scenario: String::new(),
+});
 
 /// The body of every `#[check]`.
 pub fn run(docs: &[&str], source: Source, body: impl FnOnce()) {
@@ -116,7 +131,7 @@ pub(crate) fn reject(mut failure: Failure) -> ! {
     );
     let own = CHECK.get().and_then(|check| check.hint.clone()).filter(|_| about_the_promise);
     failure.hint = own.or(failure.hint).or_else(|| general_hint(failure.cause).map(str::to_owned));
-    let scenario = SCENARIO.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    let scenario = findings().scenario.clone();
     failure.details.extend((!scenario.is_empty()).then(|| format!("Scenario: {scenario}.")));
     failure.details.extend(output::recent());
     conclude(Outcome::Failed(Box::new(failure)))
@@ -152,32 +167,28 @@ pub(crate) fn conclude(outcome: Outcome) -> ! {
     process::exit(0)
 }
 
-fn write_verdict(outcome: Outcome, findings: &(Vec<String>, Vec<Curve>)) {
+fn write_verdict(outcome: Outcome, findings: &Findings) {
     let (Some(check), Some(file)) = (CHECK.get(), env::var_os(VERDICT_VAR)) else { return };
-    let (notes, curves) = findings.clone();
+    let notes = findings.coverage.describe().into_iter().chain(findings.notes.clone()).collect();
+    let curves = findings.curves.clone();
     let verdict = Verdict { promise: check.promise.clone(), outcome, notes, curves };
     if let Err(error) = fs::write(file, verdict.to_json()) {
         eprintln!("could not write the verdict: {error}");
     }
 }
 
-fn findings() -> MutexGuard<'static, (Vec<String>, Vec<Curve>)> {
+pub(crate) fn findings() -> MutexGuard<'static, Findings> {
     FINDINGS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Adds a line to the verdict, passed or failed.
 pub(crate) fn note(text: String) {
-    findings().0.push(text);
-}
-
-/// Says which generated scenario is running, in case it fails.
-pub(crate) fn describe_scenario(text: String) {
-    *SCENARIO.lock().unwrap_or_else(PoisonError::into_inner) = text;
+    findings().notes.push(text);
 }
 
 /// Adds a measured cost to the verdict, passed or failed.
 pub(crate) fn plot(curve: Curve) {
-    findings().1.push(curve);
+    findings().curves.push(curve);
 }
 
 /// The seed of every random search. It is fixed, so that a verdict repeats.

@@ -11,7 +11,7 @@ use synclab_verdict::{Cause, Failure};
 
 /// Counting short sleeps, instead of reading the clock, forgives a machine that was suspended.
 const TICK: Duration = Duration::from_millis(100);
-const MOST_SILENT_TICKS: u32 = 80;
+const MOST_SILENT_TICKS: u32 = 50;
 
 static ALIVE: AtomicBool = AtomicBool::new(false);
 static LAST_STEP: AtomicPtr<Location<'static>> = AtomicPtr::new(ptr::null_mut());

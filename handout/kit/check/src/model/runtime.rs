@@ -18,9 +18,11 @@ thread_local! {
     static RUNNING: Cell<bool> = const { Cell::new(false) };
     /// Whether the code that runs now is the scenario's or the part's, and not the checker's.
     static WATCHED: Cell<bool> = const { Cell::new(false) };
-    /// Cycles that the running thread has spent since its last step.
-    static IDLE_CYCLES: Cell<u64> = const { Cell::new(0) };
 }
+
+/// Cycles that the running thread has spent since its last step. A plain static lets the compiler
+/// fold a back-off loop of a thousand hints into one addition.
+static mut IDLE_CYCLES: u64 = 0;
 
 pub(crate) fn is_running() -> bool {
     RUNNING.get()
@@ -64,7 +66,7 @@ pub(super) fn begin(engine: &'static dyn Engine, settings: Settings) {
         let previous = slot.take();
         slot.insert(Machine::new(engine, settings, previous)).add_thread();
     });
-    IDLE_CYCLES.set(0);
+    take_idle_cycles();
     RUNNING.set(true);
 }
 
@@ -80,16 +82,22 @@ pub(super) fn live(me: usize, body: impl FnOnce()) {
 }
 
 /// Lets simulated time pass.
-#[inline]
+#[inline(always)]
 pub(super) fn idle(cycles: u64) {
-    IDLE_CYCLES.set(IDLE_CYCLES.get().wrapping_add(cycles));
+    // SAFETY: a check has its process to itself, and runs every model on one real thread.
+    unsafe { IDLE_CYCLES = IDLE_CYCLES.wrapping_add(cycles) }
+}
+
+fn take_idle_cycles() -> u64 {
+    // SAFETY: as in `idle`.
+    unsafe { std::ptr::replace(&raw mut IDLE_CYCLES, 0) }
 }
 
 /// Runs `switch`, during which other threads may run.
 fn away(switch: impl FnOnce(&'static dyn Engine, usize)) {
     let (engine, me) = with(|machine| {
         let me = &mut machine.threads[machine.me];
-        me.cycles = me.cycles.saturating_add(IDLE_CYCLES.take());
+        me.cycles = me.cycles.saturating_add(take_idle_cycles());
         (machine.engine, machine.me)
     });
     unwatched(|| switch(engine, me));

@@ -63,17 +63,19 @@ pub fn crowd(threads: usize, body: &(dyn Fn(usize) + Sync)) {
 /// Has each of `threads` threads call `body(index, round)` again and again for a short time, and
 /// returns the number of calls.
 pub fn hammer(threads: usize, body: &(dyn Fn(usize, u64) + Sync)) -> u64 {
+    // One thread first, so that a 16-bit counter wraps on every machine and not just on fast ones.
+    let first = super::repeat(70_000, |round| body(round as usize % threads, round));
     let calls = AtomicU64::new(0);
     crowd(threads, &|index| {
-        let (start, mut round) = (Instant::now(), 0);
-        while round == 0 || start.elapsed() < DURATION {
+        let (start, mut round) = (Instant::now(), first);
+        while round == first || start.elapsed() < DURATION {
             body(index, round);
             round += 1;
             beat();
         }
-        calls.fetch_add(round, Relaxed);
+        calls.fetch_add(round - first, Relaxed);
     });
     let calls = calls.into_inner();
     note(format!("{calls} rounds on {threads} threads."));
-    calls
+    first + calls
 }

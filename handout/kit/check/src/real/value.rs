@@ -81,7 +81,7 @@ pub fn frees_everything(body: &dyn Fn()) {
     // Each run gets the benefit of the doubt for a thread's own cache, which its exit frees.
     let kept = growth(|measure| {
         let body = super::Shared(body);
-        super::crowd(1, &|_| super::repeat(RUNS, |_| (*body)()));
+        super::crowd(1, &|_| _ = super::repeat(RUNS, |_| (*body)()));
         measure();
     });
     if kept >= 4 * RUNS {

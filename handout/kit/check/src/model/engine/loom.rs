@@ -54,23 +54,16 @@ impl Loom {
 
     /// Searches `scenario`, and ends the check at the first failure.
     pub fn check(&self, scenario: impl Fn()) {
-        let (executions, finished) = self.deepen(&scenario);
-        let reach = match finished {
-            Some((preemptions, unusual)) => format!(
-                "all with up to {preemptions} preemptions and {unusual} stale or spurious events"
-            ),
-            None => "not all, even without preemptions".to_owned(),
-        };
-        let end = if finished == BOUNDS.last().copied() { "" } else { "; then its budget ran out" };
-        harness::note(format!("loom tried {executions} executions: {reach}{end}."));
+        self.deepen(&scenario);
     }
 
-    /// Returns the number of executions, and the last bounds that were searched to the end.
-    fn deepen(&self, scenario: &dyn Fn()) -> (u64, Option<(usize, usize)>) {
+    fn deepen(&self, scenario: &dyn Fn()) {
         SPENT.set((0, 0));
         let finished = BOUNDS.into_iter().take_while(|&bounds| lend(scenario, || self.run(bounds)));
         let finished = finished.last();
-        (SPENT.get().0, finished)
+        let coverage = &mut harness::findings().coverage;
+        coverage.add(SPENT.get().0, finished != BOUNDS.last().copied());
+        coverage.reached(finished);
     }
 
     /// Returns whether the search ended before the budget did.
@@ -103,8 +96,9 @@ impl Loom {
 }
 
 impl Search for Loom {
-    fn search(&self, scenario: &dyn Fn(), _: bool) -> Result<u64, Box<Failure>> {
-        Ok(self.deepen(scenario).0)
+    fn search(&self, scenario: &dyn Fn(), _: bool) -> Option<Box<Failure>> {
+        self.deepen(scenario);
+        None
     }
 }
 

@@ -51,9 +51,8 @@ pub trait Engine {
 
 /// A way to try many executions of a scenario.
 pub trait Search {
-    /// Returns the number of executions tried, or the shortest failure found. Unless it is to be
-    /// `thorough`, the first failure will do.
-    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Result<u64, Box<Failure>>;
+    /// Returns the shortest failure found or, unless it is to be `thorough`, the first.
+    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>>;
 }
 
 thread_local!(static SCENARIO: Cell<Option<*const dyn Fn()>> = const { Cell::new(None) });

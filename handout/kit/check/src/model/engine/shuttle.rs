@@ -60,35 +60,31 @@ impl Shuttle {
 
     /// Searches `scenario`, and ends the check if it fails.
     pub fn check(&self, scenario: impl Fn()) {
-        let executions = self.executions(&scenario);
-        if executions < self.runs {
-            let runs = self.runs;
-            harness::note(format!("shuttle's budget ran out after {executions} of {runs} runs."));
-        } else if executions > 1 {
-            harness::note(format!("shuttle tried {executions} executions."));
+        if let Some(failure) = self.failure(scenario) {
+            harness::reject(failure);
         }
+    }
+
+    /// Searches `scenario`, and returns how it fails, if it does.
+    pub fn failure(&self, scenario: impl Fn()) -> Option<Failure> {
+        self.search(&scenario, true).map(|failure| *failure)
     }
 
     /// Searches `scenario(steps)` for `steps` = 0, 1, 2 and so on. The scenario stops some thread
     /// after that many steps, and says whether the thread got so far.
     pub fn check_every_stop(&self, scenario: impl Fn(u32) -> bool) {
         const MOST_STOPS: u32 = 150;
-        let (reached, mut stops, mut executions) = (std::cell::Cell::new(true), 0, 0);
-        while stops < MOST_STOPS && reached.replace(false) {
-            executions += self.executions(&|| {
-                let stopped = scenario(stops);
+        let reached = std::cell::Cell::new(false);
+        for steps in 0..MOST_STOPS {
+            self.check(|| {
+                let stopped = scenario(steps);
                 reached.set(reached.get() || stopped);
             });
-            stops += 1;
+            if !reached.take() {
+                return;
+            }
         }
-        let which = if reached.get() { "its first" } else { "each of its" };
-        harness::note(format!(
-            "shuttle stopped a thread at {which} {stops} steps, in {executions} executions."
-        ));
-    }
-
-    fn executions(&self, scenario: &dyn Fn()) -> u64 {
-        self.search(scenario, true).unwrap_or_else(|failure| harness::reject(*failure))
+        harness::note(format!("A thread was stopped at only its first {MOST_STOPS} steps."));
     }
 
     /// Splits the runs between schedulers that are good at different bugs.
@@ -123,7 +119,7 @@ impl Shuttle {
 }
 
 impl Search for Shuttle {
-    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Result<u64, Box<Failure>> {
+    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
         lend(scenario, || {
             let mut executions = 0;
             for plan in self.plans().into_iter().filter(|plan| plan.runs > 0) {
@@ -131,11 +127,14 @@ impl Search for Shuttle {
                     (plan.settings, matches!(plan.policy, Policy::LowestClock));
                 match schedule::run(plan) {
                     Ok(count) => executions += count,
-                    Err(found) if thorough && !counted => return Err(shrink::run(found, settings)),
-                    Err(found) => return Err(found.failure),
+                    Err(found) if thorough && !counted => {
+                        return Some(shrink::run(found, settings));
+                    }
+                    Err(found) => return Some(found.failure),
                 }
             }
-            Ok(executions)
+            harness::findings().coverage.add(executions, executions < self.runs);
+            None
         })
     }
 }

@@ -16,9 +16,10 @@ const MOST_ROWS: usize = 30;
 
 pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
     let mut marks = fault.marks.clone();
-    if let Some(accesses) = fault.unordered {
-        marks.extend(blame::missing_order(&machine.events, accesses));
-    }
+    let blame = fault.unordered.and_then(|pair| blame::missing_order(&machine.events, pair));
+    let blamed =
+        blame.as_ref().and_then(|(tick, _)| machine.events.iter().rfind(|e| e.tick == *tick));
+    marks.extend(blame);
     // A call's row has the tick of its first step.
     let marked = |event: &Event| {
         let own = marks.iter().filter(|(tick, _)| *tick == event.tick).map(|(_, text)| &text[..]);
@@ -55,7 +56,8 @@ pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
     let last_site = |marked: bool| {
         rows.iter().rev().filter(|row| row.mark.is_some() == marked).find_map(|r| r.site.clone())
     };
-    failure.site = last_site(true).or_else(|| last_site(false));
+    let blamed = blamed.and_then(|event| harness::site(event.site?));
+    failure.site = blamed.or_else(|| last_site(true)).or_else(|| last_site(false));
     failure.details =
         (0..machine.threads.len()).filter_map(|t| waiting(machine, t)).take(16).collect();
     let columns = rows.iter().filter_map(|row| row.thread).max().map(|last| 0..=last);

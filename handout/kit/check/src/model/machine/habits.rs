@@ -122,6 +122,7 @@ impl Machine {
         } else if me.quiet && spot.visit == (self.turn, op.order) {
             spot.polls += 1;
             self.effort += u64::from(spot.polls % 16 == 0);
+            crate::harness::beat();
             Pace::Skip
         } else {
             Pace::Quiet

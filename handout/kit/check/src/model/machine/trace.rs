@@ -90,8 +90,8 @@ impl Machine {
             let call = call.map(|what| Event { tick, thread, site: None, what, knows, line: None });
             self.events.extend(call);
             self.events.push(Event { tick, thread, site, what, knows, line });
-            site.map_or_else(harness::beat, harness::saw);
         }
+        site.map_or_else(harness::beat, harness::saw);
         let most = self.settings.most_steps;
         if self.events.len() > most || tick as usize > 100 * most {
             let summary = format!("the threads took over {most} steps and did not finish.");

@@ -1,0 +1,83 @@
+//! Uses every item that `sys` promises. This file is compiled against both versions.
+
+use super::sys::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
+use super::sys::atomic::*;
+use super::sys::{Arc, Arena, CachePadded, cell::UnsafeCell, futex, hint, thread};
+use std::cell::{Cell, RefCell};
+use std::time::Duration;
+
+super::sys::thread_local! {
+    static COUNT: Cell<u32> = const { Cell::new(0) };
+    static LIST: RefCell<Vec<u32>> = RefCell::default()
+}
+
+macro_rules! integers {
+    ($($Atomic:ident: $Int:ty),+) => {$(
+        let mut word = $Atomic::new(<$Int>::MAX);
+        assert_eq!(word.fetch_add(1, Relaxed), <$Int>::MAX);
+        assert_eq!(word.swap(6, SeqCst), <$Int>::MIN);
+        assert_eq!(word.fetch_sub(1, Release), 6);
+        assert_eq!(word.fetch_and(3, Relaxed), 5);
+        assert_eq!(word.fetch_or(6, Relaxed), 1);
+        assert_eq!(word.fetch_xor(2, Relaxed), 7);
+        assert_eq!(word.fetch_nand(4, Relaxed), 5);
+        assert_eq!(word.fetch_max(9, Relaxed), !4);
+        assert_eq!(word.fetch_min(2, Relaxed), <$Int>::max(9, !4));
+        assert_eq!(word.compare_exchange(3, 4, Acquire, Relaxed), Err(2));
+        assert_eq!(word.fetch_update(SeqCst, SeqCst, |old| Some(old + 1)), Ok(2));
+        assert_eq!(word.try_update(SeqCst, SeqCst, |_| None), Err(3));
+        assert_eq!(word.update(SeqCst, SeqCst, |old| old + 1), 3);
+        *word.get_mut() = !0;
+        assert_eq!((word.load(Acquire), format!("{word:?}")), (!0, (!0 as $Int).to_string()));
+        assert_eq!(($Atomic::default().into_inner(), $Atomic::from(1).into_inner()), (0, 1));
+    )+};
+}
+
+pub fn use_every_item() {
+    integers!(AtomicU8: u8, AtomicU16: u16, AtomicU32: u32, AtomicU64: u64, AtomicUsize: usize);
+    integers!(AtomicI8: i8, AtomicI16: i16, AtomicI32: i32, AtomicI64: i64, AtomicIsize: isize);
+
+    let flag = AtomicBool::default();
+    assert!(!flag.fetch_not(Relaxed) && flag.fetch_nand(true, Relaxed) && !flag.into_inner());
+    let mut pair = [0_u32; 2];
+    let pointer = AtomicPtr::new(pair.as_mut_ptr());
+    pointer.fetch_ptr_add(1, Relaxed);
+    assert_eq!(pointer.into_inner(), &raw mut pair[1]);
+    fence(SeqCst);
+
+    let mut cell = CachePadded::new(UnsafeCell::new(1));
+    // SAFETY: there is no other thread.
+    cell.with_mut(|value| unsafe { *value += 1 });
+    *cell.get_mut() += 1;
+    // SAFETY: there is no other thread.
+    assert_eq!((cell.with(|value| unsafe { *value }), cell.into_inner().into_inner()), (3, 3));
+
+    let me = thread::current();
+    me.clone().unpark();
+    thread::park();
+    thread::yield_now();
+    thread::sleep(Duration::ZERO);
+    hint::spin_loop();
+    let id: thread::ThreadId = me.id();
+    assert_eq!(id, thread::current().id());
+
+    let word = AtomicU32::new(1);
+    futex::wait(&word, 0);
+    futex::wake_one(&word);
+    futex::wake_all(std::ptr::null());
+
+    let arc = Arc::new(5);
+    // SAFETY: the pointer comes straight from `into_raw`.
+    let twin = unsafe { Arc::from_raw(Arc::into_raw(arc.clone())) };
+    assert!(Arc::ptr_eq(&arc, &twin) && std::ptr::eq(Arc::as_ptr(&arc), &*twin));
+    let weak = Arc::downgrade(&arc);
+    assert_eq!((Arc::strong_count(&arc), Arc::into_inner(twin)), (2, None));
+    assert!(Arc::try_unwrap(arc).is_ok() && weak.upgrade().is_none());
+
+    let arena = Arena::new();
+    assert_eq!((arena.push('a'), arena.push('b'), *arena.get(1)), (0, 1, 'b'));
+
+    COUNT.set(COUNT.get() + 1);
+    LIST.with_borrow_mut(|list| list.push(1));
+    assert_eq!((COUNT.with(Cell::get), LIST.with_borrow(Vec::len)), (1, 1));
+}
