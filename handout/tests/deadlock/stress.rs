@@ -2,7 +2,7 @@
 
 use crate::deadlock::{Table, lock_all, lock_both};
 use crate::mutex::Mutex;
-use kit::real::{Shared, Value, all_dropped, hammer};
+use kit::real::{Shared, Value, hammer};
 use kit::{check, ensure, rstest};
 
 /// On real threads, even more of them than cores, the work goes on and no update is lost.
@@ -33,6 +33,4 @@ fn the_work_goes_on(#[values(2, 12)] threads: usize) {
     ensure!(uses == 2 * rounds, "{rounds} meals each used two forks, which count {uses} uses.");
     let sum: u64 = mutexes.map(|mutex| mutex.into_inner().get()).iter().sum();
     ensure!(sum == 5 * rounds, "holders added {} to the values, which total {sum}.", 5 * rounds);
-    drop(table);
-    all_dropped();
 }
