@@ -34,7 +34,8 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { memory: 2 << 30, threads: 1024, time: Duration::from_secs(300) }
+        // The time runs out before the limits that hold unconfined, which cannot tell who is slow.
+        Self { memory: 2 << 30, threads: 1024, time: Duration::from_secs(280) }
     }
 }
 

@@ -54,12 +54,13 @@ impl Launcher {
             Ok(child)
         });
         if let Some(excess) = warden.and_then(Warden::dismiss) {
-            let cause = match excess {
-                Excess::Time(_) => Cause::EndlessLoop,
-                Excess::Memory(_) | Excess::Threads(_) => Cause::Growth,
+            let why = format!("the check was stopped {excess}.");
+            let failed = |cause| Outcome::Failed(Box::new(Failure::new(cause, &why)));
+            verdict.outcome = match excess {
+                Excess::Time(_) => failed(Cause::EndlessLoop),
+                Excess::Memory(_) | Excess::Threads(_) => failed(Cause::Growth),
+                Excess::Starved(_) => Outcome::Error(why),
             };
-            let failure = Failure::new(cause, format!("the check was stopped {excess}."));
-            verdict.outcome = Outcome::Failed(Box::new(failure));
         }
         verdict
     }
@@ -120,6 +121,9 @@ impl Launcher {
         }
         let status = child.wait()?;
         Ok(match (warden.dismiss(), output) {
+            (Some(excess @ Excess::Starved(_)), _) => {
+                return Err(io::Error::other(format!("it was stopped {excess}")));
+            }
             (Some(excess), _) => Err(excess),
             (None, Err(_)) => Err(Excess::Time(self.build_limit)),
             (None, Ok(output)) => {
