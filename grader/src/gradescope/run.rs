@@ -41,16 +41,22 @@ impl Run<'_> {
 
         // Each part may take about twice an even share. One that needs more tries again at the end.
         let mut waiting: Vec<_> = (0..parts.len()).map(|index| (index, Duration::ZERO)).collect();
+        let mut slowest = Duration::ZERO;
         for _ in 0..2 {
             let round = std::mem::take(&mut waiting);
             for (&(index, too_short), left) in round.iter().zip((1..=round.len() as u32).rev()) {
-                let limit =
-                    self.deadline.saturating_duration_since(Instant::now()) * 2 / (left + 1);
+                let start = Instant::now();
+                let rest = self.deadline.saturating_duration_since(start);
+                // On a slow machine, even shares would let every remaining part run out.
+                let limit = (rest * 2 / (left + 1)).max(slowest * 2).min(rest);
                 if limit <= too_short {
                     continue;
                 }
                 match self.grade_part(parts[index], limit) {
-                    Ok(Some(report)) => reports[index] = without_secrets(report),
+                    Ok(Some(report)) => {
+                        slowest = slowest.max(start.elapsed());
+                        reports[index] = without_secrets(report);
+                    }
                     Ok(None) => waiting.push((index, limit)),
                     Err(why) => reports[index] = ungraded(parts[index], &format!("{why:#}")),
                 }
