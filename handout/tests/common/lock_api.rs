@@ -35,7 +35,12 @@ fn any_sequence_of_calls_works() {
         for &op in sequence {
             let (mut seen, mut intruder) = (None, None);
             match op {
-                "move the lock" => lock = Box::new(*lock),
+                "move the lock" => {
+                    // The new place is allocated while the old one is still taken.
+                    let mut place = Box::new(Lock::new(Value::new(0)));
+                    std::mem::swap(&mut *place, &mut *lock);
+                    lock = place;
+                }
                 "get_mut" => seen = Some(lock.get_mut().get()),
                 "try each way while holding" => {
                     let tries = || OPS.iter().chain(OPS).filter(|op| is_try(op));
@@ -71,7 +76,7 @@ fn any_sequence_of_calls_works() {
 /// The value is dropped exactly once, and nothing leaks.
 #[check]
 #[rstest]
-#[case::drop(|lock| drop(lock))]
+#[case::drop(drop)]
 #[case::into_inner(|lock: Lock<Value>| drop(lock.into_inner()))]
 fn drops_the_value_once(#[case] end: fn(Lock<Value>)) {
     frees_everything(&|| {
@@ -86,14 +91,13 @@ fn drops_the_value_once(#[case] end: fn(Lock<Value>)) {
 /// While a panic unwinds, only `Drop` code runs. Where is your release?
 #[check]
 fn a_panic_releases_the_lock() {
-    let lock = Lock::new(Value::new(0));
     for op in OPS {
+        let lock = Lock::new(Value::new(0));
         survive(|| _ = hold(&lock, op, &mut |_| interrupt()));
         ensure!(
             hold(&lock, TRY, &mut |_| ()),
             "after a panic inside `{op}`, the lock is still held."
         );
     }
-    drop(lock);
     all_dropped();
 }

@@ -121,7 +121,7 @@ impl Machine {
             Pace::Block
         } else if me.quiet && spot.visit == (self.turn, op.order) {
             spot.polls += 1;
-            self.effort += u64::from(spot.polls % 16 == 0);
+            self.effort += u64::from(spot.polls.is_multiple_of(16));
             crate::harness::beat();
             Pace::Skip
         } else {
