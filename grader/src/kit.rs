@@ -134,7 +134,9 @@ fn cargo_build(handout: &Path, target: &Path, rustc: &Path) -> Command {
         }
     }
     // This outranks `RUSTFLAGS` and every configuration file, even when it is empty.
-    cargo.env("CARGO_ENCODED_RUSTFLAGS", "").env("RUSTC", rustc);
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", "");
+    // Not `RUSTC`: a build script watches that, and would rebuild the kit after each local test run.
+    cargo.env("CARGO_BUILD_RUSTC", rustc);
     cargo.current_dir(handout).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     cargo
 }

@@ -69,6 +69,11 @@ impl Grader {
 
     /// Grades `source` as the file of `part`.
     pub fn grade(&self, part: &str, source: &str) -> Result<Grade> {
+        self.grade_with(part, source, &[])
+    }
+
+    /// Like [`grade`](Self::grade), with more `flags` for the command.
+    pub fn grade_with(&self, part: &str, source: &str, flags: &[&str]) -> Result<Grade> {
         #[derive(Deserialize)]
         struct Report {
             parts: [Grade; 1],
@@ -84,6 +89,7 @@ impl Grader {
             .arg(&submission)
             .args(["--part", part, "--json"])
             .arg(&report)
+            .args(flags)
             .current_dir(root())
             .output()
             .context("cannot run the grader")?;

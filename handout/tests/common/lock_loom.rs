@@ -11,7 +11,8 @@ use kit::{check, ensure};
 /// Between your test of the lock and your claim on it, what can another thread do?
 #[check]
 fn a_holder_sees_what_the_last_one_wrote() {
-    Loom::default().check(|| Room::play(FREE, &[[LOCK, LOCK], [LOCK, LOCK]]));
+    Loom::default().share(10).check(|| Room::play(FREE, &[[LOCK], [LOCK]]));
+    Loom::default().share(2).check(|| Room::play(FREE, &[[LOCK, LOCK], [LOCK, LOCK]]));
 }
 
 /// Three threads that want the lock each get it, one at a time.

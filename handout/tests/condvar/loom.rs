@@ -10,7 +10,8 @@ use kit::model::Loom;
 #[check]
 fn no_notify_falls_in_a_gap() {
     for notify in [ONE, ONE_LOCKED, ALL, ALL_LOCKED] {
-        Loom::default().share(4).check(|| play(TOGETHER, &[[WAIT, WAIT], [notify, notify]]));
+        Loom::default().share(20).check(|| play(TOGETHER, &[[WAIT], [notify]]));
+        Loom::default().share(6).check(|| play(TOGETHER, &[[WAIT, WAIT], [notify, notify]]));
     }
 }
 

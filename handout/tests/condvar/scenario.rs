@@ -95,7 +95,7 @@ impl Books {
     }
 
     fn wait(&self) {
-        let guard = call("Mutex::lock", || self.mutex.lock());
+        let guard = self.mutex.lock();
         let (span, index) = (self.begin(), self.waits.borrow().len());
         self.waits.borrow_mut().push(span);
         let mut guard = call("wait", || self.condvar.wait(guard));
@@ -113,7 +113,7 @@ impl Books {
     }
 
     fn notify(&self, op: Op) {
-        let mut guard = call("Mutex::lock", || self.mutex.lock());
+        let mut guard = self.mutex.lock();
         guard.bump();
         let known_waits = self.waits.borrow().len();
         let _held = matches!(op, ONE_LOCKED | ALL_LOCKED).then_some(guard);
@@ -157,8 +157,12 @@ impl Books {
 }
 
 /// Has two threads wait with nobody to wake them, and checks that they sleep.
-pub fn wait_in_vain() {
+pub fn wait_in_vain(earlier_notifies: u32) {
     let (mutex, condvar) = (Mutex::new(false), Condvar::new());
+    for _ in 0..earlier_notifies {
+        call(ONE, || condvar.notify_one());
+        kit::model::skip_ahead("after thousands of notifies that nobody waited for");
+    }
     scope(|scope| {
         let wait = || {
             let mut go = mutex.lock();

@@ -32,7 +32,9 @@ fn a_later_waiter_takes_no_earlier_wake_up() {
 /// What does the thread's core do while no notify comes?
 #[check]
 fn waiters_sleep() {
-    Shuttle::runs(30).check(wait_in_vain);
+    Shuttle::runs(30).check(|| wait_in_vain(0));
+    // Enough for a 16-bit counter to wrap.
+    Shuttle::runs(1).check(|| wait_in_vain(70_000));
 }
 
 /// Any mix of waits and notifies wakes whom it must, even when a sleep ends for no reason.

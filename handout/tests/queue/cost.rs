@@ -15,13 +15,14 @@ const BYTES_A_VALUE: f64 = 1024.0;
 /// What becomes of a node once it has been popped, and when?
 #[check]
 fn memory_follows_the_length() {
-    const THREADS: usize = 2;
-    let measured = [500, 5000, 70_000].map(|pairs| {
+    const THREADS: usize = 4;
+    const LIMIT: f64 = MEBIBYTE + BYTES_A_VALUE * THREADS as f64;
+    let measured = [400, 4000, 48_000].map(|pairs| {
         let tally = Cell::new(kit::model::Tally::default());
         Shuttle::cores(Memory::Counted).check(|| {
             let queue = Queue::new();
             threads(THREADS, |_| {
-                for value in 0..pairs / THREADS {
+                for value in (0..pairs / THREADS).take_while(|_| tally.get().count <= LIMIT) {
                     call("push", || queue.push(value));
                     call("pop", || queue.pop());
                     forget_trace();
@@ -31,7 +32,7 @@ fn memory_follows_the_length() {
                 }
             });
         });
-        (pairs, tally.get(), MEBIBYTE + BYTES_A_VALUE * THREADS as f64)
+        (pairs, tally.get(), LIMIT)
     });
-    judge_cost(Cause::Growth, "Live bytes at a length of at most 2", "pushes and pops", &measured);
+    judge_cost(Cause::Growth, "Live bytes at a length of at most 4", "pushes and pops", &measured);
 }

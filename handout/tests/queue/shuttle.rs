@@ -30,19 +30,45 @@ fn orderings_hold_in_long_runs() {
 /// The word holds what you read a while ago. Does that mean that nothing has happened?
 #[check]
 fn a_slow_call_survives_recycling() {
-    let rounds =
-        [vec![POP, PUSH], [POP, PUSH].repeat(2), [PUSH, POP].repeat(2), [PUSH, POP].repeat(3)];
-    let bursts =
-        [vec![POP, POP, PUSH], vec![PUSH, PUSH, POP, POP, PUSH], vec![PUSH, PUSH, PUSH, POP]];
+    let once = Shuttle::runs(1).nothing_spurious();
     for slow in [POP, PUSH] {
-        for start in [EMPTY, ONE, TWO, USED] {
-            let meanwhile = rounds.iter().chain(&bursts);
-            meanwhile.for_each(|ops| hold_up(Shuttle::runs(1), start, slow, ops));
+        for (start, longest) in [(EMPTY, 3), (TWO, 4), (USED, 5)] {
+            for meanwhile in every_sequence(longest) {
+                hold_up(once, start, slow, &meanwhile, &[PUSH, PUSH]);
+            }
         }
         // Long enough for a design that reclaims in batches to do so.
-        let churn = [PUSH, POP].repeat(256);
-        hold_up(Shuttle::runs(1).memory(Memory::Weak), ONE, slow, &churn);
+        let weak = Shuttle::runs(1).memory(Memory::Weak);
+        hold_up(weak, ONE, slow, &[PUSH, POP].repeat(256), &[]);
+        let [fill, drain] = [PUSH, POP].map(|op| [op].repeat(150));
+        hold_up(once, ONE, slow, &[&fill[..], &[POP; 4]].concat(), &[&drain[4..], &[PUSH]].concat());
     }
+}
+
+/// Three calls that are each held up at any step, and then go on in turn, are all safe.
+///
+/// When you free a node, can the queue itself still lead a thread to it?
+#[check]
+fn three_slow_calls_are_safe() {
+    Shuttle::runs(1).nothing_spurious().check_all_stops(|steps: [u32; 3]| {
+        let books = Books::new(EMPTY);
+        let stopped = scope(|scope| {
+            let workers = [(PUSH, steps[0]), (POP, steps[1]), (PUSH, steps[2])].map(|(op, steps)| {
+                let books = &books;
+ let worker = scope.spawn(move || books.run(&[op]));
+                worker.stop_after(steps);
+                settle();
+                worker
+            });
+            workers.map(|worker| {
+                let stopped = worker.resume();
+                settle();
+                stopped
+            })
+        });
+        books.close();
+        stopped
+    });
 }
 
 /// With one thread stopped at any step, the others finish.
@@ -66,21 +92,32 @@ fn a_stopped_thread_blocks_nobody() {
                 stopped
             });
         }
-        Shuttle::runs(1).check_every_stop(|steps| {
-            let books = Books::new(ONE);
-            scope(|scope| {
-                let victim = scope.spawn(|| books.run(&[slow]));
-                victim.stop_after(steps);
-                settle();
-                books.run(&[PUSH, POP].repeat(150));
-                victim.resume()
-            })
-        });
+        // Alone, so that no other kind of call comes to the rescue.
+        for ops in [[POP].repeat(3), [PUSH].repeat(3), [PUSH, POP].repeat(150)] {
+            for start in [EMPTY, ONE] {
+                Shuttle::runs(1).check_every_stop(|steps| {
+                    let books = Books::new(start);
+                    scope(|scope| {
+                        let victim = scope.spawn(|| books.run(&[slow]));
+                        victim.stop_after(steps);
+                        settle();
+                        books.run(&ops);
+                        victim.resume()
+                    })
+                });
+            }
+        }
     }
 }
 
+/// Every sequence of up to `longest` calls, the shortest first.
+fn every_sequence(longest: u32) -> impl Iterator<Item = Vec<Op>> {
+    let spell = |bits: usize| (0..bits.ilog2()).map(|at| [PUSH, POP][bits >> at & 1]).collect();
+    (2..2 << longest).map(spell)
+}
+
 /// Stops a `slow` call at each of its steps while another thread gets as far as it can.
-fn hold_up(shuttle: Shuttle, start: Op, slow: Op, meanwhile: &[Op]) {
+fn hold_up(shuttle: Shuttle, start: Op, slow: Op, meanwhile: &[Op], afterwards: &[Op]) {
     shuttle.check_every_stop(|steps| {
         let books = Books::new(start);
         let stopped = scope(|scope| {
@@ -91,6 +128,7 @@ fn hold_up(shuttle: Shuttle, start: Op, slow: Op, meanwhile: &[Op]) {
             settle();
             victim.resume()
         });
+        books.run(afterwards);
         books.close();
         stopped
     });

@@ -10,7 +10,9 @@ use std::cell::Cell;
 /// Between any two of a reader's steps, whole updates can come and go. What does it then hold?
 #[check]
 fn any_program_behaves() {
-    programs().check_with_shuttle(50, Shuttle::runs(36));
+    programs().check_with_shuttle(60, Shuttle::runs(48));
+    Shuttle::runs(1200).check(|| play(IDLE, &[&[READ, READ][..], &[UPDATE], &[UPDATE], &[UPDATE]]));
+    Shuttle::runs(600).check(|| play(READING, &[[READ, READ], [UPDATE, UPDATE], [SYNCHRONIZE, UPDATE]]));
 }
 
 /// Versions are safe on every path, in runs too long to search whole.

@@ -11,6 +11,9 @@ use synclab_tests::grader::{Grade, Grader};
 
 use crate::print_grade;
 
+/// A failure is printed indented, and must still fit 100 columns.
+const WIDEST: usize = 96;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// PART, NAME, PART/NAME or PART/START* [default: every design]
@@ -114,6 +117,11 @@ fn try_design(
 ) -> Result<Vec<String>> {
     let first = grader.grade(&design.part, &design.source)?;
     let mut mismatches = design.mismatches(&first);
+    for check in first.failures() {
+        if check.message.lines().any(|line| line.chars().count() > WIDEST) {
+            mismatches.push(format!("the text of {} is over {WIDEST} columns wide", check.key()));
+        }
+    }
     let verdict = if mismatches.is_empty() { "ok" } else { "MISMATCH" };
     print_grade(verdict, &design.id(), &first, args.show);
     save(args, design, "", &first)?;

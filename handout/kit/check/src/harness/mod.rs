@@ -130,7 +130,7 @@ pub(crate) fn reject(mut failure: Failure) -> ! {
         Cause::Promise | Cause::Deadlock | Cause::EndlessLoop | Cause::Cost | Cause::Growth
     );
     let own = CHECK.get().and_then(|check| check.hint.clone()).filter(|_| about_the_promise);
-    failure.hint = own.or(failure.hint).or_else(|| general_hint(failure.cause).map(str::to_owned));
+    failure.hint = failure.hint.or(own).or_else(|| general_hint(failure.cause).map(str::to_owned));
     let scenario = findings().scenario.clone();
     failure.details.extend((!scenario.is_empty()).then(|| format!("Scenario: {scenario}.")));
     failure.details.extend(output::recent());

@@ -112,11 +112,17 @@ impl Worker {
         with(|machine| machine.threads[self.0].steps_left = Some(steps));
     }
 
-    /// Undoes [`stop_after`](Self::stop_after), and says whether the thread had stopped.
+    /// Stops the thread when it first polls a word for the third time in vain.
+    pub fn stop_at_a_spin(self) {
+        with(|machine| machine.threads[self.0].stops_at_a_spin = true);
+    }
+
+    /// Undoes either way of stopping, and says whether the thread had stopped.
     pub fn resume(self) -> bool {
         let stopped = self.status() == Status::Stopped;
         with(|machine| {
             machine.threads[self.0].steps_left = None;
+            machine.threads[self.0].stops_at_a_spin = false;
             if stopped {
                 machine.wake(self.0);
             }
@@ -196,7 +202,7 @@ pub fn note(line: fmt::Arguments<'_>) {
 /// Puts one line in place of the timeline so far, which was only setting the scene.
 pub fn skip_ahead(line: &'static str) {
     forget_trace();
-    note(format_args!("({line})"));
+    attempt(|machine| machine.remark(None, What::Scene(line)));
 }
 
 /// Leaves `body` out of the timeline, unless it fails.

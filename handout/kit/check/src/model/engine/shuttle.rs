@@ -6,6 +6,7 @@ use super::{DEFAULTS, Random, Search, lend, shrink};
 use crate::harness;
 use crate::model::machine::{Memory, Settings};
 use shuttle::scheduler::{PctScheduler, RandomScheduler};
+use std::cell::Cell;
 use synclab_verdict::Failure;
 
 /// A run may cost this many steps on average before the search is cut short.
@@ -73,18 +74,32 @@ impl Shuttle {
     /// Searches `scenario(steps)` for `steps` = 0, 1, 2 and so on. The scenario stops some thread
     /// after that many steps, and says whether the thread got so far.
     pub fn check_every_stop(&self, scenario: impl Fn(u32) -> bool) {
-        const MOST_STOPS: u32 = 150;
-        let reached = std::cell::Cell::new(false);
-        for steps in 0..MOST_STOPS {
+        self.check_all_stops(|[steps]| [scenario(steps)]);
+    }
+
+    /// Like [`check_every_stop`](Self::check_every_stop), for every way to stop `N` threads.
+    pub fn check_all_stops<const N: usize>(&self, scenario: impl Fn([u32; N]) -> [bool; N]) {
+        const MOST_STEPS: u32 = 150;
+        const MOST_SEARCHES: u32 = 4000;
+        let (mut steps, reached) = ([0; N], Cell::new([false; N]));
+        for _ in 0..MOST_SEARCHES {
             self.check(|| {
                 let stopped = scenario(steps);
-                reached.set(reached.get() || stopped);
+                reached.update(|reached| std::array::from_fn(|i| reached[i] || stopped[i]));
             });
-            if !reached.take() {
+            // Like an odometer: the last thread that can be stopped later is, and those after it
+            // start again.
+            let reached = reached.replace([false; N]);
+            let Some(next) = (0..N).rfind(|&i| reached[i] && steps[i] < MOST_STEPS) else {
+                if reached.contains(&true) {
+                    break;
+                }
                 return;
-            }
+            };
+            steps[next] += 1;
+            steps[next + 1..].fill(0);
         }
-        harness::note(format!("A thread was stopped at only its first {MOST_STOPS} steps."));
+        harness::note(format!("The budget ended the stops at steps {steps:?}."));
     }
 
     /// Splits the runs between schedulers that are good at different bugs.

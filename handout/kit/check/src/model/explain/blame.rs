@@ -1,11 +1,12 @@
 //! Finds the step that should have ordered two racing accesses.
 
-use crate::model::machine::{Access, Event, Tick, What, name};
+use crate::model::machine::{Access, Event, Past, Tick, What, name};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Walks back from the later access, through the stores that its thread read, towards the earlier
 /// one, and marks the place where knowledge of the earlier one was lost.
 pub fn missing_order(events: &[Event], [earlier, later]: [Access; 2]) -> Option<(Tick, String)> {
-    let covered = |past: &crate::model::machine::Past| past.covers(earlier.thread, earlier.tick);
+    let covered = |past: &Past| past.covers(earlier.thread, earlier.tick);
     let step = |tick: Tick| events.iter().rfind(|event| event.tick == tick);
     let (first, second) = (name(earlier.thread), name(later.thread));
     let mut frontier = vec![(later.thread, later.tick)];
@@ -25,11 +26,17 @@ pub fn missing_order(events: &[Event], [earlier, later]: [Access; 2]) -> Option<
             })
             .take(32)
             .collect();
-        if let Some((read, ..)) = reads.iter().find(|(.., published)| covered(published)) {
-            return Some((read.tick, format!("reads what {first} released, but does not acquire")));
-        }
-        if let Some((_, write, _)) = reads.iter().find(|(_, write, _)| covered(&write.knows)) {
-            return Some((write.tick, format!("carries nothing to {second}")));
+        // The likeliest slip is an edge of which one half is right.
+        let half_right = reads.iter().find(|(read, write, published)| {
+            let acquires = matches!(&read.what, What::Atomic(atomic) if atomic.order != Relaxed);
+            covered(published) || (acquires && covered(&write.knows))
+        });
+        match half_right.or_else(|| reads.iter().find(|(_, write, _)| covered(&write.knows))) {
+            Some((read, _, published)) if covered(published) => {
+                return Some((read.tick, format!("reads what {first} released, but does not acquire")));
+            }
+            Some((_, write, _)) => return Some((write.tick, format!("carries nothing to {second}"))),
+            None => {}
         }
         frontier.extend(reads.iter().map(|(_, write, _)| (write.thread, write.tick)));
     }

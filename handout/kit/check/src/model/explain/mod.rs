@@ -6,9 +6,9 @@ mod words;
 
 pub use source::source_line;
 
-use super::machine::{Atomic, Event, Fault, Format, Machine, State, What, name};
+use super::machine::{Atomic, Event, Fault, Format, Machine, Quirk, SPURIOUS_WAKE, State, What, name};
 use crate::harness;
-use synclab_verdict::{Failure, Row, Timeline};
+use synclab_verdict::{Cause, Failure, Row, Timeline};
 use words::Words;
 
 /// A longer timeline loses rows from its middle.
@@ -27,18 +27,8 @@ pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
         (!own.is_empty()).then(|| own.join("; "))
     };
     let events = machine.events.iter().map(|event| (event, marked(event)));
-    let mut events: Vec<_> =
-        events.filter(|(event, mark)| mark.is_some() || is_shown(event)).collect();
-    // One row can stand for a thread's repeats, and for a line that it keeps printing.
-    events.dedup_by(|(b, mark), (a, _)| {
-        let same = match (&a.what, &b.what) {
-            (What::Repeats, What::Repeats) => true,
-            (What::Printed(a), What::Printed(b)) => a == b,
-            (What::Atomic(x), What::Atomic(y)) => is_same_poll(x, y) && a.site == b.site,
-            _ => false,
-        };
-        same && a.thread == b.thread && mark.is_none()
-    });
+    let events = fold(events.filter(|(event, mark)| mark.is_some() || is_shown(event)));
+    let hint = events.iter().rev().find_map(|(event, _)| hint(event));
 
     let mut words = Words::new(machine);
     let kept = worth_keeping(&events);
@@ -58,8 +48,11 @@ pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
     };
     let blamed = blamed.and_then(|event| harness::site(event.site?));
     failure.site = blamed.or_else(|| last_site(true)).or_else(|| last_site(false));
-    failure.details =
-        (0..machine.threads.len()).filter_map(|t| waiting(machine, t)).take(16).collect();
+    if matches!(fault.cause, Cause::Promise | Cause::Deadlock | Cause::EndlessLoop) {
+        let waits = (0..machine.threads.len()).filter_map(|thread| waiting(machine, thread));
+        failure.details = waits.take(16).collect();
+        failure.hint = hint.map(str::to_owned);
+    }
     let columns = rows.iter().filter_map(|row| row.thread).max().map(|last| 0..=last);
     failure.timeline =
         columns.map(|columns| Timeline { threads: columns.map(name).collect(), rows });
@@ -74,14 +67,65 @@ fn is_shown(event: &Event) -> bool {
     }
 }
 
-fn is_same_poll(a: &Atomic, b: &Atomic) -> bool {
-    let values = |atomic: &Atomic| (atomic.read.map(|r| r.0), atomic.wrote.map(|w| w.0));
-    a.read.is_some() && values(a) == values(b) && a.quirk.is_none() && b.quirk.is_none()
+/// A step, and why it matters.
+type Marked<'a> = (&'a Event, Option<String>);
+
+/// Drops each step that only repeats one since its thread last did something else.
+fn fold<'a>(events: impl Iterator<Item = Marked<'a>>) -> Vec<Marked<'a>> {
+    let mut folded = Vec::<Marked<'a>>::new();
+    for (event, mark) in events {
+        let recent = folded.iter().rev().map(|(earlier, _)| *earlier);
+        let mut idle = recent.take_while(|e| e.thread == event.thread && is_idle(e)).take(16);
+        if mark.is_some() || !is_idle(event) || !idle.any(|earlier| is_same(earlier, event)) {
+            folded.push((event, mark));
+        }
+    }
+    folded
+}
+
+/// Whether the step changes nothing.
+fn is_idle(event: &Event) -> bool {
+    match &event.what {
+        What::Atomic(Atomic { read: Some((old, _)), wrote, quirk: None, .. }) => {
+            wrote.is_none_or(|(new, _)| new == *old)
+        }
+        What::Repeats | What::Printed(_) | What::Fence(..) => true,
+        _ => false,
+    }
+}
+
+fn is_same(a: &Event, b: &Event) -> bool {
+    a.site == b.site
+        && match (&a.what, &b.what) {
+            (What::Repeats, What::Repeats) | (What::Fence(..), What::Fence(..)) => true,
+            (What::Printed(a), What::Printed(b)) => a == b,
+            (What::Atomic(a), What::Atomic(b)) => a.id == b.id && a.read == b.read,
+            _ => false,
+        }
+}
+
+/// An unusual step in a short failure is most likely its cause, and so gets the question.
+fn hint(event: &Event) -> Option<&'static str> {
+    Some(match &event.what {
+        What::Atomic(Atomic { quirk: Some(Quirk::Spurious), .. }) => {
+            "A weak CAS may fail although the word holds what you expected. What does your code \
+             conclude from that failure?"
+        }
+        What::Atomic(Atomic { quirk: Some(_), .. }) => {
+            "Nothing obliged the marked step to come after the newest store to its word. Which \
+             orderings, or which pair of fences, would?"
+        }
+        What::Note(note) if note == SPURIOUS_WAKE => {
+            "A sleep may end for no reason. What does your code take for granted when it does, and \
+             what has it left behind?"
+        }
+        _ => return None,
+    })
 }
 
 /// Keeps the marked and unusual steps with what led up to them, the start, and as much of the end
 /// as fits.
-fn worth_keeping(events: &[(&Event, Option<String>)]) -> Vec<bool> {
+fn worth_keeping(events: &[Marked<'_>]) -> Vec<bool> {
     let mut kept = vec![false; events.len()];
     let is_odd = |event: &Event| matches!(&event.what, What::Atomic(a) if a.quirk.is_some());
     let notable = events.iter().enumerate().filter(|(_, (e, mark))| mark.is_some() || is_odd(e));

@@ -40,6 +40,7 @@ impl<'a> Words<'a> {
             },
             What::Call((call, None)) => format!("calls {call}"),
             What::Call((call, Some(argument))) => format!("calls {call}({argument})"),
+            What::Wake("unpark", woken) if woken.is_empty() => "unpark  leaves a token".to_owned(),
             What::Wake(call, woken) if woken.is_empty() => format!("{call}  wakes nobody"),
             What::Wake(call, woken) => {
                 let names: Vec<_> = woken.iter().map(|&thread| name(thread)).collect();
@@ -47,6 +48,7 @@ impl<'a> Words<'a> {
             }
             What::Repeats => "… and so on, repeating itself".to_owned(),
             What::Printed(text) => format!("prints: {}", text.replace('\n', " ")),
+            What::Scene(line) => format!("({line})"),
             What::Note(text) => text.to_string(),
         };
         let mark = [quirk, mark].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
@@ -56,8 +58,8 @@ impl<'a> Words<'a> {
     fn atomic(&mut self, event: &Event, atomic: &Atomic) -> String {
         let Atomic { name, format, order, .. } = *atomic;
         let call = match event.site.and_then(source::receiver) {
-            Some(receiver) => format!("{receiver}.{name}"),
-            None => name.to_owned(),
+            Some(receiver) if !name.contains(' ') => format!("{receiver}.{name}"),
+            _ => name.to_owned(),
         };
         if let Some(lock) = lock_name(self.machine, atomic.id) {
             let verb = match (name, atomic.wrote) {
@@ -66,7 +68,10 @@ impl<'a> Words<'a> {
                 ("lock", None) => "waits for",
                 (_, None) => "fails to take",
             };
-            return format!("{call}  {verb} {lock}");
+            return match event.site.and_then(harness::site) {
+                Some(_) => format!("{call}  {verb} {lock}"),
+                None => format!("{verb} {lock}"),
+            };
         }
         let mut show = |bits| self.value(bits, format, event.thread);
         match (format, atomic.read, atomic.wrote) {

@@ -111,6 +111,10 @@ impl Machine {
             let laps = spot.laps;
             return self.pace_of_lap(laps);
         }
+        if std::mem::take(&mut me.stops_at_a_spin) {
+            me.steps_left = Some(0);
+            return Pace::Explore;
+        }
         let patience = match (habits.last_chance, habits.polled_out) {
             (true, _) => LAST_PATIENCE,
             (false, true) => SHORT_PATIENCE,

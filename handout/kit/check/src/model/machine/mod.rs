@@ -16,7 +16,7 @@ pub use habits::{PATIENCE, Pace};
 pub use heap::in_heap;
 pub use memory::{Fence, Operation, Update};
 pub use objects::{Access, Id, Kind};
-pub use threads::State;
+pub use threads::{SPURIOUS_WAKE, State};
 pub use trace::{Atomic, Event, Format, Quirk, What};
 
 use super::engine::Engine;

@@ -13,6 +13,8 @@ use synclab_verdict::Cause;
 const SETTLED_TURNS: u32 = 48;
 const ENDLESS_TURNS: u32 = 5000;
 
+pub const SPURIOUS_WAKE: &str = "wakes for no reason";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
     Ready,
@@ -64,6 +66,8 @@ pub struct Thread {
     waits_since: u32,
     /// How many more steps it may take before it is stopped.
     pub steps_left: Option<u32>,
+    /// Whether it is to be stopped as soon as it spins.
+    pub stops_at_a_spin: bool,
     /// Whether it runs only when no other thread can.
     pub lags: bool,
     /// Shuttle runs it only when no thread of higher urgency can run.
@@ -107,6 +111,7 @@ impl Machine {
             waits_at: None,
             waits_since: 0,
             steps_left: None,
+            stops_at_a_spin: false,
             lags: false,
             urgency: 0,
             levels: Levels::default(),
@@ -169,7 +174,7 @@ impl Machine {
         self.remark(Some(site), What::Sleep(name))?;
         if self.deviates(Choice::Spurious) {
             self.spurious_wakes += 1;
-            self.remark(Some(site), What::Note("wakes for no reason".into()))?;
+            self.remark(Some(site), What::Note(SPURIOUS_WAKE.into()))?;
             return Ok(false);
         }
         self.threads[self.me].habits.forget_polls();

@@ -37,6 +37,8 @@ pub enum What {
     /// The thread goes on repeating its last steps, which are not recorded.
     Repeats,
     Printed(String),
+    /// Stands for the steps before it, which only set the scene.
+    Scene(&'static str),
     Note(Cow<'static, str>),
 }
 

@@ -130,7 +130,7 @@ impl<T: ?Sized> Arc<T> {
 impl<T: ?Sized> Clone for Arc<T> {
     #[track_caller]
     fn clone(&self) -> Self {
-        self.step("clone", Relaxed, COUNT);
+        self.step("clones an Arc", Relaxed, COUNT);
         Self(self.0.clone())
     }
 }
@@ -240,7 +240,7 @@ impl<T: ?Sized> Weak<T> {
 impl<T: ?Sized> Clone for Weak<T> {
     #[track_caller]
     fn clone(&self) -> Self {
-        self.step("clone", Relaxed, COUNT);
+        self.step("clones a Weak", Relaxed, COUNT);
         Self(self.0.clone())
     }
 }

@@ -44,8 +44,7 @@ impl Thread {
         swap_token(token, 1, Release, site);
         attempt(|machine| {
             let woken = machine.rouse(bed(token), true);
-            let name = if woken.is_empty() { "unpark, which leaves a token," } else { "unpark" };
-            machine.remark(Some(site), What::Wake(name, woken))
+            machine.remark(Some(site), What::Wake("unpark", woken))
         });
     }
 }
