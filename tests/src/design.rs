@@ -29,8 +29,9 @@ pub struct Design {
     #[serde(default)]
     pub fails: Vec<String>,
     cause: Option<String>,
+    /// Whether every other check must pass.
     #[serde(default)]
-    only: bool,
+    pub only: bool,
     base: Option<String>,
     #[serde(default)]
     edits: Vec<Edit>,

@@ -41,7 +41,13 @@ fn a_slow_call_survives_recycling() {
         let weak = Shuttle::runs(1).memory(Memory::Weak);
         hold_up(weak, ONE, slow, &[PUSH, POP].repeat(256), &[]);
         let [fill, drain] = [PUSH, POP].map(|op| [op].repeat(150));
-        hold_up(once, ONE, slow, &[&fill[..], &[POP; 4]].concat(), &[&drain[4..], &[PUSH]].concat());
+        hold_up(
+            once,
+            ONE,
+            slow,
+            &[&fill[..], &[POP; 4]].concat(),
+            &[&drain[4..], &[PUSH]].concat(),
+        );
     }
 }
 
@@ -53,13 +59,14 @@ fn three_slow_calls_are_safe() {
     Shuttle::runs(1).nothing_spurious().check_all_stops(|steps: [u32; 3]| {
         let books = Books::new(EMPTY);
         let stopped = scope(|scope| {
-            let workers = [(PUSH, steps[0]), (POP, steps[1]), (PUSH, steps[2])].map(|(op, steps)| {
-                let books = &books;
- let worker = scope.spawn(move || books.run(&[op]));
-                worker.stop_after(steps);
-                settle();
-                worker
-            });
+            let workers =
+                [(PUSH, steps[0]), (POP, steps[1]), (PUSH, steps[2])].map(|(op, steps)| {
+                    let books = &books;
+                    let worker = scope.spawn(move || books.run(&[op]));
+                    worker.stop_after(steps);
+                    settle();
+                    worker
+                });
             workers.map(|worker| {
                 let stopped = worker.resume();
                 settle();

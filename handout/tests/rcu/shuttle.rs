@@ -12,7 +12,8 @@ use std::cell::Cell;
 fn any_program_behaves() {
     programs().check_with_shuttle(60, Shuttle::runs(48));
     Shuttle::runs(1200).check(|| play(IDLE, &[&[READ, READ][..], &[UPDATE], &[UPDATE], &[UPDATE]]));
-    Shuttle::runs(600).check(|| play(READING, &[[READ, READ], [UPDATE, UPDATE], [SYNCHRONIZE, UPDATE]]));
+    Shuttle::runs(600)
+        .check(|| play(READING, &[[READ, READ], [UPDATE, UPDATE], [SYNCHRONIZE, UPDATE]]));
 }
 
 /// Versions are safe on every path, in runs too long to search whole.

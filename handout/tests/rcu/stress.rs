@@ -1,7 +1,7 @@
 //! `rcu` on many real threads.
 
 use crate::rcu::Rcu;
-use kit::real::{Shared, Value, all_dropped, hammer};
+use kit::real::{Shared, Value, all_dropped, hammer, repeat};
 use kit::{check, ensure, rstest};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -43,6 +43,8 @@ fn a_writer_waits_for_the_last_of_hundreds() {
     let rcu = Shared(Rcu::new(Value::new(0)));
     let mut readers: Vec<_> = (0..300).map(|_| rcu.reader()).collect();
     for index in [0, readers.len() - 1] {
+        // Enough for a 16-bit counter to wrap.
+        repeat(70_000, |_| drop(readers[index].read()));
         let guard = readers[index].read();
         std::thread::scope(|scope| {
             let writer = scope.spawn(|| rcu.update(|old| Value::new(old.get() + 1)));

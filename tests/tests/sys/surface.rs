@@ -44,6 +44,8 @@ pub fn use_every_item() {
     pointer.fetch_ptr_add(1, Relaxed);
     assert_eq!(pointer.into_inner(), &raw mut pair[1]);
     fence(SeqCst);
+    light_fence();
+    heavy_fence();
 
     let mut cell = CachePadded::new(UnsafeCell::new(1));
     // SAFETY: there is no other thread.

@@ -4,6 +4,7 @@
 //! The model checks compile the same part against a twin that sees every step.
 
 mod arena;
+mod fences;
 
 pub use arena::Arena;
 pub use crossbeam_utils::CachePadded;
@@ -12,6 +13,7 @@ pub use std::thread_local;
 
 /// Atomic words and fences.
 pub mod atomic {
+    pub use crate::fences::{heavy_fence, light_fence};
     pub use std::sync::atomic::{
         AtomicBool, AtomicI8, AtomicI16, AtomicI32, AtomicI64, AtomicIsize, AtomicPtr, AtomicU8,
         AtomicU16, AtomicU32, AtomicU64, AtomicUsize, Ordering, compiler_fence, fence,

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::num::NonZeroU32;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
+use std::sync::{Mutex, mpsc};
+use std::thread;
 
 use anyhow::{Context, Result, ensure};
 use synclab_tests::design::{self, Design};
@@ -27,6 +29,12 @@ pub struct Args {
     /// Grade each design this often; every run must give the same score and statuses
     #[arg(long, value_name = "N", default_value = "1")]
     runs: NonZeroU32,
+    /// For a wrong design, run only the checks that it lists, unless it is marked `only`
+    #[arg(long)]
+    listed: bool,
+    /// Grade this many designs at once
+    #[arg(long, value_name = "N", default_value = "2")]
+    jobs: NonZeroUsize,
     /// Print the text of each failure
     #[arg(long)]
     show: bool,
@@ -68,14 +76,27 @@ pub fn run(args: &Args) -> Result<bool> {
     let grader = Grader::build()?;
     let mut tallies = BTreeMap::<&str, Tally>::new();
     let mut problems = Vec::new();
-    for design in &chosen {
-        let tally = tallies.entry(&design.part).or_default();
-        let mismatches = try_design(&grader, design, args, tally).with_context(|| design.id())?;
-        let count = if design.is_right() { &mut tally.right } else { &mut tally.wrong };
-        count.graded += 1;
-        count.as_expected += usize::from(mismatches.is_empty());
-        problems.extend(mismatches.iter().map(|mismatch| format!("{}: {mismatch}", design.id())));
-    }
+    let queue = Mutex::new(chosen.iter());
+    let next = || queue.lock().ok()?.next();
+    thread::scope(|scope| -> Result<()> {
+        let (sender, graded) = mpsc::channel();
+        for sender in vec![sender; args.jobs.get()] {
+            let grade = |design| (design, grade_runs(&grader, design, args));
+            // A worker stops early if the receiver has gone, after an error.
+            scope.spawn(move || {
+                std::iter::from_fn(next).copied().map(grade).try_for_each(|it| sender.send(it))
+            });
+        }
+        for (design, grades) in graded {
+            let tally = tallies.entry(&design.part).or_default();
+            let mismatches = judge(design, &grades.with_context(|| design.id())?, args, tally)?;
+            let count = if design.is_right() { &mut tally.right } else { &mut tally.wrong };
+            count.graded += 1;
+            count.as_expected += usize::from(mismatches.is_empty());
+            problems.extend(mismatches.iter().map(|why| format!("{}: {why}", design.id())));
+        }
+        Ok(())
+    })?;
 
     println!("\n{:<10} {:>14} {:>14} {:>9}", "part", "right, passed", "wrong, caught", "seconds");
     for (part, tally) in &tallies {
@@ -108,35 +129,36 @@ fn choose<'a>(all: &'a [Design], args: &Args) -> Result<Vec<&'a Design>> {
     Ok(chosen)
 }
 
-/// Grades `design` as often as asked, and returns what was not as expected.
-fn try_design(
-    grader: &Grader,
-    design: &Design,
-    args: &Args,
-    tally: &mut Tally,
-) -> Result<Vec<String>> {
-    let first = grader.grade(&design.part, &design.source)?;
-    let mut mismatches = design.mismatches(&first);
+/// Grades `design` as often as asked.
+fn grade_runs(grader: &Grader, design: &Design, args: &Args) -> Result<Vec<Grade>> {
+    let listed = design.fails.iter().filter(|_| args.listed && !design.only);
+    let flags: Vec<_> = listed.flat_map(|check| ["--check", check]).collect();
+    (0..args.runs.get()).map(|_| grader.grade_with(&design.part, &design.source, &flags)).collect()
+}
+
+/// Prints the grades of `design`, and returns what was not as expected.
+fn judge(design: &Design, grades: &[Grade], args: &Args, tally: &mut Tally) -> Result<Vec<String>> {
+    let first = &grades[0];
+    let mut mismatches = design.mismatches(first);
     for check in first.failures() {
         if check.message.lines().any(|line| line.chars().count() > WIDEST) {
             mismatches.push(format!("the text of {} is over {WIDEST} columns wide", check.key()));
         }
     }
     let verdict = if mismatches.is_empty() { "ok" } else { "MISMATCH" };
-    print_grade(verdict, &design.id(), &first, args.show);
-    save(args, design, "", &first)?;
+    print_grade(verdict, &design.id(), first, args.show);
+    save(args, design, "", first)?;
     tally.seconds += first.seconds;
     tally.checks.extend(first.checks.iter().map(|check| check.key().to_owned()));
     if !design.is_right() && first.flaw().is_none() {
         tally.failed_by_wrong.extend(first.failures().map(|check| check.key().to_owned()));
     }
 
-    for run in 2..=args.runs.get() {
-        let again = grader.grade(&design.part, &design.source)?;
+    for (run, again) in (2..).zip(&grades[1..]) {
         tally.seconds += again.seconds;
-        if !again.agrees_with(&first) {
-            print_grade("UNSTEADY", &format!("{}, run {run}", design.id()), &again, args.show);
-            save(args, design, &format!(".run-{run}"), &again)?;
+        if !again.agrees_with(first) {
+            print_grade("UNSTEADY", &format!("{}, run {run}", design.id()), again, args.show);
+            save(args, design, &format!(".run-{run}"), again)?;
             mismatches.push(format!("run {run} differs from the first"));
         }
     }

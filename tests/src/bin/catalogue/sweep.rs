@@ -81,7 +81,14 @@ impl Findings {
         show: bool,
     ) -> Result<()> {
         let title = title(part, weakening);
-        let grade = grader.grade(part, &weakening.source).with_context(|| title.clone())?;
+        let grade_with = |flags| {
+            grader.grade_with(part, &weakening.source, flags).with_context(|| title.clone())
+        };
+        // One failed check settles it, and it is nearly always one of loom's.
+        let mut grade = grade_with(&["--check", "::loom::"])?;
+        if grade.is_full() {
+            grade = grade_with(&[])?;
+        }
         self.tried += 1;
         let verdict = match (grade.flaw(), grade.is_full(), excuse) {
             (Some(flaw), ..) => {

@@ -33,9 +33,14 @@ pub fn missing_order(events: &[Event], [earlier, later]: [Access; 2]) -> Option<
         });
         match half_right.or_else(|| reads.iter().find(|(_, write, _)| covered(&write.knows))) {
             Some((read, _, published)) if covered(published) => {
-                return Some((read.tick, format!("reads what {first} released, but does not acquire")));
+                return Some((
+                    read.tick,
+                    format!("reads what {first} released, but does not acquire"),
+                ));
             }
-            Some((_, write, _)) => return Some((write.tick, format!("carries nothing to {second}"))),
+            Some((_, write, _)) => {
+                return Some((write.tick, format!("carries nothing to {second}")));
+            }
             None => {}
         }
         frontier.extend(reads.iter().map(|(_, write, _)| (write.thread, write.tick)));

@@ -6,13 +6,15 @@ mod words;
 
 pub use source::source_line;
 
-use super::machine::{Atomic, Event, Fault, Format, Machine, Quirk, SPURIOUS_WAKE, State, What, name};
+use super::machine::{
+    Atomic, Event, Fault, Format, Machine, Quirk, SPURIOUS_WAKE, State, What, name,
+};
 use crate::harness;
 use synclab_verdict::{Cause, Failure, Row, Timeline};
 use words::Words;
 
 /// A longer timeline loses rows from its middle.
-const MOST_ROWS: usize = 30;
+const MOST_ROWS: usize = 29;
 
 pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
     let mut marks = fault.marks.clone();
@@ -51,8 +53,8 @@ pub fn fault(machine: &Machine, fault: &Fault) -> Failure {
     if matches!(fault.cause, Cause::Promise | Cause::Deadlock | Cause::EndlessLoop) {
         let waits = (0..machine.threads.len()).filter_map(|thread| waiting(machine, thread));
         failure.details = waits.take(16).collect();
-        failure.hint = hint.map(str::to_owned);
     }
+    failure.hint = hint.filter(|_| fault.cause != Cause::Leak).map(str::to_owned);
     let columns = rows.iter().filter_map(|row| row.thread).max().map(|last| 0..=last);
     failure.timeline =
         columns.map(|columns| Timeline { threads: columns.map(name).collect(), rows });
