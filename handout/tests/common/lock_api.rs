@@ -15,6 +15,7 @@ fn keeps_what_is_written() {
     let lock = Lock::new(Value::new(0));
     // Enough rounds for a 16-bit counter to wrap.
     repeat(70_000, |round| {
+        OPS.iter().for_each(|op| _ = hold(&lock, op, &mut |_| ()));
         hold(&lock, LOCK, &mut |mut held| {
             let seen = held.get().get();
             ensure!(seen == round, "after {round} holders each added 1, the value is {seen}.");

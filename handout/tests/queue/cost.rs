@@ -1,9 +1,11 @@
 //! `queue` on simulated cores.
 
 use crate::queue::Queue;
-use kit::model::{Memory, Shuttle, call, forget_trace, judge_cost, live_bytes, threads};
+use kit::model::{
+    Memory, Shuttle, Tally, call, forget_trace, judge_cost, live_bytes, threads, work,
+};
 use kit::{Cause, check};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 const MEBIBYTE: f64 = (1 << 20) as f64;
 /// The constant factor: generous, because the simulated machine's words are larger than real ones.
@@ -17,22 +19,34 @@ const BYTES_A_VALUE: f64 = 1024.0;
 fn memory_follows_the_length() {
     const THREADS: usize = 4;
     const LIMIT: f64 = MEBIBYTE + BYTES_A_VALUE * THREADS as f64;
-    let measured = [400, 4000, 48_000].map(|pairs| {
-        let tally = Cell::new(kit::model::Tally::default());
-        Shuttle::cores(Memory::Counted).check(|| {
-            let queue = Queue::new();
-            threads(THREADS, |_| {
-                for value in (0..pairs / THREADS).take_while(|_| tally.get().count <= LIMIT) {
+    let measured = RefCell::new(Vec::with_capacity(16));
+    Shuttle::cores(Memory::Counted).check(|| {
+        let (queue, most) = (Queue::new(), Cell::new(Tally::default()));
+        let is_over = || most.get().count > LIMIT;
+        // Each round is twice as long, so that even a slow leak reaches the limit.
+        for pairs in (0..9).map(|round| 1000 << round) {
+            threads(THREADS, |thread| {
+                for value in (0..pairs / THREADS).take_while(|_| !is_over()) {
                     call("push", || queue.push(value));
+                    // Uneven work keeps the threads from falling into step and never colliding.
+                    work((value * value + thread) as u64 % 251);
                     call("pop", || queue.pop());
                     forget_trace();
-                    tally.update(
-                        |most| if live_bytes().count > most.count { live_bytes() } else { most },
-                    );
+                    if live_bytes().count > most.get().count {
+                        most.set(live_bytes());
+                    }
                 }
             });
-        });
-        (pairs, tally.get(), LIMIT)
+            let mut measured = measured.borrow_mut();
+            measured.push((pairs, most.get(), LIMIT));
+            let has_levelled = |[earlier, _, last]: &[(usize, Tally, f64); 3]| {
+                last.1.count < 1.5 * earlier.1.count
+            };
+            if is_over() || measured.last_chunk().is_some_and(has_levelled) {
+                break;
+            }
+        }
     });
-    judge_cost(Cause::Growth, "Live bytes at a length of at most 4", "pushes and pops", &measured);
+    let what = "Live bytes at a length of at most 4";
+    judge_cost(Cause::Growth, what, "more pushes and pops", &measured.borrow());
 }

@@ -9,11 +9,15 @@ include!("../common/lock_stress.rs");
 fn hundreds_of_readers_share() {
     const READERS: usize = 300;
     let (lock, all_here) = (Shared(Lock::new(0)), std::sync::Barrier::new(READERS));
+    let door = std::sync::Mutex::new(());
     crowd(READERS, &|_| {
-        let _guard = lock.read();
-        ensure!(lock.try_write().is_none(), "`try_write` succeeded while readers held the lock.");
+        let guard = lock.read();
         kit::real::alive();
         all_here.wait();
+        // One at a time, so that the test is made at every count.
+        let _leaving = door.lock();
+        ensure!(lock.try_write().is_none(), "`try_write` succeeded while readers held the lock.");
+        drop(guard);
     });
     ensure!(lock.try_write().is_some(), "`try_write` failed after every reader had left.");
 }
