@@ -1,6 +1,6 @@
 //! What failures look like. Run with `UPDATE_EXPECT=1` to accept a change of wording.
 
-use kit::rstest;
+use rstest::rstest;
 use synclab_tests::grader::Grader;
 use synclab_tests::{design, root};
 

@@ -21,29 +21,30 @@ fn words<const N: usize>() -> [AtomicU32; N] {
 /// Each thread stores to one word and loads the other. Can both miss the other's store?
 #[check]
 #[rstest]
-#[case::relaxed(Relaxed, Relaxed, [nothing, nothing], ANYTHING)]
-#[case::release_acquire(Release, Acquire, [nothing, nothing], ANYTHING)]
-#[case::seq_cst(SeqCst, SeqCst, [nothing, nothing], ORDERED)]
-#[case::seq_cst_stores_alone(SeqCst, Acquire, [nothing, nothing], ANYTHING)]
-#[case::seq_cst_loads_alone(Release, SeqCst, [nothing, nothing], ANYTHING)]
-#[case::fences(Relaxed, Relaxed, [full, full], ORDERED)]
-#[case::one_fence(Relaxed, Relaxed, [full, nothing], ANYTHING)]
-#[case::acq_rel_fences(Relaxed, Relaxed, [|| fence(AcqRel), || fence(AcqRel)], ANYTHING)]
-#[case::light_and_heavy(Relaxed, Relaxed, [light_fence, heavy_fence], ORDERED)]
-#[case::heavy_and_full(Relaxed, Relaxed, [heavy_fence, full], ORDERED)]
-#[case::light_and_light(Relaxed, Relaxed, [light_fence, light_fence], ANYTHING)]
-#[case::light_and_full(Relaxed, Relaxed, [light_fence, full], ANYTHING)]
+#[case::relaxed(Relaxed, Relaxed, nothing, nothing, ANYTHING)]
+#[case::release_acquire(Release, Acquire, nothing, nothing, ANYTHING)]
+#[case::seq_cst(SeqCst, SeqCst, nothing, nothing, ORDERED)]
+#[case::seq_cst_stores_alone(SeqCst, Acquire, nothing, nothing, ANYTHING)]
+#[case::seq_cst_loads_alone(Release, SeqCst, nothing, nothing, ANYTHING)]
+#[case::fences(Relaxed, Relaxed, full, full, ORDERED)]
+#[case::one_fence(Relaxed, Relaxed, full, nothing, ANYTHING)]
+#[case::acq_rel_fences(Relaxed, Relaxed, || fence(AcqRel), || fence(AcqRel), ANYTHING)]
+#[case::light_and_heavy(Relaxed, Relaxed, light_fence, heavy_fence, ORDERED)]
+#[case::heavy_and_full(Relaxed, Relaxed, heavy_fence, full, ORDERED)]
+#[case::light_and_light(Relaxed, Relaxed, light_fence, light_fence, ANYTHING)]
+#[case::light_and_full(Relaxed, Relaxed, light_fence, full, ANYTHING)]
 fn store_buffering(
     #[case] store: Ordering,
     #[case] load: Ordering,
-    #[case] between: [fn(); 2],
+    #[case] first_fence: fn(),
+    #[case] second_fence: fn(),
     #[case] expected: &'static [(u32, u32)],
 ) {
     let scenario = || {
         let words = words::<2>();
         let side = |own: usize| {
             words[own].store(1, store);
-            between[own]();
+            [first_fence, second_fence][own]();
             words[1 - own].load(load)
         };
         both(|| side(0), || side(1))

@@ -1,6 +1,6 @@
 //! The only use of the clock: catching gross slowness, with one thread, as a ratio to `std`.
 
-use crate::harness::{beat, note, output, plot};
+use crate::harness::{beat, note, plot};
 use std::sync::atomic::AtomicU32;
 use std::time::{Duration, Instant};
 use synclab_verdict::{Curve, Point};
@@ -16,7 +16,8 @@ const ROUND: Duration = Duration::from_micros(200);
 
 /// Fails if `part` is grossly slower than `std`, which does the same job.
 pub fn race_against_std(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut()) {
-    output::mute();
+    // Warms up, and for long enough that a 16-bit counter wraps on slow machines as on fast ones.
+    super::repeat(70_000, |_| part());
     let word = AtomicU32::new(0);
     let [mut ours, mut theirs, mut wake, mut limit] = [f64::MAX; 4];
     for round in 1..=ROUNDS.end {

@@ -13,7 +13,7 @@ use synclab_verdict::Failure;
 /// How the next thread is picked.
 pub enum Policy {
     Shuttle(Box<dyn Scheduler>),
-    /// Stay with a thread for about this many steps, then move to any.
+    /// Stay with a thread for about this many steps, or until another becomes ready, then pick any.
     Bursts(usize),
     LowestClock,
     /// Follow the script as far as it can be followed, then switch only when forced.
@@ -58,6 +58,8 @@ struct Session {
     asked: bool,
     /// Whether there has been more than one thread to pick from. PCT refuses to go on otherwise.
     had_a_choice: bool,
+    /// How many threads were ready at the last decision.
+    were_ready: usize,
 }
 
 thread_local!(static SESSION: RefCell<Option<Session>> = const { RefCell::new(None) });
@@ -78,6 +80,7 @@ pub fn run(plan: Plan) -> Result<u64, Found> {
         cursor: 0,
         asked: false,
         had_a_choice: false,
+        were_ready: 0,
     }));
     let mut config = shuttle::Config::new();
     config.stack_size = STACK_BYTES;
@@ -108,12 +111,14 @@ impl Session {
         self.script.picks.clear();
         self.script.deviations.clear();
         self.chances.clear();
+        self.were_ready = 0;
         runtime::begin(&Driver, self.plan.settings);
         true
     }
 
     fn pick(&mut self, ready: &[&Task], current: Option<TaskId>) -> Option<TaskId> {
         self.had_a_choice |= ready.len() > 1;
+        let no_newcomer = ready.len() <= std::mem::replace(&mut self.were_ready, ready.len());
         let find =
             |thread: usize| ready.iter().map(|t| t.id()).find(|&id| thread == usize::from(id));
         let staying = current.and_then(|id| find(id.into()));
@@ -121,7 +126,7 @@ impl Session {
         match &mut self.plan.policy {
             Policy::Shuttle(scheduler) => scheduler.next_task(ready, current, false),
             Policy::Bursts(length) => staying
-                .filter(|_| random.below(*length) != 0)
+                .filter(|_| no_newcomer && random.below(*length) != 0)
                 .or_else(|| Some(ready[random.below(ready.len())].id())),
             Policy::LowestClock => runtime::with(|machine| {
                 let time = |id: &TaskId| machine.threads[usize::from(*id)].cycles;
