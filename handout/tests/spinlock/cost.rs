@@ -35,7 +35,7 @@ fn waiters_leave_the_line_alone() {
 
 fn transfers_during_a_hold<L>(new: fn() -> L, hold: fn(&L, &dyn Fn())) -> Tally {
     let tally = Cell::default();
-    Shuttle::cores(Memory::Timed).check(|| {
+    Shuttle::cores(Memory::Timed).most_steps(1_000_000).check(|| {
         let lock = new();
         scope(|scope| {
             hold(&lock, &|| {

@@ -50,7 +50,7 @@ pub fn crowd(threads: usize, body: &(dyn Fn(usize) + Sync)) {
                 body(index);
                 beat();
             };
-            let spawned = thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, run);
+            let spawned = thread::Builder::new().spawn_scoped(scope, run);
             spawned.unwrap_or_else(|why| conclude(Outcome::Error(format!("no thread: {why}"))))
         };
         // Joining by hand also waits for the threads' locals to drop.

@@ -13,7 +13,8 @@ use super::machine::{Id, Memory, PATIENCE, Settings};
 use std::cell::Cell;
 use synclab_verdict::Failure;
 
-const STACK_BYTES: usize = 256 << 10;
+/// About what a real thread gets, but under the size of a huge page, which is slow to map.
+const STACK_BYTES: usize = 1900 << 10;
 const DEFAULTS: Settings = Settings {
     memory: Memory::Sequential,
     spurious: true,
