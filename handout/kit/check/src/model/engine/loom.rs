@@ -58,6 +58,10 @@ impl Loom {
     }
 
     fn deepen(&self, scenario: &dyn Fn()) {
+        // A mistake that needs nothing unusual should be shown without it. This search is small, and
+        // part of the later ones, so it is not charged.
+        SPENT.set((0, 0));
+        lend(scenario, || self.run((1, 0)));
         SPENT.set((0, 0));
         let finished = BOUNDS.into_iter().take_while(|&bounds| lend(scenario, || self.run(bounds)));
         let finished = finished.last();
