@@ -55,6 +55,12 @@ pub fn standing(part: &PartReport) -> String {
     }
 }
 
+/// Code that is missing comes first, then a safety check, which also holds other points back.
+fn most_urgent(part: &PartReport) -> Option<&CheckReport> {
+    let problems = part.problems().into_iter().flatten();
+    problems.min_by_key(|check| (!check.is_not_started(), !check.safety))
+}
+
 /// What the student should do now. The parts named in `at_hand` come before the others.
 pub fn next_step(report: &Report, at_hand: &[&str]) -> String {
     let file = |part: &PartReport| match &part.source {
@@ -66,12 +72,12 @@ pub fn next_step(report: &Report, at_hand: &[&str]) -> String {
     let mut begun = parts.iter().filter(|part| !part.is_not_started());
     if !report.is_complete() {
         "This is not a grade: some checks could not run, through no fault of your code.".to_owned()
-    } else if let Some((part, check)) = begun.find_map(|p| Some((p, p.problems().first()?[0]))) {
+    } else if let Some((part, check)) = begun.find_map(|p| Some((p, most_urgent(p)?))) {
         let place = file(part) + &check.line.map(|line| format!(":{line}")).unwrap_or_default();
         match check.cause {
             Some(Cause::DoesNotCompile) => format!("Next: fix the compiler's error in {place}."),
             Some(Cause::Found(verdict::Cause::Refused)) => format!("Next: fix {place}."),
-            _ if check.is_not_started() => format!("Next: fill in the rest of {place}."),
+            _ if check.is_not_started() => format!("Next: fill in the `todo!()` at {place}."),
             _ => format!("Next: make {} pass. Start at {place}.", check.name),
         }
     } else if let Some(part) = parts.iter().find(|part| part.is_not_started()) {

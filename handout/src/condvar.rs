@@ -5,6 +5,8 @@
 //! - `wait` releases the mutex and starts waiting as one step, so no notify falls in between.
 //! - A waiter sleeps, with `thread::park` or `futex::wait`, within 1,000 polls.
 //! - A notify works whether or not its caller holds the mutex.
+//! - A notify with no waiter is not remembered, and a thread that begins to wait after a notify
+//!   cannot take the wake-up of one that waited before.
 //!
 //! You may assume that one condition variable is used with one mutex.
 //!

@@ -2,7 +2,8 @@
 //!
 //! # Promises
 //!
-//! - Each call takes effect at one instant, so no update is lost.
+//! - Each addition takes effect at one instant, so no update is lost. `get` and a refusal may go
+//!   by an old count, but not by one older than the thread has already seen.
 //! - `add_up_to` never takes the count past its limit, not even for a moment, and refuses only if
 //!   the amount does not fit.
 //! - With one thread stopped at any step, the others finish.

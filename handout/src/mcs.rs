@@ -3,8 +3,8 @@
 //! # Promises
 //!
 //! - One thread holds the lock at a time, and it sees all that earlier holders wrote.
-//! - Threads enter in the order in which they began to wait, that is, to spin without writing or
-//!   to sleep.
+//! - Threads enter in the order in which they began to wait. A thread is waiting once it sleeps,
+//!   or spins without writing.
 //! - A panic in a critical section releases the lock. There is no poisoning and no re-entry.
 //! - No memory leaks, and none is used after it is freed. That goes for stack frames too.
 //! - *Cost:* the cache-line transfers for one hand-off do not grow with the number of waiters.

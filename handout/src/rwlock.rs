@@ -4,8 +4,9 @@
 //!
 //! - Readers share the lock, and a writer is alone. A holder sees all that earlier writers wrote.
 //! - A waiter sleeps within 1,000 polls.
-//! - Under fair scheduling, once a thread sleeps waiting for the holder, only a bounded number of
-//!   later arrivals of the other kind enter first. Writers may overtake writers.
+//! - Once a thread sleeps waiting for the holder, only a bounded number of later arrivals of the
+//!   other kind enter first, even if the sleeper, once woken, runs only when no other thread can.
+//!   Writers may overtake writers.
 //! - A `try_` call never waits for the holder, though it may wait briefly for an inner lock.
 //! - A panic in a critical section releases the lock. There is no poisoning, and no re-entry even
 //!   for readers.

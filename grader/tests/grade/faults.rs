@@ -37,7 +37,7 @@ fn assert_all_failed(run: &Run, cause: report::Cause, line: u32) {
 }
 
 #[rstest]
-#[case::half_done("todo!();", Cause::NotStarted, "Not started")]
+#[case::half_done("todo!();", Cause::NotStarted, "is not started")]
 #[case::panic("panic!(\"oh dear\");", Cause::Panic, "oh dear")]
 #[case::abort(
     "std::alloc::handle_alloc_error(std::alloc::Layout::new::<u8>());",

@@ -5,7 +5,7 @@ include!("../common/lock_api.rs");
 /// The lock is `Send` and `Sync` exactly when `std`'s `Mutex` is, and its guard is neither where that is
 /// unsound.
 ///
-/// Through a shared lock, can a value move to another thread? Can two threads see it at once?
+/// Through the type named, can a value move to another thread? Can two threads see it at once?
 #[cfg(not(without_bounds))]
 #[check]
 fn is_send_and_sync_only_when_sound() {

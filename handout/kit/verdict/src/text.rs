@@ -9,7 +9,7 @@ const WIDTH: usize = 94;
 impl Display for Cause {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::NotStarted => "Not started",
+            Self::NotStarted => "To do",
             Self::Refused => "Not allowed",
             Self::Promise => "Broken promise",
             Self::DataRace => "Data race",

@@ -51,7 +51,7 @@ fn describe(info: &PanicHookInfo<'_>, message: &str) -> Failure {
             "" => "a body".to_owned(),
             item => format!("`{item}`"),
         };
-        let summary = format!("{what} of {part} is not started: {place} is still a `todo!()`.");
+        let summary = format!("{what} of {part} is not started (a `todo!()` at {place}).");
         Failure::new(Cause::NotStarted, summary)
     } else {
         let message: String = message.chars().take(1000).collect();
