@@ -58,6 +58,26 @@ fn a_slow_reader_is_safe() {
     }
 }
 
+/// A writer waits for a guard, whichever of many `Reader`s it belongs to.
+///
+/// Does the writer look at every reader?
+#[check]
+fn a_writer_sees_every_reader() {
+    for holder in [0, 33, 69] {
+        Shuttle::runs(1).check(|| {
+            let books = Books::new();
+            let mut readers: Vec<_> = (0..70).map(|_| books.reader()).collect();
+            kit::model::skip_ahead("there are 70 Readers");
+            scope(|scope| {
+                books.read(&mut readers[holder], &|| {
+                    scope.spawn(|| books.update());
+                    settle();
+                });
+            });
+        });
+    }
+}
+
 /// `read` never waits for a writer, even one that is stopped halfway.
 ///
 /// Is there anything that a writer holds, or sets, that a reader has to get past?

@@ -42,12 +42,17 @@ fn versions_stay_whole(#[values(2, 12)] threads: usize) {
 fn a_writer_waits_for_the_last_of_hundreds() {
     let rcu = Shared(Rcu::new(Value::new(0)));
     let mut readers: Vec<_> = (0..300).map(|_| rcu.reader()).collect();
+    let begun = std::sync::Barrier::new(2);
     for index in [0, readers.len() - 1] {
         // Enough for a 16-bit counter to wrap.
         repeat(70_000, |_| drop(readers[index].read()));
         let guard = readers[index].read();
         std::thread::scope(|scope| {
-            let writer = scope.spawn(|| rcu.update(|old| Value::new(old.get() + 1)));
+            let writer = scope.spawn(|| {
+                begun.wait();
+                rcu.update(|old| Value::new(old.get() + 1));
+            });
+            begun.wait();
             std::thread::sleep(std::time::Duration::from_millis(100));
             ensure!(!writer.is_finished(), "`update` returned while an earlier guard was alive.");
             drop(guard);
