@@ -13,11 +13,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 /// Lints are capped, so that a warning, or a `deny` in the part, never costs points.
-const FLAGS: [&str; 8] = [
+const FLAGS: [&str; 9] = [
     "--test",
     "--edition=2024",
     "-Copt-level=1",
     "-Ccodegen-units=1",
+    "-Cstrip=debuginfo",
     "-Cdebug-assertions=on",
     "--cap-lints=allow",
     "--error-format=json",

@@ -36,7 +36,7 @@ fn manifest(checkout: &Path, handout: &str) -> Result<Table> {
         workspace.retain(|key, _| !matches!(key, "members" | "default-members" | "exclude"));
     }
     manifest.extend(parse("grader/Cargo.toml")?);
-    manifest.retain(|key, _| !matches!(key, "dev-dependencies" | "test" | "bench"));
+    manifest.retain(|key, _| !matches!(key, "dev-dependencies" | "patch" | "test" | "bench"));
     move_paths(&mut manifest, handout);
     Ok(manifest)
 }

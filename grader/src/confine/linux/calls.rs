@@ -64,6 +64,16 @@ impl Filter {
             (SYS_clone, vec![has(0, CLONE_THREAD, CLONE_THREAD)?]),
             (SYS_tgkill, vec![is(0, OWN_ID)?]),
             (SYS_madvise, vec![is(2, MADV_DONTNEED)?, is(2, MADV_FREE)?]),
+            // `heavy_fence`, which reaches only the cores that run the process's own threads.
+            (
+                SYS_membarrier,
+                vec![
+                    is(0, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED)?,
+                    is(0, MEMBARRIER_CMD_PRIVATE_EXPEDITED)?,
+                ],
+            ),
+            // A figure pins its threads. Each may move itself, and nothing else.
+            (SYS_sched_setaffinity, vec![is(0, 0)?]),
             (SYS_prctl, vec![is(0, PR_SET_NAME)?]),
             (SYS_fcntl, vec![is(1, F_GETFD)?]),
             // It may read its limits, and set none.

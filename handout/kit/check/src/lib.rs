@@ -14,3 +14,13 @@ pub use rstest::rstest;
 pub use synclab_macros::{check, test};
 pub use synclab_verdict::Cause;
 pub use {crate::println as eprint, crate::println as eprintln, crate::println as print};
+
+/// Lends `body` to `user` as a trait object, to be called once.
+///
+/// Generic code is compiled again for each check, every time that a part is saved. So the kit's
+/// generic functions are thin shells around ones that are compiled once.
+#[inline]
+fn erase<R>(body: impl FnOnce(), user: impl FnOnce(&mut dyn FnMut()) -> R) -> R {
+    let mut body = Some(body);
+    user(&mut || body.take().expect("it is called once")())
+}

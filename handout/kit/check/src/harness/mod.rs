@@ -53,6 +53,10 @@ static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
 
 /// The body of every `#[check]`.
 pub fn run(docs: &[&str], source: Source, body: impl FnOnce()) {
+    crate::erase(body, |body| run_erased(docs, source, body));
+}
+
+fn run_erased(docs: &[&str], source: Source, body: &mut dyn FnMut()) {
     let mut paragraphs = docs.split(|line| line.trim().is_empty());
     let mut paragraph = || paragraphs.next().map(|lines| lines.concat().trim().to_owned());
     let check = Check { source, promise: paragraph().unwrap_or_default(), hint: paragraph() };

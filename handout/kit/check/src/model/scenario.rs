@@ -21,13 +21,16 @@ pub struct Scope<'env> {
 pub fn scope<'env, R>(body: impl FnOnce(&Scope<'env>) -> R) -> R {
     let scope = Scope { workers: Default::default(), borrows: PhantomData };
     let result = body(&scope);
-    scope.workers.take().into_iter().for_each(Worker::join);
+    scope.join_all();
     result
 }
 
 /// Runs `body(0)` to `body(count - 1)` at the same time, the first on the calling thread.
 pub fn threads(count: usize, body: impl Fn(usize)) {
-    let body: &dyn Fn(usize) = &body;
+    threads_erased(count, &body);
+}
+
+fn threads_erased(count: usize, body: &dyn Fn(usize)) {
     scope(|scope| {
         for index in 1..count {
             scope.spawn(move || body(index));
@@ -50,6 +53,10 @@ impl<'env> Scope<'env> {
         engine.spawn(Box::new(move || runtime::live(index, body)));
         self.workers.borrow_mut().push(Worker(index));
         Worker(index)
+    }
+
+    fn join_all(self) {
+        self.workers.take().into_iter().for_each(Worker::join);
     }
 }
 
@@ -180,10 +187,14 @@ pub fn calling(name: &'static str) {
 
 /// Like [`call`], for a call with a number as its argument.
 pub fn call_with<R>(name: &'static str, argument: u64, body: impl FnOnce() -> R) -> R {
-    with(|machine| machine.set_call(Some((name, Some(argument)))));
+    calling_with(name, argument);
     let result = body();
     returned();
     result
+}
+
+fn calling_with(name: &'static str, argument: u64) {
+    with(|machine| machine.set_call(Some((name, Some(argument)))));
 }
 
 /// Marks the end of a call into the part.

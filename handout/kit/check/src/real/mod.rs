@@ -25,6 +25,10 @@ pub fn alive() {
 /// Runs `body` up to `times` times, and returns how often it did. A check that has been repeating
 /// for seconds stops early: a low count is never a failure.
 pub fn repeat(times: u64, mut body: impl FnMut(u64)) -> u64 {
+    repeat_erased(times, &mut body)
+}
+
+fn repeat_erased(times: u64, body: &mut dyn FnMut(u64)) -> u64 {
     crate::harness::output::mute();
     for round in 0..times {
         if round % 16 == 1 && out_of_time() {

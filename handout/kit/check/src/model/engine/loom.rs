@@ -5,7 +5,7 @@
 //! has seen, so that loom tries both values. A die that has come up 1 is spent, and so the number of
 //! dice bounds the unusual events in an execution.
 
-use super::{Choice, DEFAULTS, Engine, STACK_BYTES, Search, lend, play};
+use super::{Choice, DEFAULTS, Engine, Search, lend, play};
 use crate::harness;
 use crate::model::machine::{Id, Memory, Settings};
 use crate::model::runtime;
@@ -128,7 +128,7 @@ fn table() -> Rc<Table> {
     TABLE.with_borrow(Clone::clone).expect("an execution is under way")
 }
 
-/// Runs on loom's own first thread, whose stack is too small for a scenario.
+/// Runs on loom's own first thread, which takes no part in the scenario.
 fn set_the_table(dice: usize) {
     TABLE.set(Some(Rc::new(Table {
         shadows: std::array::from_fn(|_| AtomicU8::new(0)),
@@ -148,10 +148,7 @@ struct Driver;
 
 impl Engine for Driver {
     fn spawn(&self, body: Box<dyn FnOnce()>) {
-        let body = crate::real::Shared(body);
-        // Loom counts a stack in words.
-        let builder = loom::thread::Builder::new().stack_size(STACK_BYTES / size_of::<usize>());
-        let spawned = builder.spawn(move || body.into_inner()()).expect("loom can start a thread");
+        let spawned = loom::thread::spawn(body);
         table().threads.borrow_mut().push(spawned.thread().clone());
     }
 

@@ -5,14 +5,17 @@ use super::{Choice, Engine, Random, STACK_BYTES, play};
 use crate::harness;
 use crate::model::machine::{Id, Settings, State};
 use crate::model::runtime;
-use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
+use shuttle::scheduler::{PctScheduler, RandomScheduler, Schedule, Scheduler, Task, TaskId};
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 use synclab_verdict::Failure;
 
 /// How the next thread is picked.
 pub enum Policy {
-    Shuttle(Box<dyn Scheduler>),
+    Pct(Box<PctScheduler>),
+    /// Never dropped, or it would print its seed as a failing one.
+    Uniform(ManuallyDrop<RandomScheduler>),
     /// Stay with a thread for about this many steps, or until another becomes ready, then pick any.
     Bursts(usize),
     LowestClock,
@@ -103,8 +106,10 @@ impl Session {
         if self.executions > 0 && !self.had_a_choice {
             self.plan.policy = Policy::Bursts(1);
         }
-        if let Policy::Shuttle(scheduler) = &mut self.plan.policy {
-            scheduler.new_execution();
+        match &mut self.plan.policy {
+            Policy::Pct(scheduler) => drop(scheduler.new_execution()),
+            Policy::Uniform(scheduler) => drop(scheduler.new_execution()),
+            _ => {}
         }
         self.executions += 1;
         self.allowance = self.plan.random.below(5);
@@ -124,7 +129,8 @@ impl Session {
         let staying = current.and_then(|id| find(id.into()));
         let random = &mut self.plan.random;
         match &mut self.plan.policy {
-            Policy::Shuttle(scheduler) => scheduler.next_task(ready, current, false),
+            Policy::Pct(scheduler) => scheduler.next_task(ready, current, false),
+            Policy::Uniform(scheduler) => scheduler.next_task(ready, current, false),
             Policy::Bursts(length) => staying
                 .filter(|_| no_newcomer && random.below(*length) != 0)
                 .or_else(|| Some(ready[random.below(ready.len())].id())),

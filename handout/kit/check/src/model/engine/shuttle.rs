@@ -4,9 +4,10 @@
 use super::schedule::{self, Plan, Policy};
 use super::{DEFAULTS, Random, Search, lend, shrink};
 use crate::harness;
-use crate::model::machine::{Memory, Settings};
+use crate::model::machine::{LANES, Memory, Settings};
 use shuttle::scheduler::{PctScheduler, RandomScheduler};
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use synclab_verdict::Failure;
 
 /// A run may cost this many steps on average before the search is cut short.
@@ -61,8 +62,12 @@ impl Shuttle {
 
     /// Searches `scenario`, and ends the check if it fails.
     pub fn check(&self, scenario: impl Fn()) {
-        if let Some(failure) = self.failure(scenario) {
-            harness::reject(failure);
+        self.check_erased(&scenario);
+    }
+
+    fn check_erased(&self, scenario: &dyn Fn()) {
+        if let Some(failure) = self.search(scenario, true) {
+            harness::reject(*failure);
         }
     }
 
@@ -79,18 +84,26 @@ impl Shuttle {
 
     /// Like [`check_every_stop`](Self::check_every_stop), for every way to stop `N` threads.
     pub fn check_all_stops<const N: usize>(&self, scenario: impl Fn([u32; N]) -> [bool; N]) {
+        self.check_stops_erased(N, &|steps, stopped| {
+            stopped.copy_from_slice(&scenario(*steps.first_chunk().expect("there are N")));
+        });
+    }
+
+    fn check_stops_erased(&self, threads: usize, scenario: &dyn Fn(&[u32], &mut [bool])) {
         const MOST_STEPS: u32 = 150;
         const MOST_SEARCHES: u32 = 4000;
-        let (mut steps, reached) = ([0; N], Cell::new([false; N]));
+        let mut steps = vec![0; threads];
         for _ in 0..MOST_SEARCHES {
+            let reached = Cell::new([false; LANES]);
             self.check(|| {
-                let stopped = scenario(steps);
+                let mut stopped = [false; LANES];
+                scenario(&steps, &mut stopped[..threads]);
                 reached.update(|reached| std::array::from_fn(|i| reached[i] || stopped[i]));
             });
             // Like an odometer: the last thread that can be stopped later is, and those after it
             // start again.
-            let reached = reached.replace([false; N]);
-            let Some(next) = (0..N).rfind(|&i| reached[i] && steps[i] < MOST_STEPS) else {
+            let reached = reached.get();
+            let Some(next) = (0..threads).rfind(|&i| reached[i] && steps[i] < MOST_STEPS) else {
                 if reached.contains(&true) {
                     break;
                 }
@@ -118,9 +131,10 @@ impl Shuttle {
         }
         let pct = |depth| {
             let seed = seed.wrapping_add(depth as u64);
-            Policy::Shuttle(Box::new(PctScheduler::new_from_seed(seed, depth, usize::MAX)))
+            Policy::Pct(Box::new(PctScheduler::new_from_seed(seed, depth, usize::MAX)))
         };
-        let uniform = Policy::Shuttle(Box::new(RandomScheduler::new_from_seed(seed, usize::MAX)));
+        let uniform =
+            Policy::Uniform(ManuallyDrop::new(RandomScheduler::new_from_seed(seed, usize::MAX)));
         let share = runs / 6;
         vec![
             plan(pct(2), share, false, 0),

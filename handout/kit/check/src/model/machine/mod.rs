@@ -11,7 +11,7 @@ mod threads;
 mod trace;
 
 pub use cache::{HINT_CYCLES, Line};
-pub use clock::{Past, Tick};
+pub use clock::{LANES, Past, Tick};
 pub use habits::{PATIENCE, Pace};
 pub use heap::in_heap;
 pub use memory::{Fence, Operation, Update};
