@@ -26,8 +26,10 @@ const FREE: u32 = 0;
 const HELD: u32 = 1;
 const CONTENDED: u32 = 2;
 
-/// How often a waiter polls before it sleeps. The pause between polls doubles each time.
-const POLLS_BEFORE_SLEEPING: u32 = 8;
+// Before it sleeps, a waiter polls after ever longer spins, and then after yields, in case the
+// holder needs its core. Polls are few, since each one takes the cache line from the holder.
+const SPINNING_POLLS: u32 = 3;
+const YIELDING_POLLS: u32 = 7;
 
 /// A lock whose waiters sleep.
 pub struct Mutex<T> {
@@ -110,9 +112,11 @@ impl<T> Mutex<T> {
 
     /// Waits out a short critical section, which is much cheaper than sleeping through it.
     fn spin_to_acquire(&self, new_state: u32) -> bool {
-        for poll in 0..POLLS_BEFORE_SLEEPING {
-            for _ in 0..1 << poll {
-                hint::spin_loop();
+        for poll in 0..SPINNING_POLLS + YIELDING_POLLS {
+            if poll < SPINNING_POLLS {
+                (0..16 << poll).for_each(|_| hint::spin_loop());
+            } else {
+                thread::yield_now();
             }
             if self.state.load(Relaxed) == FREE && self.try_acquire(new_state) {
                 return true;

@@ -16,7 +16,7 @@
 use crate::sys::atomic::Ordering::{self, Acquire, Relaxed, Release};
 use crate::sys::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use crate::sys::cell::UnsafeCell;
-use crate::sys::{Arena, CachePadded};
+use crate::sys::{Arena, CachePadded, hint};
 
 /// The index of no node.
 const NULL: u32 = u32::MAX;
@@ -58,6 +58,7 @@ impl<T> Queue<T> {
         // sees that `head` and `tail` have left the node, and does not take it for the queue's end.
         node.next.store(node.next.load(Relaxed).moved_to(NULL), Release); // E3
 
+        let mut backoff = Backoff::new();
         loop {
             // Acquire: pairs with the Release in `swing_tail`, so we see the node set up.
             let tail = self.tail.load(Acquire); // E5
@@ -78,12 +79,14 @@ impl<T> Queue<T> {
                 self.swing_tail(tail, index); // E17
                 return;
             }
+            backoff.pause();
         }
     }
 
     /// Takes the value at the front, or returns `None` if the queue is empty.
     #[inline]
     pub fn pop(&self) -> Option<T> {
+        let mut backoff = Backoff::new();
         loop {
             // Acquire: pairs with the Release at D13, so we see the dummy set up, and a `tail` that
             // is not behind it.
@@ -105,11 +108,11 @@ impl<T> Queue<T> {
                 self.swing_tail(tail, next.index); // D10
                 continue;
             }
+            let first = self.nodes.get(next.index);
             // Release: pairs with the Acquire at D2, and passes on what we saw at D3 and D4.
             let won = self.head.swing(head, next.index, Release); // D13
             if won {
                 self.push_free(head.index, dummy); // D19
-                let first = self.nodes.get(next.index);
                 // SAFETY: one popper wins each node, and no pusher writes to it while it is `full`.
                 let value = first.value.with_mut(|slot| unsafe { (*slot).take() });
                 // Release: pairs with the Acquire in `allocate`, so we are done with the value
@@ -117,6 +120,7 @@ impl<T> Queue<T> {
                 first.full.store(false, Release);
                 return value;
             }
+            backoff.pause();
         }
     }
 
@@ -156,6 +160,7 @@ impl<T> Queue<T> {
 
     #[inline]
     fn pop_free(&self) -> Option<(u32, &Node<T>)> {
+        let mut backoff = Backoff::new();
         loop {
             // Acquire: pairs with the Release in `push_free`, so we see the node's last life.
             let top = self.free.load(Acquire);
@@ -167,11 +172,13 @@ impl<T> Queue<T> {
             if self.free.swing(top, node.next_free.load(Relaxed), Relaxed) {
                 return Some((top.index, node));
             }
+            backoff.pause();
         }
     }
 
     #[inline]
     fn push_free(&self, index: u32, node: &Node<T>) {
+        let mut backoff = Backoff::new();
         loop {
             let top = self.free.load(Relaxed);
             node.next_free.store(top.index, Relaxed);
@@ -179,6 +186,7 @@ impl<T> Queue<T> {
             if self.free.swing(top, index, Release) {
                 return;
             }
+            backoff.pause();
         }
     }
 }
@@ -186,6 +194,28 @@ impl<T> Queue<T> {
 impl<T> Default for Queue<T> {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+/// Bounded exponential back-off: a thread that has lost a race leaves the cache lines to the winner
+/// for a while. It waits for nobody, so the queue stays lock-free.
+struct Backoff {
+    spins: u32,
+}
+
+impl Backoff {
+    const FEWEST_SPINS: u32 = 64;
+    const MOST_SPINS: u32 = 512;
+
+    #[inline]
+    fn new() -> Self {
+        Self { spins: Self::FEWEST_SPINS }
+    }
+
+    #[cold]
+    fn pause(&mut self) {
+        (0..self.spins).for_each(|_| hint::spin_loop());
+        self.spins = Self::MOST_SPINS.min(2 * self.spins);
     }
 }
 

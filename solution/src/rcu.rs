@@ -6,16 +6,18 @@
 //! period* is over: nobody can still see the old version, and the writer drops it.
 //!
 //! It all rests on one pair of fences. The reader stores to its slot and then loads the version;
-//! the writer stores the version and then loads the slot. With a `SeqCst` fence in the middle of
-//! each, at least one sees the other's store: the writer waits, or the reader gets the new version.
+//! the writer stores the version and then loads the slot. With a fence in the middle of each, at
+//! least one sees the other's store: the writer waits, or the reader gets the new version. Two
+//! `SeqCst` fences would do. A light one and a heavy one do the same at the writer's expense, and
+//! leave a read with nothing but plain loads and stores.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::time::Duration;
 
 use crate::mutex::Mutex;
-use crate::sys::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use crate::sys::atomic::{AtomicPtr, AtomicU64, fence};
+use crate::sys::atomic::Ordering::{Acquire, Relaxed, Release};
+use crate::sys::atomic::{AtomicPtr, AtomicU64, heavy_fence, light_fence};
 use crate::sys::{Arc, CachePadded, hint, thread};
 
 /// What a reader advertises between reads. It is later than any generation, so nobody waits for it.
@@ -82,10 +84,10 @@ impl<T> Rcu<T> {
 
     /// Waits until every guard that is alive now has dropped.
     pub fn synchronize(&self) {
-        // SeqCst: pairs with the fence in `read`. If that one comes first, we see the reader's slot
+        // Pairs with the light fence in `read`. If that one comes first, we see the reader's slot
         // below. If this one does, the reader sees what we published, and so does any reader that
         // sees the new generation.
-        fence(SeqCst);
+        heavy_fence();
         let generation = self.generation.fetch_add(1, Relaxed) + 1;
 
         // Wait on a copy, so that readers can come and go and other writers can wait beside us.
@@ -148,9 +150,9 @@ impl<T> Reader<'_, T> {
         let (rcu, slot) = (self.rcu, &*self.slot);
         // A stale generation is harmless: it only makes a writer wait when it need not.
         slot.advertise(rcu.generation.load(Relaxed));
-        // SeqCst: pairs with the fence in `synchronize`, so a writer that misses our slot has
-        // already published, and we cannot load the version that it will drop.
-        fence(SeqCst);
+        // Pairs with the heavy fence in `synchronize`, so a writer that misses our slot has already
+        // published, and we cannot load the version that it will drop.
+        light_fence();
         // Acquire: pairs with the Release in `update`, so we see the version whole.
         ReadGuard { version: rcu.current.load(Acquire), slot }
     }

@@ -19,6 +19,7 @@ use crate::sys::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::sys::cell::UnsafeCell;
 use crate::sys::{hint, thread};
 
+const FREE: u64 = 0;
 // One of each thing that the state counts, and the masks of the counts.
 const READER: u64 = 1;
 const WRITER: u64 = 1 << 23;
@@ -31,8 +32,8 @@ const TOO_MANY_READERS: u64 = WRITER >> 1;
 
 // Before it joins the line, a waiter retries after ever longer spins, and then after yields. The
 // yields let a line drain, instead of becoming a convoy in which every thread sleeps every time.
-const SPINNING_RETRIES: u32 = 6;
-const YIELDING_RETRIES: u32 = 6;
+const SPINNING_RETRIES: u32 = 4;
+const YIELDING_RETRIES: u32 = 12;
 
 /// How a reader or a writer shows in the state, and which bits of the state stop it.
 #[derive(Clone, Copy)]
@@ -58,11 +59,14 @@ const WRITE: Role = Role {
 };
 
 /// A lock for many readers or one writer.
+// Fields stay in this order, so that a small value shares a cache line with the state.
+#[repr(C)]
 pub struct RwLock<T> {
     /// From the low end: readers (23 bits), the writer (1), waiting readers (20) and waiting
     /// writers (20). Every write to it is a read-modify-write, so an Acquire pairs with *all*
     /// earlier Releases, not only the latest.
     state: AtomicU64,
+    value: UnsafeCell<T>,
     next_ticket: AtomicU64,
     /// The ticket at the front of the line.
     now_serving: Mutex<u64>,
@@ -70,7 +74,6 @@ pub struct RwLock<T> {
     line_moved: Condvar,
     /// Where the front of the line waits for the holders to leave.
     holders_left: Condvar,
-    value: UnsafeCell<T>,
 }
 
 // SAFETY: a writer on any thread may move the value out, which needs `Send`, and readers on many
@@ -81,12 +84,12 @@ impl<T> RwLock<T> {
     /// Makes a free lock around `value`.
     pub fn new(value: T) -> Self {
         Self {
-            state: AtomicU64::new(0),
+            state: AtomicU64::new(FREE),
+            value: UnsafeCell::new(value),
             next_ticket: AtomicU64::new(0),
             now_serving: Mutex::new(0),
             line_moved: Condvar::new(),
             holders_left: Condvar::new(),
-            value: UnsafeCell::new(value),
         }
     }
 
@@ -97,7 +100,7 @@ impl<T> RwLock<T> {
     /// If some four million read guards exist already.
     #[inline]
     pub fn read(&self) -> ReadGuard<'_, T> {
-        if !self.try_enter(READ) {
+        if !self.try_enter(READ, self.state.load(Relaxed)) {
             self.enter_contended(READ);
         }
         ReadGuard { lock: self }
@@ -106,7 +109,8 @@ impl<T> RwLock<T> {
     /// Takes the lock for writing, sleeping while anyone holds it or is ahead in line.
     #[inline]
     pub fn write(&self) -> WriteGuard<'_, T> {
-        if !self.try_enter(WRITE) {
+        // Only one state lets a writer in. Loading it first would fetch the cache line twice.
+        if !self.try_enter(WRITE, FREE) {
             self.enter_contended(WRITE);
         }
         WriteGuard { lock: self }
@@ -116,19 +120,21 @@ impl<T> RwLock<T> {
     #[inline]
     pub fn try_read(&self) -> Option<ReadGuard<'_, T>> {
         // Losing a race to another reader is no reason to give up.
-        while !self.try_enter(READ) {
-            if self.state.load(Relaxed) & READ.stopped_on_arrival_by != 0 {
+        loop {
+            let state = self.state.load(Relaxed);
+            if self.try_enter(READ, state) {
+                return Some(ReadGuard { lock: self });
+            } else if state & READ.stopped_on_arrival_by != 0 {
                 return None;
             }
         }
-        Some(ReadGuard { lock: self })
     }
 
     /// Takes the lock for writing, unless anyone holds it or waits for it.
     #[inline]
     pub fn try_write(&self) -> Option<WriteGuard<'_, T>> {
         // The guard is built only on success: dropping a spare one would unlock.
-        self.try_enter(WRITE).then(|| WriteGuard { lock: self })
+        self.try_enter(WRITE, FREE).then(|| WriteGuard { lock: self })
     }
 
     /// The value, for the lock's only user.
@@ -141,10 +147,9 @@ impl<T> RwLock<T> {
         self.value.into_inner()
     }
 
-    /// Makes one attempt to enter without joining the line.
+    /// Makes one attempt to enter without joining the line, supposing that the state is `state`.
     #[inline]
-    fn try_enter(&self, role: Role) -> bool {
-        let state = self.state.load(Relaxed);
+    fn try_enter(&self, role: Role, state: u64) -> bool {
         // Acquire: pairs with the Releases in the guards' `drop`s, so we come after every earlier
         // holder's accesses.
         state & role.stopped_on_arrival_by == 0
@@ -159,7 +164,7 @@ impl<T> RwLock<T> {
             } else {
                 thread::yield_now();
             }
-            if self.try_enter(role) {
+            if self.try_enter(role, self.state.load(Relaxed)) {
                 return;
             }
         }
