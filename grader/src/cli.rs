@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::command::bench::BenchArgs;
 use crate::command::class::{ClassArgs, MergeArgs};
 use crate::command::github::GithubArgs;
 use crate::command::gradescope::{AutogradeArgs, GradescopeArgs};
@@ -24,6 +25,9 @@ pub enum Command {
     /// Grade one submission
     #[command(after_help = "Exit status: 0 full marks, 1 below full marks, 2 could not grade.")]
     Grade(GradeArgs),
+    /// Draw what a submission's locks and queue cost, beside the classic designs
+    #[command(after_help = "Exit status: 0 all drawn, 1 a part gave no curve, 2 could not run.")]
+    Bench(BenchArgs),
     /// Write the repository that students get, or update it
     Release(ReleaseArgs),
     /// Write a Gradescope autograder

@@ -1,5 +1,6 @@
 //! Carries out a command line.
 
+pub(crate) mod bench;
 pub(crate) mod class;
 pub(crate) mod github;
 mod grade;
@@ -16,7 +17,7 @@ use std::process::ExitCode;
 pub enum Exit {
     /// Full marks, or a command that gives no grade did its job.
     Success = 0,
-    /// Graded, below full marks.
+    /// Graded, below full marks. Or measured, but not every part could be.
     BelowFullMarks = 1,
     /// Could not grade, through no fault of the submission's code.
     CouldNotGrade = 2,
@@ -45,6 +46,7 @@ pub fn run(cli: Cli) -> Exit {
     crate::interrupt::tidy_up_on_ctrl_c();
     let result = match cli.command {
         Command::Grade(arguments) => grade::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
         Command::Release(arguments) => release::run(&arguments),
         Command::Gradescope(arguments) => gradescope::run(&arguments),
         Command::Package(arguments) => release::package(&arguments),

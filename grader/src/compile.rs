@@ -8,22 +8,22 @@ use crate::rubric::Kind;
 use crate::stage::{self, Stage};
 use crate::{Kit, Launcher};
 use anyhow::{Result, anyhow, ensure};
-use std::env::consts::EXE_SUFFIX;
+use std::env::consts::EXE_EXTENSION;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 /// Lints are capped, so that a warning, or a `deny` in the part, never costs points.
-const FLAGS: [&str; 9] = [
+const FLAGS: [&str; 7] = [
     "--test",
     "--edition=2024",
-    "-Copt-level=1",
     "-Ccodegen-units=1",
     "-Cstrip=debuginfo",
-    "-Cdebug-assertions=on",
     "--cap-lints=allow",
     "--error-format=json",
     "--diagnostic-width=94",
 ];
+/// The handout's own profile.
+const CHECKING: [&str; 2] = ["-Copt-level=1", "-Cdebug-assertions=on"];
 
 /// One of a part's two test crates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,11 +47,12 @@ impl Suite {
         }
     }
 
-    fn name(self) -> &'static str {
-        match self {
-            Self::Real => "real",
-            Self::Model => "model",
-        }
+    /// The name of its crate's root file.
+    pub fn file(self) -> &'static Path {
+        Path::new(match self {
+            Self::Real => "real.rs",
+            Self::Model => "model.rs",
+        })
     }
 }
 
@@ -67,10 +68,34 @@ pub struct Build {
     pub error: Option<CompileError>,
 }
 
-/// Builds as much of `suite` as the part allows. An `Err` is no fault of the part's.
-pub fn build(kit: &Kit, launcher: &Launcher, stage: &Stage, suite: Suite) -> Result<Build> {
-    let program = stage.path().join(format!("{}{EXE_SUFFIX}", suite.name()));
-    let mut arguments = arguments(kit, stage.part, suite, &program);
+/// Builds as much of the checks in `suite` as the part allows. An `Err` is no fault of the part's.
+pub fn checks(kit: &Kit, launcher: &Launcher, stage: &Stage, suite: Suite) -> Result<Build> {
+    build(kit, launcher, stage, suite, &stage::checks_folder(stage.part), &CHECKING)
+}
+
+/// Likewise for the measurements in `folder`. What the clock times is built as a release is.
+pub fn benches(
+    kit: &Kit,
+    launcher: &Launcher,
+    stage: &Stage,
+    suite: Suite,
+    folder: &Path,
+) -> Result<Build> {
+    let profile: &[_] = if suite == Suite::Real { &["-Copt-level=3"] } else { &CHECKING };
+    build(kit, launcher, stage, suite, folder, profile)
+}
+
+fn build(
+    kit: &Kit,
+    launcher: &Launcher,
+    stage: &Stage,
+    suite: Suite,
+    folder: &Path,
+    profile: &[&str],
+) -> Result<Build> {
+    let program = stage.path().join(suite.file()).with_extension(EXE_EXTENSION);
+    let mut arguments = arguments(kit, &folder.join(suite.file()), &program);
+    arguments.extend(profile.iter().map(OsString::from));
     let compile = |arguments: &[OsString]| -> Result<Option<CompileError>> {
         match launcher.compile(stage.path(), &kit.rustc, arguments)? {
             Ok(rustc) if rustc.status.success() => Ok(None),
@@ -93,9 +118,8 @@ pub fn build(kit: &Kit, launcher: &Launcher, stage: &Stage, suite: Suite) -> Res
     Ok(Build { suite, program, tests, error })
 }
 
-fn arguments(kit: &Kit, part: &str, suite: Suite, program: &Path) -> Vec<OsString> {
+fn arguments(kit: &Kit, root: &Path, program: &Path) -> Vec<OsString> {
     let joined = |flag: &str, path: &Path| OsString::from_iter([flag.as_ref(), path.as_os_str()]);
-    let root = stage::checks_folder(part).join(format!("{}.rs", suite.name()));
     let mut arguments = Vec::from(FLAGS.map(OsString::from));
     arguments.extend([root.into(), "-o".into(), program.into()]);
     arguments.push(joined("--extern=kit=", &kit.library));

@@ -24,7 +24,7 @@ pub struct Grader {
     pub(crate) kit: Kit,
     pub(crate) launcher: Launcher,
     /// Each thread waits for one child process at a time, so the pool's size bounds their number.
-    pool: ThreadPool,
+    pub(crate) pool: ThreadPool,
 }
 
 impl Grader {
@@ -50,7 +50,8 @@ impl Grader {
         selection: &Selection,
         progress: &Progress,
     ) -> Result<Report> {
-        progress.start(selection.parts.iter().map(|part| part.checks.len()).sum());
+        let checks = selection.parts.iter().map(|part| part.checks.len()).sum();
+        progress.start("Grading", checks, "check");
         let grade_part = |part: &Part| {
             let job = Job::new(self, part, !selection.filtered, progress);
             let report = job.grade(submission.part(&part.name))?;
@@ -117,14 +118,15 @@ impl<'a> Job<'a> {
 
     fn build_and_run(&self, file: &PartFile) -> Result<()> {
         let Grader { course, kit, launcher, .. } = self.grader;
-        let stage = Stage::new(course, &self.part.name, &file.path, &without_tests(&file.text))?;
+        let (name, source) = (&self.part.name, without_tests(&file.text));
+        let stage = Stage::new(name, &file.path, &source, course.check_files(name)?)?;
 
         // One suite's checks run while the other suite compiles.
         let builds = (Suite::ALL.par_iter())
             .filter(|suite| self.part.checks.iter().any(|check| suite.may_hold(check.kind)))
             .map(|&suite| {
                 self.progress.working(&format!("compiling {}", self.part.name));
-                let build = compile::build(kit, launcher, &stage, suite)?;
+                let build = compile::checks(kit, launcher, &stage, suite)?;
                 hidden::validate_names(&build.tests)?;
                 self.settle(|c| if self.is_gated(c) { None } else { self.run(&stage, &build, c) });
                 Ok(build)
@@ -215,7 +217,7 @@ fn add_while_passing(all: &mut Verdict, mut verdicts: impl Iterator<Item = Verdi
 }
 
 /// What the screen holds against `file`.
-fn refusal(part: &str, file: &PartFile) -> Option<Failure> {
+pub(crate) fn refusal(part: &str, file: &PartFile) -> Option<Failure> {
     let refusals = screen(part, &file.text);
     let site = Site { file: format!("{part}.rs"), line: refusals.first()?.line };
     let mut lines = refusals.iter().map(|r| format!("{}:{}: {}", file.path, r.line, r.message));

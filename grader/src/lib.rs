@@ -4,6 +4,7 @@
 //! [`Kit`], and takes each part of a submission through screening, staging, building, running and
 //! scoring. Everything in [`render`] only shows the report.
 
+mod bench;
 pub mod chapters;
 pub mod class;
 pub mod cli;

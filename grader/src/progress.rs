@@ -32,13 +32,14 @@ impl Progress {
         self.line(&format!("kit: {step}"));
     }
 
-    pub(crate) fn start(&self, checks: usize) {
+    /// Begins a task such as "Grading 3 checks".
+    pub(crate) fn start(&self, doing: &str, count: usize, unit: &str) {
         self.with_bar(|bar| {
             bar.reset();
-            bar.set_length(checks as u64);
+            bar.set_length(count as u64);
         });
         self.show("{bar:24} {pos}/{len} {elapsed:>3} {wide_msg}");
-        self.line(&format!("Grading {checks} check{}", if checks == 1 { "" } else { "s" }));
+        self.line(&format!("{doing} {count} {unit}{}", if count == 1 { "" } else { "s" }));
     }
 
     pub(crate) fn working(&self, on: &str) {

@@ -18,7 +18,7 @@ const TEMPLATES: [(&str, &str); 4] = [
     (".cargo/config.toml", include_str!("../templates/aliases.toml")),
     (".github/workflows/grade.yml", include_str!("../templates/grade.yml")),
     (".gitattributes", "* text=auto eol=lf\n"),
-    (".gitignore", "target/\n/report.html\n/report.json\n"),
+    (".gitignore", "target/\n/figures/\n/report.html\n/report.json\n"),
 ];
 
 /// The repository that students get: the handout, with the grader in `grader/`.

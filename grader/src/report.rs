@@ -196,7 +196,7 @@ impl CheckReport {
 
     /// A check that ran.
     pub fn from_verdict(check: &Check, verdict: Verdict) -> Self {
-        let Verdict { promise, outcome, notes, curves } = verdict;
+        let Verdict { promise, outcome, notes, curves, .. } = verdict;
         let report = match outcome {
             Outcome::Passed => Self::new(check, Status::Passed, notes.join("\n")),
             Outcome::Failed(failure) => Self::failed(check, *failure),

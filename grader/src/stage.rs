@@ -1,6 +1,6 @@
 //! A scratch folder that holds one part of a submission beside clean copies of its checks.
 
-use crate::Course;
+use crate::course::Files;
 use crate::interrupt::Scratch;
 use anyhow::{Context, Result};
 use std::fs;
@@ -26,12 +26,12 @@ pub struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    /// Lays out `source` and the course's checks as the handout does.
-    pub fn new(course: &Course, part: &'a str, shown_path: &'a str, source: &str) -> Result<Self> {
+    /// Lays out `source` and the course's `files` as the handout does.
+    pub fn new(part: &'a str, shown_path: &'a str, source: &str, files: Files) -> Result<Self> {
         let folder = Scratch::new().context("cannot make a scratch folder")?;
         let stage = Self { part, shown_path, folder };
         stage.write(&source_file(part), source.as_bytes())?;
-        for (file, contents) in course.check_files(part)? {
+        for (file, contents) in files {
             stage.write(&file, &contents)?;
         }
         Ok(stage)

@@ -204,7 +204,7 @@ struct Backoff {
 }
 
 impl Backoff {
-    const FEWEST_SPINS: u32 = 64;
+    const FEWEST_SPINS: u32 = 16;
     const MOST_SPINS: u32 = 512;
 
     #[inline]

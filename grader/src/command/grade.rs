@@ -71,7 +71,7 @@ fn cannot_write(file: &Path) -> String {
 }
 
 /// What to grade when nothing is named.
-fn own_work(course: &Course) -> PathBuf {
+pub(super) fn own_work(course: &Course) -> PathBuf {
     if locate::has_parts(&course.handout) { from_here(&course.handout) } else { ".".into() }
 }
 

@@ -7,8 +7,8 @@ use std::{fs, io};
 /// The contents of files, by their relative paths with `/` between the names.
 pub type Files = BTreeMap<String, Vec<u8>>;
 
-/// What grading needs of a handout. It leaves out `src`, which may hold somebody's answers.
-pub const CHECKS: [&str; 4] = ["Cargo.toml", "Cargo.lock", "kit", "tests"];
+/// What `grade` and `bench` need of a handout. It leaves out `src`, which may hold somebody's answers.
+pub const CHECKS: [&str; 5] = ["Cargo.toml", "Cargo.lock", "benches", "kit", "tests"];
 
 /// Any other file may be an editor's backup or a report, and those quote the source.
 const EXTENSIONS: [&str; 12] =

@@ -20,9 +20,17 @@ pub struct Verdict {
     pub notes: Vec<String>,
     /// The costs that the check measured.
     pub curves: Vec<Curve>,
+    /// What it measured for a figure.
+    #[serde(default)]
+    pub series: Vec<Series>,
 }
 
 impl Verdict {
+    /// The verdict of a check that left no findings.
+    pub fn bare(promise: String, outcome: Outcome) -> Self {
+        Self { promise, outcome, notes: Vec::new(), curves: Vec::new(), series: Vec::new() }
+    }
+
     /// The form in which a child hands its verdict to [`supervise`].
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a verdict is plain data")
@@ -151,4 +159,15 @@ pub struct Point {
     pub y: f64,
     /// The most that the cost may be.
     pub limit: f64,
+}
+
+/// One line in one panel of a figure.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Series {
+    /// The panel's name.
+    pub panel: String,
+    /// How it was measured, in a few words.
+    pub method: String,
+    /// Each number of threads or cores, and what was measured with it.
+    pub points: Vec<(usize, f64)>,
 }

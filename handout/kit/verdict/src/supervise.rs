@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 /// Names the file to which the child writes its verdict.
@@ -37,11 +37,8 @@ pub fn supervise_with(
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
 ) -> Verdict {
-    run(command, test, file, spawn).unwrap_or_else(|error| Verdict {
-        promise: String::new(),
-        outcome: Outcome::Error(format!("could not run the check: {error}")),
-        notes: Vec::new(),
-        curves: Vec::new(),
+    run(command, test, file, spawn).unwrap_or_else(|error| {
+        Verdict::bare(String::new(), Outcome::Error(format!("could not run the check: {error}")))
     })
 }
 
@@ -65,7 +62,11 @@ fn run(
 
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || sender.send(read_output(pipe)))?;
-    let output = receiver.recv_timeout(BACKSTOP).ok();
+    let deadline = Instant::now() + BACKSTOP;
+    let mut output = receiver.recv_timeout(BACKSTOP).ok();
+    if output.as_ref().is_some_and(|output| !output.flooded) && !ends_by(&mut child, deadline)? {
+        output = None;
+    }
     if output.as_ref().is_none_or(|output| output.flooded) {
         child.kill()?;
     } else if was_stopped_from_outside(child.wait()?) {
@@ -84,7 +85,20 @@ fn run(
         None => String::new(),
     };
     let outcome = Outcome::Failed(Box::new(diagnose(status, output)));
-    Ok(Verdict { promise, outcome, notes: Vec::new(), curves: Vec::new() })
+    Ok(Verdict::bare(promise, outcome))
+}
+
+/// Waits for a child that has closed its output, which it normally does by ending.
+fn ends_by(child: &mut Child, deadline: Instant) -> io::Result<bool> {
+    let mut nap = Duration::from_micros(50);
+    while child.try_wait()?.is_none() {
+        if Instant::now() > deadline {
+            return Ok(false);
+        }
+        thread::sleep(nap);
+        nap = Duration::from_millis(100).min(2 * nap);
+    }
+    Ok(true)
 }
 
 /// Whether a person, a shutdown or a machine short of memory ended the child.
@@ -147,5 +161,20 @@ fn describe(status: ExitStatus) -> String {
         format!("the process aborted ({text}).")
     } else {
         format!("the process ended before the check did ({text}).")
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_wait_for_a_child_ends_at_the_deadline() {
+        let sleep = |seconds| Command::new("sleep").arg(seconds).spawn().unwrap();
+        assert!(ends_by(&mut sleep("0"), Instant::now() + BACKSTOP).unwrap());
+        let mut sleeper = sleep("60");
+        assert!(!ends_by(&mut sleeper, Instant::now() + Duration::from_millis(20)).unwrap());
+        sleeper.kill().unwrap();
+        sleeper.wait().unwrap();
     }
 }

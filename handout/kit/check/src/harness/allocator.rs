@@ -5,9 +5,15 @@
 
 use crate::model;
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 
 static LIVE: AtomicIsize = AtomicIsize::new(0);
+static WATCHING: AtomicBool = AtomicBool::new(true);
+
+/// Stops the counting and the scribbling for good, so that they do not slow what is being timed.
+pub fn stop_watching_memory() {
+    WATCHING.store(false, Relaxed);
+}
 
 /// How many bytes the process has allocated and not freed.
 pub(crate) fn live_bytes() -> isize {
@@ -26,7 +32,9 @@ unsafe impl GlobalAlloc for Watchful {
         if let Some(block) = model::allocate(layout) {
             return block;
         }
-        LIVE.fetch_add(layout.size().cast_signed(), Relaxed);
+        if WATCHING.load(Relaxed) {
+            LIVE.fetch_add(layout.size().cast_signed(), Relaxed);
+        }
         // SAFETY: the caller's promises are passed on unchanged.
         unsafe { System.alloc(layout) }
     }
@@ -35,11 +43,12 @@ unsafe impl GlobalAlloc for Watchful {
         if model::free(block) {
             return;
         }
-        LIVE.fetch_sub(layout.size().cast_signed(), Relaxed);
-        // SAFETY: the caller gives up the block, which holds `layout.size()` bytes.
-        unsafe {
-            block.write_bytes(0xDD, layout.size().min(256));
-            System.dealloc(std::hint::black_box(block), layout);
+        if WATCHING.load(Relaxed) {
+            LIVE.fetch_sub(layout.size().cast_signed(), Relaxed);
+            // SAFETY: the caller gives up the block, which holds `layout.size()` bytes.
+            unsafe { block.write_bytes(0xDD, layout.size().min(256)) };
         }
+        // SAFETY: the caller's promises are passed on unchanged.
+        unsafe { System.dealloc(std::hint::black_box(block), layout) };
     }
 }

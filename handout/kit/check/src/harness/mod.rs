@@ -7,6 +7,7 @@ mod panics;
 mod watchdog;
 
 pub(crate) use allocator::live_bytes;
+pub use allocator::stop_watching_memory;
 pub use panics::{interrupt, survive};
 pub(crate) use watchdog::{beat, saw};
 
@@ -16,7 +17,9 @@ use std::panic::{self, AssertUnwindSafe, Location};
 use std::process::{self, Command};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs, thread};
-use synclab_verdict::{Cause, Curve, Failure, Outcome, SEED_VAR, Site, VERDICT_VAR, Verdict};
+use synclab_verdict::{
+    Cause, Curve, Failure, Outcome, SEED_VAR, Series, Site, VERDICT_VAR, Verdict,
+};
 
 /// The part under test.
 #[derive(Clone, Copy)]
@@ -38,6 +41,7 @@ struct Check {
 pub(crate) struct Findings {
     notes: Vec<String>,
     curves: Vec<Curve>,
+    series: Vec<Series>,
     pub coverage: Coverage,
     /// The generated scenario that is running.
     pub scenario: String,
@@ -47,6 +51,7 @@ static CHECK: OnceLock<Check> = OnceLock::new();
 static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
     notes: Vec::new(),
     curves: Vec::new(),
+    series: Vec::new(),
     coverage: Coverage::NONE,
     scenario: String::new(),
 });
@@ -174,8 +179,8 @@ pub(crate) fn conclude(outcome: Outcome) -> ! {
 fn write_verdict(outcome: Outcome, findings: &Findings) {
     let (Some(check), Some(file)) = (CHECK.get(), env::var_os(VERDICT_VAR)) else { return };
     let notes = findings.coverage.describe().into_iter().chain(findings.notes.clone()).collect();
-    let curves = findings.curves.clone();
-    let verdict = Verdict { promise: check.promise.clone(), outcome, notes, curves };
+    let (curves, series) = (findings.curves.clone(), findings.series.clone());
+    let verdict = Verdict { promise: check.promise.clone(), outcome, notes, curves, series };
     if let Err(error) = fs::write(file, verdict.to_json()) {
         eprintln!("could not write the verdict: {error}");
     }
@@ -193,6 +198,11 @@ pub(crate) fn note(text: String) {
 /// Adds a measured cost to the verdict, passed or failed.
 pub(crate) fn plot(curve: Curve) {
     findings().curves.push(curve);
+}
+
+/// Hands `points` to `synclab bench`, to draw in `panel`. `method` says how they were measured.
+pub fn draw(panel: &str, method: &str, points: Vec<(usize, f64)>) {
+    findings().series.push(Series { panel: panel.into(), method: method.into(), points });
 }
 
 /// The seed of every random search. It is fixed, so that a verdict repeats.

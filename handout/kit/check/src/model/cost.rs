@@ -11,6 +11,20 @@ pub fn work(cycles: u64) {
     super::pause();
 }
 
+/// The time on the calling thread's core, in cycles.
+pub fn now() -> u64 {
+    with(|machine| {
+        machine.spend(runtime::take_idle_cycles());
+        machine.threads[machine.me].cycles
+    })
+}
+
+/// From now on, takes the calling thread off its core for `gap` cycles after every `slice` that it
+/// has run, whatever it is doing.
+pub fn preempt(slice: u64, gap: u64) {
+    with(|machine| machine.slice_time(slice, gap));
+}
+
 /// The memory that the part and the scenario have allocated and not freed.
 pub fn live_bytes() -> Tally {
     Tally { count: with(|machine| machine.live_bytes()) as f64, worst: None }

@@ -16,7 +16,7 @@ mod scenario;
 pub mod sys;
 mod value;
 
-pub use cost::{Meter, Tally, judge_cost, live_bytes, work};
+pub use cost::{Meter, Tally, judge_cost, live_bytes, now, preempt, work};
 pub use engine::{Loom, Shuttle};
 pub use machine::Memory;
 pub use runtime::unwatched;

@@ -88,7 +88,7 @@ pub(super) fn idle(cycles: u64) {
     unsafe { IDLE_CYCLES = IDLE_CYCLES.wrapping_add(cycles) }
 }
 
-fn take_idle_cycles() -> u64 {
+pub(super) fn take_idle_cycles() -> u64 {
     // SAFETY: as in `idle`.
     unsafe { std::ptr::replace(&raw mut IDLE_CYCLES, 0) }
 }
@@ -96,8 +96,7 @@ fn take_idle_cycles() -> u64 {
 /// Runs `switch`, during which other threads may run.
 fn away(switch: impl FnOnce(&'static dyn Engine, usize)) {
     let (engine, me) = with(|machine| {
-        let me = &mut machine.threads[machine.me];
-        me.cycles = me.cycles.saturating_add(take_idle_cycles());
+        machine.spend(take_idle_cycles());
         (machine.engine, machine.me)
     });
     unwatched(|| switch(engine, me));

@@ -1,5 +1,6 @@
 //! Checks on real threads: the kinds `api` and `stress`, and the timed half of `perf`.
 
+pub mod cores;
 mod gate;
 #[allow(clippy::duplicate_mod)]
 #[path = "../given.rs"]

@@ -7,6 +7,7 @@ mod heap;
 mod memory;
 mod objects;
 mod priorities;
+mod slices;
 mod threads;
 mod trace;
 

@@ -3,6 +3,7 @@
 use super::clock::{Clock, LANES};
 use super::habits::Habits;
 use super::priorities::Levels;
+use super::slices::Slices;
 use super::{Fault, Id, Kind, Machine, Result, Site, What};
 use crate::model::engine::{Choice, Random};
 use std::any::Any;
@@ -75,6 +76,8 @@ pub struct Thread {
     pub levels: Levels,
     /// Its simulated core's time.
     pub cycles: u64,
+    /// When it has that core, if it shares it.
+    pub slices: Option<Slices>,
 }
 
 #[derive(Default)]
@@ -116,6 +119,7 @@ impl Machine {
             urgency: 0,
             levels: Levels::default(),
             cycles,
+            slices: None,
         });
         self.threads.len() - 1
     }
