@@ -67,6 +67,13 @@ impl Grader {
             .context("cargo built no `synclab` command")
     }
 
+    /// A command line that starts it in the repository.
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.0);
+        command.current_dir(root());
+        command
+    }
+
     /// Grades `source` as the file of `part`.
     pub fn grade(&self, part: &str, source: &str) -> Result<Grade> {
         self.grade_with(part, source, &[])
@@ -84,13 +91,13 @@ impl Grader {
         let report = scratch.path().join("report.json");
         write_submission(&submission, part, source)?;
         let start = Instant::now();
-        let output = Command::new(&self.0)
+        let output = self
+            .command()
             .arg("grade")
             .arg(&submission)
             .args(["--part", part, "--json"])
             .arg(&report)
             .args(flags)
-            .current_dir(root())
             .output()
             .context("cannot run the grader")?;
         let seconds = start.elapsed().as_secs_f64();

@@ -1,6 +1,7 @@
-//! Tests of `synclab grade`, in one binary so that they link once.
+//! Tests of `synclab grade` and `synclab bench`, in one binary so that they link once.
 
 mod bad_input;
+mod bench;
 mod faults;
 mod marks;
 mod outputs;

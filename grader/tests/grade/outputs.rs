@@ -35,6 +35,7 @@ fn report(text: &str) -> Report {
     };
     let points = vec![Point { x: 2.0, y: 6.5, limit: 9.0 }];
     let pass = Verdict {
+        series: Vec::new(),
         promise: "it opens".into(),
         outcome: Outcome::Passed,
         notes: vec!["40 executions".into(), text.into()],

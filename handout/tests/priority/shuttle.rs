@@ -171,31 +171,34 @@ fn the_most_urgent_waiter_goes_next() {
 #[check]
 fn any_story_leaves_the_right_priorities() {
     for story in 0..120 {
-        Shuttle::runs(1).check(|| {
-            let mut dice = Dice(story);
-            let priorities = [(); 5].map(|()| [0, 1, 2, 100, 200, 254][dice.roll(6)]);
-            Stage::play(&priorities, LOCKS, |stage| {
-                for _ in 0..24 {
-                    let actors = [dice.roll(5), dice.roll(5)];
-                    let cues = actors.map(|actor| make_up_a_cue(stage, actor, &mut dice));
-                    match cues {
-                        [Some(first), Some(second)] if story % 2 == 1 && actors[0] != actors[1] => {
-                            // The second cue comes partway through the first.
-                            stage.worker(actors[0]).stop_after(dice.roll(16) as u32);
-                            stage.tell(actors[0], &[first]);
-                            settle();
-                            stage.tell(actors[1], &[second]);
-                            stage.worker(actors[0]).resume();
-                            settle();
-                            stage.inspect();
-                        }
-                        [Some(cue), _] => stage.step(actors[0], cue),
-                        [None, _] => {}
-                    }
-                }
-            });
-        });
+        Shuttle::runs(1).check(|| tell(story, [0, 1, 2, 100, 200, 254]));
     }
+}
+
+/// Makes up and plays the story with this number, for actors whose priorities are among `levels`.
+fn tell(story: u64, levels: [Priority; 6]) {
+    let mut dice = Dice(story);
+    let priorities = [(); 5].map(|()| levels[dice.roll(6)]);
+    Stage::play(&priorities, LOCKS, |stage| {
+        for _ in 0..24 {
+            let actors = [dice.roll(5), dice.roll(5)];
+            let cues = actors.map(|actor| make_up_a_cue(stage, actor, &mut dice));
+            match cues {
+                [Some(first), Some(second)] if story % 2 == 1 && actors[0] != actors[1] => {
+                    // The second cue comes partway through the first.
+                    stage.worker(actors[0]).stop_after(dice.roll(16) as u32);
+                    stage.tell(actors[0], &[first]);
+                    settle();
+                    stage.tell(actors[1], &[second]);
+                    stage.worker(actors[0]).resume();
+                    settle();
+                    stage.inspect();
+                }
+                [Some(cue), _] => stage.step(actors[0], cue),
+                [None, _] => {}
+            }
+        }
+    });
 }
 
 const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];

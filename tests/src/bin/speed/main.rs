@@ -1,0 +1,94 @@
+//! Times the grader as its users run it. Run it on an idle machine.
+
+mod stopwatch;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+use clap::Parser;
+use stopwatch::{Usage, measure};
+use synclab_tests::grader::{Grader, write_submission};
+use synclab_tests::{design, root};
+
+const RUNS: usize = 3;
+
+/// Times the grader as its users run it. Memory is measured on Linux only.
+#[derive(Parser)]
+enum Task {
+    /// `cargo grade` on each part of the solution and on all of it, with the kit built
+    Grade,
+    /// `git clone`, and the first `cargo grade` of the solution there
+    Fresh,
+    /// `synclab class` on whole submissions, which between them hold every right design
+    Class {
+        /// How many submissions
+        students: usize,
+    },
+}
+
+fn main() -> Result<()> {
+    let task = Task::parse();
+    let scratch = tempfile::tempdir()?;
+    match task {
+        Task::Grade => grade(),
+        Task::Fresh => fresh(scratch.path()),
+        Task::Class { students } => class(scratch.path(), students),
+    }
+}
+
+/// Every grade builds its parts afresh, so it takes as long as one after a save.
+fn grade() -> Result<()> {
+    let median = |flags: &[&str]| -> Result<Usage> {
+        let runs = (0..RUNS).map(|_| measure(cargo_grade(&root()).args(flags)));
+        let mut runs = runs.collect::<Result<Vec<_>>>()?;
+        runs.sort_by_key(|run| run.time);
+        let all_memory = runs.iter().map(|run| run.all_memory).max().unwrap_or_default();
+        Ok(Usage { all_memory, ..runs[RUNS / 2] })
+    };
+    // This builds the grader and the kit, if need be.
+    measure(&mut cargo_grade(&root()))?;
+    for part in design::parts()? {
+        println!("{part:<10} {}", median(&["--part", &part])?);
+    }
+    println!("{:<10} {}", "all", median(&[])?);
+    Ok(())
+}
+
+fn fresh(scratch: &Path) -> Result<()> {
+    measure(Command::new("git").arg("clone").arg(root()).arg(scratch))?;
+    println!("{}", measure(cargo_grade(scratch).env_remove("CARGO_TARGET_DIR"))?);
+    Ok(())
+}
+
+fn class(scratch: &Path, students: usize) -> Result<()> {
+    let (class, out) = (scratch.join("class"), scratch.join("out"));
+    let designs = design::all()?;
+    for part in design::parts()? {
+        let right = designs.iter().filter(|design| design.part == part && design.is_right());
+        for (student, design) in (0..students).zip(right.cycle()) {
+            // No two files are alike, so nothing could be graded once for two students.
+            let source = format!("{}\n// {student}\n", design.source);
+            write_submission(&class.join(format!("student-{student:03}")), &part, &source)?;
+        }
+    }
+    let grader = Grader::build()?;
+    measure(grader.command().args(["grade", "solution", "--part", &design::parts()?[0]]))?;
+    let usage = measure(grader.command().arg("class").arg(&class).arg("--out").arg(&out))?;
+    let an_hour = students as f64 * 3600.0 / usage.time.as_secs_f64();
+    println!(
+        "{usage}, {} MB for synclab itself, {an_hour:.0} an hour",
+        usage.own_memory / 1_000_000
+    );
+
+    let broken = fs::read_to_string(out.join("promises.csv"))?;
+    ensure!(broken.lines().count() == 1, "right designs lost points:\n{broken}");
+    Ok(())
+}
+
+fn cargo_grade(checkout: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.args(["grade", "solution"]).current_dir(checkout);
+    command
+}
