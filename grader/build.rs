@@ -1,13 +1,19 @@
 //! Embeds the public checks and the rubric, so that an installed `synclab` needs no checkout.
+//! Also hashes the source, so that `class` can tell the grades that another grader gave.
 
 #[path = "src/release/shipped.rs"]
 mod shipped;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src");
+    let mut source = DefaultHasher::new();
+    shipped::read(Path::new("."), &["src"])?.hash(&mut source);
+    println!("cargo::rustc-env=SYNCLAB_SOURCE_HASH={:x}", source.finish());
+
     let mut files = shipped::Files::new();
     // A student's repository has no such folder: its grader uses the checks beside it.
     let handout = Path::new("../handout");

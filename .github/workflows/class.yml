@@ -25,6 +25,9 @@ jobs:
     name: Shard ${{ matrix.shard }}
     runs-on: ubuntu-24.04
     timeout-minutes: 300
+    permissions:
+      actions: read # to download what an earlier attempt graded
+      contents: read
     strategy:
       fail-fast: false
       matrix:
@@ -39,6 +42,12 @@ jobs:
           workspaces: |
             .
             handout
+      - name: Take up an earlier attempt
+        if: ${{ github.run_attempt > 1 }}
+        env:
+          GH_TOKEN: ${{ github.token }}
+          NAME: shard-${{ matrix.shard }}
+        run: gh run download "$GITHUB_RUN_ID" --name "$NAME" --dir "$RUNNER_TEMP/shard" || true
       - name: Grade
         env:
           SUBMISSIONS: ${{ inputs.submissions }}
@@ -49,9 +58,9 @@ jobs:
           echo "::stop-commands::$token"
           trap 'printf "\n::%s::\n" "$token"' EXIT
           cargo synclab class --shard "$SHARD" --out "$RUNNER_TEMP/shard" -- "$SUBMISSIONS" 2>&1
-      # A shard in which someone has no grade fails, and still has everyone else's.
+      # A shard that failed or was cancelled still has the grades that it gave.
       - uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
-        if: ${{ !cancelled() }}
+        if: ${{ always() }}
         with:
           name: shard-${{ matrix.shard }}
           path: ${{ runner.temp }}/shard

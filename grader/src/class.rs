@@ -14,14 +14,15 @@ pub use merge::merge;
 pub use promises::Promise;
 pub use shard::Shard;
 
-use crate::report::{PartReport, Status};
+use crate::report::{Cause, PartReport, Status};
 use crate::rubric::Part;
 use crate::submission::{Entry, Roster, Submission};
-use crate::{Grader, Points, Progress, Selection};
-use anyhow::{Result, anyhow, bail};
+use crate::{Grader, Points, Progress, Report, Selection, stage};
+use anyhow::{Result, anyhow, bail, ensure};
 use fingerprint::Fingerprints;
+use std::collections::HashMap;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::thread;
 
 /// One run over a class.
@@ -30,6 +31,8 @@ pub struct Class<'a> {
     selection: &'a Selection,
     folder: &'a Folder,
     fingerprints: Fingerprints,
+    /// For each part, what the compiler says against the handout's own stub, once that is known.
+    stub_errors: HashMap<&'a str, OnceLock<Option<String>>>,
 }
 
 /// A student who has been dealt with.
@@ -47,7 +50,10 @@ pub struct Done<'a> {
 impl<'a> Class<'a> {
     /// A run that keeps its results in `folder`, and uses those that it finds there.
     pub fn new(grader: &'a Grader, selection: &'a Selection, folder: &'a Folder) -> Result<Self> {
-        Ok(Self { grader, selection, folder, fingerprints: Fingerprints::new(grader, selection)? })
+        let fingerprints = Fingerprints::new(grader, selection)?;
+        let stub_errors =
+            selection.names().into_iter().map(|part| (part, OnceLock::new())).collect();
+        Ok(Self { grader, selection, folder, fingerprints, stub_errors })
     }
 
     /// Grades the students of `shard`, and writes their reports.
@@ -91,6 +97,9 @@ impl<'a> Class<'a> {
         let refusals = names.iter().filter_map(|name| submission.part(name)?.as_ref().err());
         row.notes.extend(refusals.cloned());
         row.notes.dedup();
+        if names.iter().all(|name| submission.part(name).is_none()) {
+            row.notes.push("No file is named after a part, as `src/<part>.rs` is.".to_owned());
+        }
 
         let (mut parts, mut fresh_parts) = (Vec::new(), 0);
         for (part, score) in self.selection.parts.iter().zip(&mut row.parts) {
@@ -129,11 +138,34 @@ impl<'a> Class<'a> {
         if let Some(check) = report.checks().find(|check| check.status == Status::Error) {
             bail!("{}: {}", check.key(), check.message);
         }
+        if compile_error(&report).is_some()
+            && let Some(error) = self.stub_error(&selection, &part.name)
+        {
+            bail!("the course's checks do not compile, even with its own stub. {error}");
+        }
+        let unchanged = self.fingerprints.still_fit(&self.grader.course, &part.name)?;
+        ensure!(unchanged, "the checks were changed during the run");
+
         let report = report.parts.remove(0);
         self.folder.save_part(id, &fingerprint, &report)?;
         *fresh_parts += 1;
         Ok(report)
     }
+
+    /// Tells a slip in a check, which would cost the whole class, from a student's own.
+    fn stub_error(&self, selection: &Selection, part: &str) -> &Option<String> {
+        self.stub_errors[part].get_or_init(|| {
+            let stub = self.grader.course.handout.join(stage::source_file(part));
+            let stub = Submission::read(&stub, &[part]).ok()?;
+            let report = self.grader.grade(&stub, selection, &Progress::hidden()).ok()?;
+            compile_error(&report).map(str::to_owned)
+        })
+    }
+}
+
+fn compile_error(report: &Report) -> Option<&str> {
+    let mut checks = report.checks();
+    checks.find(|check| check.cause == Some(Cause::DoesNotCompile)).map(|check| &*check.message)
 }
 
 /// `saved`, at the points that the rubric now gives.

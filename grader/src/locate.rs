@@ -41,7 +41,10 @@ impl Location {
 
     fn checkout(root: &Path) -> Option<Self> {
         let location = Self { root: root.to_owned(), handout: root.join("handout") };
-        (location.handout.is_dir() && location.rubric().is_file()).then_some(location)
+        // A student's repository has a rubric too, and might get a folder called `handout`.
+        let is_a_students = root.join("src").exists() || root.join(MANIFEST).exists();
+        let is_whole = location.handout.is_dir() && location.rubric().is_file();
+        (is_whole && !is_a_students).then_some(location)
     }
 
     fn released(root: &Path) -> Option<Self> {

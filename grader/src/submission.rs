@@ -1,6 +1,6 @@
 //! Finds the part files in whatever a student handed in.
 //!
-//! Nothing is extracted or written, and no link is followed. `docs/submissions.md` has the rules.
+//! Nothing is extracted, and no link is followed. `docs/submissions.md` has the rules.
 
 mod archive;
 #[cfg(test)]

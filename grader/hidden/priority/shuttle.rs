@@ -6,7 +6,7 @@ use kit::model::Shuttle;
 /// After any story of locking and unlocking, even with calls that overlap, each thread runs at
 /// exactly the priority that it is due.
 ///
-/// Which events change who waits for whom? Do you work out the boosts again after each of them?
+/// Does your bookkeeping hold for any priorities, and in any order of events?
 #[check]
 fn any_story_leaves_the_right_priorities() {
     for story in 5000..5080 {

@@ -2,7 +2,7 @@
 
 use crate::course::{Files, read_tree};
 use crate::submission::{Roster, Submission};
-use crate::{Grader, Selection};
+use crate::{Course, Grader, Selection};
 use anyhow::{Context, Result};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -17,25 +17,34 @@ pub struct Fingerprints {
     course: String,
     /// For each part, all but the student's file and the points.
     parts: HashMap<String, String>,
+    /// For each part, the files of its checks as they were at the start.
+    check_files: HashMap<String, String>,
 }
 
 impl Fingerprints {
     pub fn new(grader: &Grader, selection: &Selection) -> Result<Self> {
         let Grader { course, kit, launcher, .. } = grader;
         let rustc = Command::new(&kit.rustc).arg("-vV").output().context("cannot run rustc")?;
-        let tools = (env!("CARGO_PKG_VERSION"), rustc.stdout, launcher.confinement.is_some());
+        let tools = (env!("SYNCLAB_SOURCE_HASH"), rustc.stdout, launcher.confinement.is_some());
         let read = |name| read_tree(&course.handout.join(name), Path::new(name)).map(of_files);
         let kit = KIT.into_iter().map(read).collect::<Result<Vec<_>>>()?;
 
-        let (mut whole, mut parts) = (Vec::new(), HashMap::new());
+        let (mut whole, mut parts, mut check_files) = (Vec::new(), HashMap::new(), HashMap::new());
         for part in &selection.parts {
             let hidden = course.hidden.as_ref().map(|h| (h.seed, h.again.get(&part.name)));
             let rows = Vec::from_iter(part.checks.iter().map(|check| (&check.name, check.safety)));
-            let checks = digest((&kit, of_files(course.check_files(&part.name)?), hidden, rows));
+            let files = of_files(course.check_files(&part.name)?);
+            let checks = digest((&kit, &files, hidden, rows));
+            check_files.insert(part.name.clone(), files);
             parts.insert(part.name.clone(), digest((&checks, &tools, launcher.seed)));
             whole.push((checks, Vec::from_iter(part.checks.iter().map(|check| check.points))));
         }
-        Ok(Self { course: digest(whole), parts })
+        Ok(Self { course: digest(whole), parts, check_files })
+    }
+
+    /// Whether the checks of `part`, which are read anew for each student, are still the same.
+    pub fn still_fit(&self, course: &Course, part: &str) -> Result<bool> {
+        Ok(of_files(course.check_files(part)?) == self.check_files[part])
     }
 
     /// The checks and their points. It is the same on every machine.

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 
 const VERSION: u32 = 1;
 const GRADES: &str = "grades.csv";
+const EARLIER_GRADES: &str = "grades-before.csv";
 const PROMISES: &str = "promises.csv";
 const SUMMARY: &str = "summary.html";
 const REPORTS: &str = "reports";
@@ -61,6 +62,18 @@ impl Folder {
             bail!("another run is using {}", root.display());
         }
         Ok(Self { root: root.to_owned(), _lock: lock })
+    }
+
+    /// Keeps a copy of the last run's grades, and gives its path, if a run over just these
+    /// `students` and `parts` would drop some of them.
+    pub fn keep_grades(&self, students: &HashSet<&str>, parts: &[&str]) -> Result<Option<PathBuf>> {
+        let is_wider = |book: &Gradebook| {
+            book.rows.iter().any(|row| !students.contains(&*row.id))
+                || book.parts.iter().any(|part| !parts.contains(&&**part))
+        };
+        let Some(book) = read_gradebook(&self.root).ok().filter(is_wider) else { return Ok(None) };
+        let copy = self.root.join(EARLIER_GRADES);
+        write(&copy, &book.to_csv()).map(|()| Some(copy))
     }
 
     /// Marks the folder as unfinished, so that no merge takes it.

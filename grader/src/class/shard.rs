@@ -16,7 +16,7 @@ impl Shard {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
     /// This shard's share of `all`, dealt out like cards.
-    pub(super) fn pick<T>(self, all: &[T]) -> impl Iterator<Item = &T> {
+    pub(crate) fn pick<T>(self, all: &[T]) -> impl Iterator<Item = &T> {
         all.iter().skip(self.index - 1).step_by(self.count)
     }
 }

@@ -80,8 +80,16 @@ pub(super) fn run(arguments: &ClassArgs) -> Result<Exit> {
 
     say(format!("Found {} submissions ({:?} layout).", roster.entries.len(), roster.layout));
     let (class, start) = (Class::new(&grader, &selection, &folder)?, Instant::now());
+    let shard = arguments.shard.unwrap_or(Shard::WHOLE);
+    let students = shard.pick(&roster.entries).map(|entry| entry.id.as_str()).collect();
+    if let Some(copy) = folder.keep_grades(&students, &selection.names())? {
+        say(format!(
+            "The last run had other students or parts. Its grades are in {}.",
+            copy.display()
+        ));
+    }
     folder.begin()?;
-    let book = class.grade(&roster, arguments.shard.unwrap_or(Shard::WHOLE), |done| {
+    let book = class.grade(&roster, shard, |done| {
         let Done { row, fresh_parts, count, total } = done;
         let result = match (row.score, fresh_parts) {
             (None, _) => "not graded".to_owned(),

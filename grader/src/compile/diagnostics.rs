@@ -14,6 +14,15 @@ const SHOWN_ERRORS: usize = 3;
 const SHOWN_LINES: usize = 30;
 /// The errors that rustc gives when it cannot load a crate.
 const LOADING_ERRORS: [&str; 6] = ["E0460", "E0461", "E0463", "E0464", "E0514", "E0786"];
+/// What it says, with no code, when the linker, the disk or the kit's file fails it.
+const TOOLING_WORDS: [&str; 6] = [
+    "linker `",
+    "linking with",
+    "(os error",
+    "extern location",
+    "could not write output",
+    "No space left",
+];
 
 /// Why a part did not compile.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,8 +101,7 @@ impl Diagnostic {
     /// Whether the linker, the disk or the kit is to blame.
     fn is_about_the_machine(&self, part: &str) -> bool {
         let loading = self.code.as_ref().is_some_and(|c| LOADING_ERRORS.contains(&c.code.as_str()));
-        let says = |words| self.message.contains(words);
-        let tooling = says("linker `") || says("linking with") || says("(os error");
+        let tooling = TOOLING_WORDS.iter().any(|words| self.message.contains(words));
         self.spans_in(part).is_empty() && (loading || tooling)
     }
 

@@ -18,6 +18,8 @@ pub struct Limits {
     pub entries: usize,
     /// The most that the zip may unpack to, not counting litter.
     pub bytes: u64,
+    /// Whether it is the instructor's zip of a whole class, whose faults are no student's.
+    pub is_export: bool,
 }
 
 impl Limits {
@@ -32,6 +34,7 @@ pub struct Archive {
     /// Each file's path with `/` between folders, its kind and its index, in order of path.
     files: Vec<(String, Kind, usize)>,
     pub unpacked: u64,
+    pub is_export: bool,
 }
 
 impl Archive {
@@ -61,6 +64,9 @@ impl Archive {
                 Ok(name) => name.into(),
                 Err(_) => entry.name().map_err(|error| failure(shown, error))?,
             };
+            // In an export that parts folders with `/`, a `\` is from one student's file name.
+            let is_odd = limits.is_export && name.contains('/') && enclosed(&name).is_none();
+            let name = if is_odd { name.replace('\\', "_").into() } else { name };
             let Some(segments) = enclosed(&name) else {
                 let name = printable(&name);
                 return Err(refused(shown, &format!("holds `{name}`, which escapes its folder")));
@@ -78,7 +84,7 @@ impl Archive {
             return Err(Limits::too_large(shown));
         }
         files.sort();
-        Ok(Self { zip: Mutex::new(zip), files, unpacked })
+        Ok(Self { zip: Mutex::new(zip), files, unpacked, is_export: limits.is_export })
     }
 
     /// The name, kind and index of everything directly under `prefix`, which is empty or ends in `/`.
@@ -106,12 +112,18 @@ impl Archive {
         read: impl FnOnce(&mut dyn Read) -> io::Result<T>,
     ) -> Result<T, ReadError> {
         let mut zip = self.zip.lock().unwrap_or_else(PoisonError::into_inner);
-        let entry = zip.by_index(index).map_err(|error| failure(shown, error))?;
+        let failure = |error: ZipError| match self.is_export {
+            true => ReadError::Unreadable(format!("cannot unzip {shown} from the class: {error}")),
+            false => failure(shown, error),
+        };
+        let entry = zip.by_index(index).map_err(failure)?;
         // The limits were checked against the declared size, so hold the entry to it.
         let size = entry.size();
         let mut entry = entry.take(size.saturating_add(1));
-        let value = read(&mut entry).map_err(|error| failure(shown, error.into()))?;
-        if entry.limit() == 0 {
+        let value = read(&mut entry).map_err(|error| failure(error.into()))?;
+        if entry.limit() == 0 && self.is_export {
+            return Err(failure(io::Error::from(io::ErrorKind::FileTooLarge).into()));
+        } else if entry.limit() == 0 {
             return Err(refused(shown, "is larger than its zip declares"));
         }
         Ok(value)

@@ -62,15 +62,23 @@ pub struct Upload<'a> {
 
 /// Reads `<name>[_LATE]_<user id>_<file id>_<original>` and its anonymous and text-entry forms.
 pub fn canvas(name: &str) -> Option<Upload<'_>> {
-    let (student, rest) = name.strip_prefix("LATE_").unwrap_or(name).split_once('_')?;
-    let is_late = name.starts_with("LATE_") || rest.starts_with("LATE_");
-    let (key, rest) = rest.strip_prefix("LATE_").unwrap_or(rest).split_once('_')?;
+    let whole = name.strip_prefix("LATE_").unwrap_or(name);
+    // A group's name may have underscores of its own.
+    let cut = |(at, _)| Some((&whole[..at], whole[at + 1..].split_once('_')?));
+    let is_key = |who: &str, key: &str| is_number(key) || (is_anonymous(who) && key != "LATE");
+    let mut cuts = whole.match_indices('_').filter_map(cut);
+    let (who, (key, rest)) = cuts.find(|(who, (key, _))| is_key(who, key))?;
+    let student = strip_extension(who, "_late").unwrap_or(who);
+    let is_late = whole != name || student != who;
     let (file_id, original) = match rest {
         "text.html" | "link.html" => (None, rest),
         _ => rest.split_once('_').map(|(file_id, original)| (Some(file_id), original))?,
     };
-    let is_canvas = (is_number(key) || student == "anon") && file_id.is_none_or(is_number);
-    is_canvas.then_some(Upload { student, key, file_id, is_late, original })
+    file_id.is_none_or(is_number).then_some(Upload { student, key, file_id, is_late, original })
+}
+
+fn is_anonymous(who: &str) -> bool {
+    matches!(who, "anon" | "anon_LATE")
 }
 
 /// Reads `<Full Name>_<participant>_assignsubmission_<kind>[_<original>]`.

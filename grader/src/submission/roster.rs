@@ -12,7 +12,7 @@ use super::tree::{Kind, Node, printable};
 use super::{MAX_DEPTH, MIB, ReadError, Submission, names, search};
 
 /// A whole class's zip is the instructor's own. Each submission in it has the usual limits.
-const EXPORT: Limits = Limits { entries: 1_000_000, bytes: u64::MAX };
+const EXPORT: Limits = Limits { entries: 1_000_000, bytes: u64::MAX, is_export: true };
 const METADATA: &str = "submission_metadata.yml";
 const MAX_METADATA_BYTES: u64 = 1024 * MIB;
 
@@ -150,11 +150,17 @@ fn layout_of(nodes: &[Node]) -> Layout {
         let stem = names::strip_extension(upload.original, ".zip").unwrap_or(upload.original);
         upload.file_id.is_none_or(|id| *files.entry((upload.key, id)).or_insert(stem) == stem)
     });
+    // So do `ada_2026_03_15.zip` and `lab_3_1234_ada.zip`, but all of those have one "user id".
+    let mut students = HashMap::new();
+    let has_own_keys =
+        canvas.iter().all(|it| *students.entry(it.key).or_insert(it.student) == it.student)
+            && (students.len() > 1 || nodes.iter().filter(|node| is_container(node)).count() < 2);
+    let looks_like_canvas = has_own_numbers && has_own_keys;
     if nodes.iter().any(is_metadata) {
         Layout::Gradescope
     } else if nodes.iter().any(|node| names::moodle(&node.name).is_some()) {
         Layout::Moodle
-    } else if has_own_numbers && canvas.len() > nodes.iter().filter(is_stranger).count() {
+    } else if looks_like_canvas && canvas.len() > nodes.iter().filter(is_stranger).count() {
         Layout::Canvas
     } else {
         Layout::Plain

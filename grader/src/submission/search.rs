@@ -145,7 +145,8 @@ impl Search {
             }
             Kind::File if is_zip => {
                 let bytes = MAX_UNPACKED_BYTES - self.unpacked;
-                let opened = node.unzip(Limits { entries: MAX_ZIP_ENTRIES, bytes });
+                let opened =
+                    node.unzip(Limits { entries: MAX_ZIP_ENTRIES, bytes, is_export: false });
                 // A refused zip may have cost all that was left, and many of them must not add up.
                 self.unpacked += opened.as_ref().map_or(bytes.div_ceil(2), |(_, size)| *size);
                 depth.zips += 1;

@@ -197,7 +197,8 @@ fn count_and_depth_are_limited() {
     let bytes = zip.finish().unwrap().into_inner();
     assert_refused(read_zip(&bytes), "10000 files");
 
-    let limits = archive::Limits { entries: MAX_SEARCHED, bytes: MAX_UNPACKED_BYTES };
+    let limits =
+        archive::Limits { entries: MAX_SEARCHED, bytes: MAX_UNPACKED_BYTES, is_export: false };
     let opened = archive::Archive::open(std::io::Cursor::new(bytes), "work.zip", limits);
     assert!(matches!(opened, Err(ReadError::Refused(message)) if message.contains("more than")));
 

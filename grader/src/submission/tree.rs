@@ -5,8 +5,14 @@ use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use tempfile::SpooledTempFile;
+
 use super::archive::{Archive, Limits};
-use super::{MAX_UNPACKED_BYTES, ReadError};
+use super::{MAX_UNPACKED_BYTES, MIB, ReadError};
+
+/// A student's zip within the class's is copied out: up to this much to memory, or else to a file.
+const MOST_IN_MEMORY: usize = 4 << 20;
+const MAX_UPLOAD_BYTES: u64 = 4096 * MIB;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -111,13 +117,25 @@ impl Node {
 
     /// Opens this file as a zip, and gives its top folder and the bytes that it unpacks to.
     pub fn unzip(&self, limits: Limits) -> Result<(Self, u64), ReadError> {
-        let archive = if let Location::Disk(path) = &self.location {
-            let file = File::open(path).map_err(|error| self.unreadable(&error))?;
-            Archive::open(io::BufReader::new(file), &self.shown, limits)?
-        } else {
-            let limit = limits.bytes.min(MAX_UNPACKED_BYTES);
-            let bytes = self.bytes(limit)?.ok_or_else(|| Limits::too_large(&self.shown))?;
-            Archive::open(Cursor::new(bytes), &self.shown, limits)?
+        let archive = match &self.location {
+            Location::Disk(path) => {
+                let file = File::open(path).map_err(|error| self.unreadable(&error))?;
+                Archive::open(io::BufReader::new(file), &self.shown, limits)?
+            }
+            // This is the upload itself, so its litter may be as large as it could be on a disk.
+            Location::ZipEntry(export, _) if export.is_export => {
+                let mut copy = SpooledTempFile::new(MOST_IN_MEMORY);
+                let size = self.read(|zip| io::copy(&mut zip.take(MAX_UPLOAD_BYTES), &mut copy))?;
+                if size == MAX_UPLOAD_BYTES {
+                    return Err(self.unreadable(&io::ErrorKind::FileTooLarge.into()));
+                }
+                Archive::open(io::BufReader::new(copy), &self.shown, limits)?
+            }
+            _ => {
+                let limit = limits.bytes.min(MAX_UNPACKED_BYTES);
+                let bytes = self.bytes(limit)?.ok_or_else(|| Limits::too_large(&self.shown))?;
+                Archive::open(Cursor::new(bytes), &self.shown, limits)?
+            }
         };
         let unpacked = archive.unpacked;
         let location = Location::ZipFolder(Arc::new(archive), String::new());

@@ -113,8 +113,10 @@ fn a_build_that_never_ends_is_stopped() {
     assert!(report.parts[0].checks[0].message.contains("the compiler was stopped after 1 s"));
 }
 
-#[test]
-fn a_damaged_kit_is_not_blamed_on_the_student() {
-    let result = grade_with(&solution(), Launcher::default(), |kit| kit.dependencies.clear());
+#[rstest]
+#[case::its_crates_are_gone(|kit: &mut Kit| kit.dependencies.clear())]
+#[case::it_is_gone_itself(|kit: &mut Kit| kit.library.set_file_name("libgone.rlib"))]
+fn a_damaged_kit_is_not_blamed_on_the_student(#[case] damage: fn(&mut Kit)) {
+    let result = grade_with(&solution(), Launcher::default(), damage);
     assert!(format!("{:#}", result.unwrap_err()).contains("could not do its job"));
 }

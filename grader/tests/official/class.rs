@@ -1,10 +1,13 @@
 //! `synclab class` grades everyone that it can, and only once.
 
-use crate::support::{PART, solution};
+use crate::support::{PART, course, solution};
 use crate::term::{BROKEN, Term, faulty};
 use rstest::rstest;
 use std::fs;
-use synclab::Report;
+use synclab::class::{Class, Folder, Shard};
+use synclab::rubric::Rubric;
+use synclab::submission::Roster;
+use synclab::{Course, Grader, Kit, Launcher, Progress, Report, Selection};
 
 #[test]
 fn one_bad_submission_stops_nobody() {
@@ -81,6 +84,61 @@ fn a_fault_of_the_graders_is_a_blank_and_is_tried_again() {
 }
 
 #[test]
+fn a_narrower_run_keeps_the_grades_that_it_replaces() {
+    let term = Term::new();
+    term.hand_in_refused("ada");
+    term.expect(0, &mut term.class("out"));
+    let whole = term.read("out/grades.csv");
+    term.expect(0, &mut term.class("out"));
+    assert!(!term.0.path("out/grades-before.csv").exists());
+
+    let run = term.expect(0, term.class("out").args(["--part", "mcs"]));
+    assert!(run.stderr.contains("grades-before.csv"));
+    assert_eq!(term.read("out/grades-before.csv"), whole);
+}
+
+#[test]
+fn a_submission_with_no_part_is_pointed_out() {
+    let term = Term::new();
+    term.write("class/ada/my_lock_final.rs", &solution());
+    assert!(term.expect(0, &mut term.class("out")).stdout.contains("look at ada"));
+    assert!(term.column("notes")[0].contains("No file is named after a part"));
+}
+
+#[rstest]
+#[case::a_slip_in_a_check(false, "do not compile, even with its own stub")]
+#[case::an_edit_during_the_run(true, "changed during the run")]
+fn a_mishap_with_the_checks_costs_no_student_points(#[case] midway: bool, #[case] reason: &str) {
+    let term = Term::new();
+    term.hand_in("ada", &solution());
+    let copy = |file: String| {
+        let text = fs::read_to_string(course().handout.join(&file)).unwrap();
+        term.write(&format!("handout/{file}"), &text);
+    };
+    copy(format!("src/{PART}.rs"));
+    for folder in [PART, "common", "mcs"] {
+        let files = fs::read_dir(course().handout.join("tests").join(folder)).unwrap();
+        files.for_each(|it| copy(format!("tests/{folder}/{}", it.unwrap().file_name().display())));
+    }
+    let checks = format!("handout/tests/{PART}/api.rs");
+    let append = |text: &str| term.write(&checks, &(term.read(&checks) + text));
+
+    let rubric = Rubric::read(&term.0.path("course/rubric.toml")).unwrap();
+    let selection = Selection::new(&rubric, &[PART.into()], &[]).unwrap();
+    let kit = Kit::build(&course(), &Progress::hidden()).unwrap();
+    let spoilt = Course::new(&term.0.path("handout"), rubric).unwrap();
+    let grader = Grader::new(spoilt, kit, Launcher::default(), None).unwrap();
+    let folder = Folder::claim(&term.0.path("out")).unwrap();
+    append(if midway { "" } else { "const _: u8 = slip;" });
+    let class = Class::new(&grader, &selection, &folder).unwrap();
+    append(if midway { "// An afterthought." } else { "" });
+
+    let roster = Roster::discover(&term.0.path("class")).unwrap();
+    let row = class.grade(&roster, Shard::WHOLE, |_| ()).rows.remove(0);
+    assert!(row.score.is_none() && row.notes[0].contains(reason), "{row:?}");
+}
+
+#[test]
 fn a_name_stays_text() {
     let term = Term::new();
     term.hand_in_refused("submission_1");
@@ -116,7 +174,7 @@ fn an_empty_class_is_refused() {
 fn two_runs_do_not_share_a_folder() {
     let term = Term::new();
     term.hand_in_refused("ada");
-    let _other = synclab::class::Folder::claim(&term.0.path("out")).unwrap();
+    let _other = Folder::claim(&term.0.path("out")).unwrap();
     assert!(term.expect(2, &mut term.class("out")).stderr.contains("another run is using"));
 }
 

@@ -53,6 +53,8 @@ fn it_does_not_take_a_students_repository_for_the_course() {
     let installed = Installed::new();
     installed.desk.release();
     installed.desk.write("out/grader/rubric.toml", "not a rubric");
+    installed.desk.write("out/handout/notes.md", "");
+    fs::remove_file(installed.desk.path("out/.synclab-release.json")).unwrap();
     assert!(installed.unpack("out").is_dir());
 }
 

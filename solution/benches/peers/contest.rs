@@ -52,26 +52,24 @@ impl Contest {
 }
 
 fn compare(contenders: &[Contender], crew: Crew, samples: &[u64]) -> String {
-    let turn = || -> Vec<_> {
-        let run = |(&(_, time), &operations): (&Contender, &u64)| {
-            let Timing { elapsed, interleaved, .. } = time(crew, operations);
-            (elapsed.as_secs_f64() * 1e9 / operations as f64, interleaved)
-        };
-        contenders.iter().zip(samples).map(run).collect()
+    let run = |contender: usize| contenders[contender].1(crew, samples[contender]);
+    let turns = [(); TURNS].map(|()| Vec::from_iter((0..contenders.len()).map(run)));
+    let nanoseconds = |contender: usize, turn: usize| {
+        turns[turn][contender].elapsed.as_secs_f64() * 1e9 / samples[contender] as f64
     };
-    let turns: Vec<_> = (0..TURNS).map(|_| turn()).collect();
-    let median = |figure: &dyn Fn(&[(f64, f64)]) -> f64| {
-        let mut figures: Vec<_> = turns.iter().map(|turn| figure(turn)).collect();
-        *figures.select_nth_unstable_by(TURNS / 2, f64::total_cmp).1
-    };
-    let time = |contender: usize| median(&|turn| turn[contender].0);
+    let time = |contender| median(|turn| nanoseconds(contender, turn));
     let peer = (1..contenders.len()).min_by(|&a, &b| time(a).total_cmp(&time(b)));
     let peer = peer.expect("there is a peer");
-    let ratio = median(&|turn| turn[peer].0 / turn[0].0);
+    let ratio = median(|turn| nanoseconds(peer, turn) / nanoseconds(0, turn));
     let interleaved = match crew.threads {
         1 => "–".to_owned(),
-        _ => format!("{:.0}%", 100.0 * median(&|turn| turn[0].1)),
+        _ => format!("{:.0}%", 100.0 * median(|turn| turns[turn][0].interleaved)),
     };
     let (ours, name, theirs) = (time(0), contenders[peer].0, time(peer));
     format!("{ours:.1} ns | `{name}` {theirs:.1} ns | {ratio:.2}× | {interleaved}")
+}
+
+fn median(of_turn: impl Fn(usize) -> f64) -> f64 {
+    let mut figures: [f64; TURNS] = std::array::from_fn(of_turn);
+    *figures.select_nth_unstable_by(TURNS / 2, f64::total_cmp).1
 }

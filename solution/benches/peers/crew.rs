@@ -71,10 +71,7 @@ impl Crew {
         let work = |index: usize| {
             if self.pinned {
                 let pinned = cores.get(index).is_some_and(|&c| core_affinity::set_for_current(c));
-                assert!(
-                    pinned,
-                    "this system cannot pin a thread. Try `cargo bench -- 'one|crowd'`"
-                );
+                assert!(pinned, "this system cannot pin a thread. Add `-- 'one|crowd'`");
             }
             let mut shift = Shift { crew: self, pile: &pile, span: None, interleaved: 0 };
             worker(&mut shift);

@@ -1,6 +1,6 @@
 //! The solution beside the best crates, in one run. It ends with a table of ratios.
 //!
-//! Run `cargo bench` on an idle machine. `cargo bench -- mutex/one` picks by name.
+//! Run `cargo bench -p synclab-solution` on an idle machine. `-- mutex/one` picks by name.
 
 mod contest;
 mod crew;
@@ -23,7 +23,7 @@ macro_rules! shared {
     };
 }
 
-/// Contenders for each of the three reader-writer locks, which write once in `$period` rounds.
+/// Contenders for each of the three reader-writer locks, which write if `$writes(round)`.
 macro_rules! rwlocks {
     ($writes:expr) => {
         [

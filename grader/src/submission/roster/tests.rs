@@ -2,6 +2,10 @@
 
 use super::*;
 use crate::submission::fixtures::{PARTS, folder, text, zip};
+use ::zip::write::SimpleFileOptions;
+use ::zip::{CompressionMethod, ZipWriter};
+use rstest::rstest;
+use std::io::{Cursor, Write};
 
 /// Checks each entry's name, key and mutex, with the export unpacked, zipped and wrapped.
 #[track_caller]
@@ -34,11 +38,60 @@ fn a_plain_class_has_a_folder_or_zip_for_each_student() {
     assert_class(&files, Layout::Plain, &expected);
 }
 
-#[test]
-fn names_that_only_resemble_canvas_stay_apart() {
+#[rstest]
+#[case("lab_2_1_a", "lab_2_1_b")]
+#[case("lab_3_1234_a", "lab_3_1235_b")]
+#[case("a_2026_03_15", "b_2026_03_16")]
+fn names_that_only_resemble_canvas_stay_apart(#[case] one: &str, #[case] other: &str) {
     let (a, b) = (zip(&[("mutex.rs", "a")]), zip(&[("mutex.rs", "b")]));
-    let expected = [("lab_2_1_a", "lab_2_1_a", Some("a")), ("lab_2_1_b", "lab_2_1_b", Some("b"))];
-    assert_class(&[("lab_2_1_a.zip", &a), ("lab_2_1_b.zip", &b)], Layout::Plain, &expected);
+    let files: [(&str, &[u8]); 2] = [(&format!("{one}.zip"), &a), (&format!("{other}.zip"), &b)];
+    assert_class(&files, Layout::Plain, &[(one, one, Some("a")), (other, other, Some("b"))]);
+}
+
+#[test]
+fn a_canvas_group_may_have_underscores_in_its_name() {
+    let files: [(_, &[u8]); 2] =
+        [("team_a_11_901_mutex.rs", b"a"), ("team_b_late_12_902_mutex.rs", b"b")];
+    let expected = [("team_a", "11", Some("a")), ("team_b", "12", Some("b"))];
+    assert_class(&files, Layout::Canvas, &expected);
+}
+
+#[test]
+fn a_students_litter_counts_no_more_in_the_classs_zip_than_outside_it() {
+    let mut upload = ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+    let litter = vec![0; crate::submission::MAX_UNPACKED_BYTES as usize];
+    for (name, bytes) in [("src/mutex.rs", &b"a"[..]), ("target/big", &litter)] {
+        upload.start_file(name, stored).unwrap();
+        upload.write_all(bytes).unwrap();
+    }
+    let mut class = ZipWriter::new(Cursor::new(Vec::new()));
+    class.start_file("a_11_901_lab.zip", stored).unwrap();
+    class.write_all(upload.finish().unwrap().get_ref()).unwrap();
+    let desk = folder(&[("class.zip", class.finish().unwrap().into_inner())]);
+    let roster = Roster::discover(&desk.path().join("class.zip")).unwrap();
+    assert_eq!(text(&roster.entries[0].read(PARTS).unwrap(), "mutex"), Some("a"));
+}
+
+#[test]
+fn damage_to_the_classs_zip_is_no_students_fault() {
+    let mut class = zip(&[("a/mutex.rs", "a".repeat(999)), ("b/mutex.rs", "b".into())]);
+    let name = class.windows(10).position(|bytes| bytes == b"a/mutex.rs").unwrap();
+    class[name + 12] ^= 0xFF;
+    let roster = Roster::discover(&folder(&[("c.zip", class)]).path().join("c.zip")).unwrap();
+    let error = roster.entries[0].read(PARTS).unwrap_err();
+    assert!(matches!(error.downcast_ref(), Some(ReadError::Unreadable(_))), "{error}");
+    assert_eq!(text(&roster.entries[1].read(PARTS).unwrap(), "mutex"), Some("b"));
+}
+
+#[test]
+fn one_students_odd_file_name_does_not_stop_the_class() {
+    let discover = |odd| {
+        let class = zip(&[("a/mutex.rs", "a"), (odd, ""), ("b/mutex.rs", "b")]);
+        Roster::discover(&folder(&[("c.zip", class)]).path().join("c.zip"))
+    };
+    assert_eq!(discover("a/..\\notes.txt").unwrap().entries.len(), 2);
+    assert!(discover("../notes.txt").is_err());
 }
 
 #[test]

@@ -5,7 +5,7 @@
 mod supervise;
 mod text;
 
-pub use supervise::{SEED_VAR, VERDICT_VAR, supervise, supervise_with};
+pub use supervise::{CANNOT_REPORT, SEED_VAR, VERDICT_VAR, supervise, supervise_with};
 
 use serde::{Deserialize, Serialize};
 

@@ -12,6 +12,8 @@ use std::{env, fs, thread};
 pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
 /// Set this on the command to give the random searches another seed.
 pub const SEED_VAR: &str = "SYNCLAB_SEED";
+/// The status with which a child ends if it cannot write its verdict, as when the disk is full.
+pub const CANNOT_REPORT: i32 = 74;
 
 /// Variables that would change what a check explores.
 const IGNORED_VARS: [&str; 5] = ["LOOM_", "SHUTTLE_", "PROPTEST_", "RUST_TEST_", "RUST_MIN_STACK"];
@@ -74,6 +76,10 @@ fn run(
         return Err(io::Error::other(format!("something else stopped it ({})", child.wait()?)));
     }
     let status = child.wait()?;
+    if status.code() == Some(CANNOT_REPORT) {
+        fs::remove_file(file)?;
+        return Err(io::Error::other("it could not write its verdict. Is the disk full?"));
+    }
 
     // The child writes a provisional `Error` as it begins, which gives the promise.
     let written = serde_json::from_slice::<Verdict>(&fs::read(file)?).ok();
@@ -176,5 +182,17 @@ mod tests {
         assert!(!ends_by(&mut sleeper, Instant::now() + Duration::from_millis(20)).unwrap());
         sleeper.kill().unwrap();
         sleeper.wait().unwrap();
+    }
+
+    #[test]
+    fn a_verdict_that_cannot_be_written_is_no_failure() {
+        let outcome = |status: i32| {
+            let file = env::temp_dir().join(format!("synclab-{}-{status}", std::process::id()));
+            let mut command = Command::new("sh");
+            command.args(["-c", &format!("exit {status}")]);
+            supervise(command, "test", &file).outcome
+        };
+        assert!(matches!(outcome(CANNOT_REPORT), Outcome::Error(_)));
+        assert!(matches!(outcome(0), Outcome::Failed(_)));
     }
 }

@@ -181,8 +181,8 @@ fn write_verdict(outcome: Outcome, findings: &Findings) {
     let notes = findings.coverage.describe().into_iter().chain(findings.notes.clone()).collect();
     let (curves, series) = (findings.curves.clone(), findings.series.clone());
     let verdict = Verdict { promise: check.promise.clone(), outcome, notes, curves, series };
-    if let Err(error) = fs::write(file, verdict.to_json()) {
-        eprintln!("could not write the verdict: {error}");
+    if fs::write(file, verdict.to_json()).is_err() {
+        process::exit(synclab_verdict::CANNOT_REPORT);
     }
 }
 
