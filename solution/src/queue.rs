@@ -108,6 +108,7 @@ impl<T> Queue<T> {
                 self.swing_tail(tail, next.index); // D10
                 continue;
             }
+            // Looking it up now is quicker than after the compare-and-swap, which loads wait for.
             let first = self.nodes.get(next.index);
             // Release: pairs with the Acquire at D2, and passes on what we saw at D3 and D4.
             let won = self.head.swing(head, next.index, Release); // D13
