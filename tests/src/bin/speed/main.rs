@@ -25,6 +25,9 @@ enum Task {
     Class {
         /// How many submissions
         students: usize,
+        /// Grade only this part (may be repeated)
+        #[arg(long = "part", value_name = "NAME")]
+        parts: Vec<String>,
     },
 }
 
@@ -34,7 +37,7 @@ fn main() -> Result<()> {
     match task {
         Task::Grade => grade(),
         Task::Fresh => fresh(scratch.path()),
-        Task::Class { students } => class(scratch.path(), students),
+        Task::Class { students, parts } => class(scratch.path(), students, &parts),
     }
 }
 
@@ -62,7 +65,7 @@ fn fresh(scratch: &Path) -> Result<()> {
     Ok(())
 }
 
-fn class(scratch: &Path, students: usize) -> Result<()> {
+fn class(scratch: &Path, students: usize, parts: &[String]) -> Result<()> {
     let (class, out) = (scratch.join("class"), scratch.join("out"));
     let designs = design::all()?;
     for part in design::parts()? {
@@ -75,7 +78,9 @@ fn class(scratch: &Path, students: usize) -> Result<()> {
     }
     let grader = Grader::build()?;
     measure(grader.command().args(["grade", "solution", "--part", &design::parts()?[0]]))?;
-    let usage = measure(grader.command().arg("class").arg(&class).arg("--out").arg(&out))?;
+    let mut command = grader.command();
+    command.arg("class").arg(&class).arg("--out").arg(&out);
+    let usage = measure(command.args(parts.iter().flat_map(|part| ["--part", part])))?;
     let an_hour = students as f64 * 3600.0 / usage.time.as_secs_f64();
     println!(
         "{usage}, {} MB for synclab itself, {an_hour:.0} an hour",
