@@ -10,13 +10,15 @@ use crate::grader::refusal;
 use crate::stage::Stage;
 use crate::submission::Submission;
 use crate::{Grader, Progress};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use plan::{BENCHES, Curve, Figure};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use synclab_screen::without_tests;
 use synclab_verdict::{Outcome, Series};
+
+const TIMED_RUNS: usize = 7;
 
 /// A curve's lines in each panel, or what is wrong with its part.
 pub type Measurement = Result<Vec<Series>, String>;
@@ -66,17 +68,29 @@ pub fn measure<'a>(
         run(grader, curve, &programs[curve.folder()], suite)
     };
 
-    // Simulations share the machine. What the clock times has it to itself.
-    let simulate = || curves.par_iter().with_max_len(1).map(|c| run(c, Suite::Model)).collect();
-    let mut results: Vec<_> = grader.pool.install::<_, Result<_>>(simulate)?;
-    for (curve, result) in curves.iter().zip(&mut results) {
+    // Simulations share the machine.
+    let simulate = |curve: &&Curve| run(curve, Suite::Model).inspect(|_| progress.advance());
+    let simulated = || curves.par_iter().with_max_len(1).map(simulate).collect();
+    let mut results: Vec<_> = grader.pool.install::<_, Result<_>>(simulated)?;
+
+    // What the clock times has it to itself, and the curves take turns in case its speed drifts.
+    let mut timed = vec![Vec::new(); curves.len()];
+    for _ in 0..TIMED_RUNS {
+        for ((curve, result), runs) in curves.iter().zip(&mut results).zip(&mut timed) {
+            if result.is_ok() {
+                match run(curve, Suite::Real)? {
+                    Ok(lines) => runs.push(lines),
+                    Err(why) => *result = Err(why),
+                }
+            }
+        }
+    }
+    for ((curve, result), runs) in curves.iter().zip(&mut results).zip(&timed) {
         if let Ok(lines) = result {
-            *result = run(curve, Suite::Real)?.map(|real| [&lines[..], &real].concat());
+            lines.extend(medians(runs));
+            let (folder, test) = (curve.folder(), &curve.test);
+            ensure!(!lines.is_empty(), "{BENCHES}/{folder} has no test `{test}` that draws");
         }
-        if result.as_ref().is_ok_and(Vec::is_empty) {
-            bail!("{BENCHES}/{} has no test `{}` that draws", curve.folder(), curve.test);
-        }
-        progress.advance();
     }
     progress.finish();
 
@@ -86,6 +100,21 @@ pub fn measure<'a>(
         curves: results.by_ref().take(figure.curves.len()).collect(),
     };
     Ok(figures.iter().map(gather).collect())
+}
+
+/// The lines of the first of `runs`, with each point's median over them all.
+fn medians(runs: &[Vec<Series>]) -> Vec<Series> {
+    let mut lines = runs[0].clone();
+    for (index, line) in lines.iter_mut().enumerate() {
+        line.method += &format!(" Median of {} runs.", runs.len());
+        for (at, (_, y)) in line.points.iter_mut().enumerate() {
+            let of_run = |run: &Vec<Series>| Some(run.get(index)?.points.get(at)?.1);
+            let mut all: Vec<_> = runs.iter().filter_map(of_run).collect();
+            all.sort_by(f64::total_cmp);
+            *y = all[all.len() / 2];
+        }
+    }
+    lines
 }
 
 /// Builds `folder`, on the part of that name if there is a `submission` to take it from.
@@ -135,5 +164,20 @@ fn run(grader: &Grader, curve: &Curve, programs: &Programs, suite: Suite) -> Res
         Outcome::Failed(failure) if curve.part.is_some() => Ok(Err(failure.to_string())),
         Outcome::Failed(failure) => bail!("the baseline `{}` failed:\n{failure}", curve.label),
         Outcome::Error(why) => bail!("cannot measure `{}`: {why}", curve.label),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_point_has_its_own_median() {
+        let run = |[one, two]: [f64; 2]| {
+            let points = vec![(1, one), (2, two)];
+            vec![Series { panel: String::new(), method: String::new(), points }]
+        };
+        let lines = medians(&[[1.0, 60.0], [9.0, 50.0], [2.0, 5.0]].map(run));
+        assert_eq!(lines[0].points, [(1, 2.0), (2, 50.0)]);
     }
 }

@@ -13,9 +13,8 @@ const MOST_CORES: usize = 12;
 const PAIRS: usize = 1_000_000;
 /// Steps of arithmetic, which take about a nanosecond each.
 const OTHER_WORK: u32 = 50;
-const ROUNDS: usize = 5;
 
-/// Draws a queue.
+/// Draws a queue once. `synclab bench` repeats this, and takes the medians.
 pub fn draw<Q>(
     new: fn() -> Q,
     push: impl Fn(&Q, u64) + Sync,
@@ -29,24 +28,21 @@ pub fn draw<Q>(
     let crowded = if can_pin { sizes() } else { cores.len()..=cores.len() };
 
     let net_milliseconds = |cores: &[CoreId], threads: usize| {
-        let mut rounds = [(); ROUNDS].map(|()| {
-            let queue = &*Box::new(Shared(new()));
-            let gross = milliseconds(cores, threads, || {
-                push(queue, 0);
-                other_work();
-                ensure!(pop(queue).is_some(), "`pop` gave `None` after a `push`.");
-                other_work();
-            });
-            gross - milliseconds(cores, threads, || (0..2).for_each(|_| other_work()))
+        let queue = &*Box::new(Shared(new()));
+        let gross = milliseconds(cores, threads, || {
+            push(queue, 0);
+            other_work();
+            ensure!(pop(queue).is_some(), "`pop` gave `None` after a `push`.");
+            other_work();
         });
-        rounds.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1.max(0.0)
+        (gross - milliseconds(cores, threads, || (0..2).for_each(|_| other_work()))).max(0.0)
     };
     for (panel, sharers, sizes, method) in [
         ("real dedicated", 1, sizes(), "One thread a core"),
         ("real multiprogrammed", 2, crowded, "Two threads a core"),
     ] {
         let point = |n: usize| (n * sharers, net_milliseconds(&cores[..n], n * sharers));
-        let method = format!("{method}, of {} here. Median of {ROUNDS} runs.", cores.len());
+        let method = format!("{method}, of {} here.", cores.len());
         harness::draw(panel, &method, sizes.map(point).collect());
     }
 }
