@@ -17,7 +17,9 @@ const DOT_NAMES: [&str; 2] = [".config", ".rustfmt.toml"];
 
 /// A workspace that builds the kit and holds the checks of `handout`, and has no parts.
 pub fn checks(handout: &Path) -> io::Result<Files> {
-    let mut files = read(handout, &CHECKS)?;
+    // A course need not have figures.
+    let is_wanted = |name: &&str| *name != "benches" || handout.join(name).exists();
+    let mut files = read(handout, &Vec::from_iter(CHECKS.into_iter().filter(is_wanted)))?;
     files.insert("src/lib.rs".to_owned(), b"//! The parts come from a submission.\n".to_vec());
     Ok(files)
 }
