@@ -12,7 +12,7 @@ mod stubs;
 mod update;
 
 pub use archive::write_zip;
-pub use update::{Changes, fetch, is_a_program, part_in, write_repository};
+pub use update::{Changes, is_a_program, part_in, update_repository, write_repository};
 
 use anyhow::{Context, Result};
 use fs_err as fs;

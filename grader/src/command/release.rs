@@ -91,7 +91,7 @@ pub fn update(UpdateArgs { template }: &UpdateArgs) -> Result<Exit> {
     let folder = here.ancestors().find(|folder| folder.join(MANIFEST).is_file());
     let folder =
         folder.with_context(|| format!("run this in your repository, which has {MANIFEST}"))?;
-    let changes = publish::write_repository(folder, &publish::fetch(template)?)?;
+    let changes = publish::update_repository(folder, template)?;
     show(&changes);
     println!("Your repository is up to date. Commit whatever has changed.");
     Ok(Exit::Success)

@@ -1,6 +1,7 @@
 //! Releasing again over an earlier release.
 
-use crate::support::{SYNCLAB, Workdir, file_of, parts, run, tree};
+use crate::support::{Run, SYNCLAB, Workdir, file_of, parts, run, tree};
+use sha2::{Digest, Sha256};
 use std::fs;
 
 const MANIFEST: &str = "out/.synclab-release.json";
@@ -12,6 +13,57 @@ fn released() -> Workdir {
     dir.write("handout/chapters/old/notes.md", "old");
     dir.release();
     dir
+}
+
+/// Runs `update` in the repository `mine`.
+fn update(dir: &Workdir, template: &str) -> Run {
+    run(dir.command(SYNCLAB).args(["update", template]).current_dir(dir.path("mine")))
+}
+
+#[test]
+fn only_the_staffs_release_is_a_source() {
+    let dir = released();
+    let template = tree(&dir.path("out"));
+    dir.fill("mine", &template);
+    update(&dir, ".").assert_refused("your own repository");
+    for name in [&file_of(&parts()[0]), ANSWERS, "playground/letter.rs"] {
+        dir.fill("friend", &template);
+        dir.append(&format!("friend/{name}"), "work");
+        update(&dir, "../friend").assert_refused(&format!("somebody has worked on its {name}."));
+    }
+    for arguments in ["init", "add .", "-c user.name=a -c user.email=a@b.example commit -m work"] {
+        run(dir.command("git").args(arguments.split(' ')).current_dir(dir.path("friend")))
+            .succeeded();
+    }
+    update(&dir, "../friend/.git").assert_refused("somebody has worked on");
+    assert!(tree(&dir.path("mine")) == template);
+}
+
+#[test]
+fn a_students_edit_does_not_pass_for_the_staffs() {
+    let dir = released();
+    dir.fill("mine", &tree(&dir.path("out")));
+    dir.write("mine/chapters/sys.md", "my notes");
+    dir.fill("origin", &tree(&dir.path("mine")));
+    update(&dir, "../origin").succeeded();
+    update(&dir, "../out").succeeded();
+    assert_eq!(dir.read("mine/chapters/sys.md"), "my notes");
+}
+
+#[test]
+fn work_that_an_earlier_version_put_in_the_manifest_stays() {
+    let dir = released();
+    dir.fill("mine", &tree(&dir.path("out")));
+    let mut manifest: serde_json::Value = serde_json::from_str(&dir.read(MANIFEST)).unwrap();
+    let names = [file_of(&parts()[0]), ANSWERS.to_owned()];
+    for name in &names {
+        dir.append(&format!("mine/{name}"), "my work");
+        let digest = Sha256::digest(dir.read(&format!("mine/{name}")));
+        manifest["files"][name] = format!("{digest:x}").into();
+    }
+    dir.write("mine/.synclab-release.json", manifest.to_string());
+    update(&dir, "../out").succeeded();
+    assert!(names.iter().all(|name| dir.read(&format!("mine/{name}")).ends_with("my work")));
 }
 
 #[test]
@@ -94,8 +146,7 @@ fn the_students_programs_stay_and_the_others_are_fixed() {
     dir.write("handout/playground/mine.rs", "a new exercise");
     dir.release();
 
-    let update = run(dir.command(SYNCLAB).args(["update", "../out"]).current_dir(dir.path("mine")));
-    assert!(update.succeeded().stdout.contains("kept     playground/letter.rs"));
+    assert!(update(&dir, "../out").succeeded().stdout.contains("kept     playground/letter.rs"));
     assert_eq!(dir.read("mine/playground/letter.rs"), "my experiment");
     assert_eq!(dir.read("mine/playground/mine.rs"), "my experiment");
     assert!(dir.read("mine/playground/message.rs").ends_with(FIX));
