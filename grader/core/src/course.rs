@@ -7,6 +7,7 @@ pub mod layout;
 mod locate;
 mod points;
 pub mod rubric;
+pub mod rustc;
 mod selection;
 mod settings;
 pub mod shipped;

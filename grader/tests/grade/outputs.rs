@@ -111,6 +111,17 @@ fn json_has_the_promised_fields_and_reads_back() {
 }
 
 #[test]
+fn the_compiler_is_one_more_field_of_the_json() {
+    let report = report("text");
+    let text = render::json_with_compiler(&report, "rustc 1.95.0");
+    assert_eq!(serde_json::from_str::<Report>(&text).unwrap(), report);
+
+    let mut expected = serde_json::to_value(&report).unwrap();
+    expected["compiler"] = "rustc 1.95.0".into();
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&text).unwrap(), expected);
+}
+
+#[test]
 fn a_check_that_could_not_run_is_not_passed_off_as_a_low_grade() {
     let mut report = report("text");
     assert_eq!(Exit::from(&report), Exit::BelowFullMarks);

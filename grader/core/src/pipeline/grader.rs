@@ -3,13 +3,15 @@
 use super::job::Job;
 use super::{Cache, Compiler, Kit, Progress};
 use crate::course::rubric::Part;
-use crate::course::{Course, Selection};
+use crate::course::{Course, Selection, rustc};
 use crate::process::{Confinement, Launcher};
 use crate::report::{PartReport, Report};
 use crate::submission::Submission;
 use anyhow::{Context, Result};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use std::num::NonZeroUsize;
+use std::process::Command;
+use std::sync::OnceLock;
 use std::thread;
 
 /// Grades any number of submissions for one course, even from several threads at once.
@@ -23,6 +25,8 @@ pub struct Grader {
     pub pool: ThreadPool,
     /// Only `cargo nextest run` has one.
     pub(crate) cache: Option<Cache>,
+    /// Asking takes a process, so it is done once at most.
+    pub(crate) rustc_version: OnceLock<String>,
 }
 
 /// What a command line says about how to grade.
@@ -39,10 +43,12 @@ pub struct Setup {
 impl Grader {
     /// Builds the course's kit, and makes a grader with it.
     pub fn set_up(course: Course, setup: Setup, progress: &Progress) -> Result<Self> {
+        let rustc_version = rustc::version_in(&course.handout)?;
         let kit = Kit::build(&course, progress).inspect(|_| progress.finish())?;
         let confinement = setup.confined.then(|| Confinement::new(&kit)).transpose()?;
         let launcher = Launcher { seed: setup.seed, confinement, ..Launcher::default() };
-        Self::new(course, kit, launcher, setup.jobs)
+        let grader = Self::new(course, kit, launcher, setup.jobs)?;
+        Ok(Self { rustc_version: rustc_version.into(), ..grader })
     }
 
     /// A grader that runs `jobs` builds and checks at once, or else one a core.
@@ -55,7 +61,7 @@ impl Grader {
         let jobs = jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
         let pool = ThreadPoolBuilder::new().num_threads(jobs).build();
         let pool = pool.context("cannot start the workers")?;
-        Ok(Self { course, kit, launcher, pool, cache: None })
+        Ok(Self { course, kit, launcher, pool, cache: None, rustc_version: OnceLock::new() })
     }
 
     /// Grades the selected checks.
@@ -84,6 +90,15 @@ impl Grader {
     /// What builds a staged part.
     pub fn compiler(&self) -> Compiler<'_> {
         Compiler { course: &self.course, kit: &self.kit, launcher: &self.launcher }
+    }
+
+    /// The compiler that it grades with, such as `rustc 1.95.0 (59807616e 2026-04-14)`.
+    pub fn rustc_version(&self) -> &str {
+        self.rustc_version.get_or_init(|| {
+            // A compiler that cannot say this cannot build either, and grading reports that.
+            let version = rustc::version_of(&mut Command::new(&self.kit.rustc));
+            version.unwrap_or_else(|_| "an unknown rustc".to_owned())
+        })
     }
 
     /// How many builds and checks it runs at once.
