@@ -1,36 +1,37 @@
 //! Grades a whole class into a folder. `docs/class.md` describes what is written there.
 //!
-//! A `roster` lists the submissions, and a `run` grades them into a `gradebook`. The instructor's
-//! `rules` turn that into `finals`, from which `results` writes the tables and the pages.
+//! `intake` turns an export into attempts, and the `ledger` keeps every attempt that was ever seen.
+//! The `gradebook` is a function of that, the `rules` and the `marks`, and `output` writes it down.
+//! A `run` adds to the ledger and `merge` joins ledgers. Neither reads an earlier table.
 
 mod answers;
-mod copies;
-mod deadline;
-mod edits;
-mod enrolment;
-mod feedback;
-mod finals;
-mod fingerprint;
+mod attempt;
+mod decision;
+pub(crate) mod fingerprint;
 mod folder;
-mod git;
 mod gradebook;
-mod merge;
-mod page;
+mod grading;
+pub(crate) mod intake;
+pub(crate) mod ledger;
+mod library;
+mod marks;
+pub(crate) mod merge;
+pub(crate) mod output;
 mod policy;
-mod promises;
-pub(crate) mod results;
-pub(crate) mod roster;
+mod roster;
+mod rows;
 mod rules;
-mod run;
+pub(crate) mod run;
 mod shard;
-mod standing;
+mod store;
 mod table;
 mod time;
 
+pub(crate) use rules::SettleArgs;
+
 pub use folder::Folder;
-pub use gradebook::{Gradebook, Origin, Row};
-pub use merge::merge;
-pub use promises::Promise;
+pub use library::{Class, Done, merge};
+pub use output::Promise;
+pub use rows::{Origin, Row, ScoreTable as Gradebook};
 pub use rules::{RuleArgs, Rules};
-pub use run::{Class, Done};
 pub use shard::Shard;

@@ -30,6 +30,6 @@ pub mod confine {
 
 /// Finds the part files in what one student, or a whole class, handed in.
 pub mod submission {
-    pub use crate::class::roster::{Entry, Layout, Moment, Roster};
+    pub use crate::class::intake::{Entry, Export as Roster, Layout, Moment};
     pub use synclab_core::submission::*;
 }

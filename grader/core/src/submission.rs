@@ -55,6 +55,8 @@ pub struct Submission {
     parts: BTreeMap<String, Result<PartFile, String>>,
     answers: Option<Result<PartFile, String>>,
     notes: Vec<String>,
+    /// The one of the notes that only says what a newer attempt replaced.
+    routine: Option<String>,
 }
 
 impl Submission {
@@ -111,6 +113,11 @@ impl Submission {
     /// A sentence for each file that was handed in and not used, although it might have been work.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Whether `note`, one of its [`notes`](Self::notes), reports nothing amiss.
+    pub fn is_routine(&self, note: &str) -> bool {
+        self.routine.as_deref() == Some(note)
     }
 }
 

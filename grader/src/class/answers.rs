@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub type Answers = BTreeMap<String, String>;
 
 /// For a file that has none of the questions' headings.
-const UNSORTED: &str = "unsorted";
+pub const UNSORTED: &str = "unsorted";
 /// Bounds the files that a student can have us open.
 const MOST_QUESTIONS: u8 = 20;
 
@@ -37,6 +37,25 @@ pub fn split(text: &str, parts: &[&str]) -> Answers {
     answers
         .retain(|name, text| !text.trim().is_empty() && (name != UNSORTED || current == UNSORTED));
     answers
+}
+
+/// The one spelling of a question's name, such as `mutex 2`, for any way of writing it.
+pub fn question(label: &str) -> String {
+    let label = label.to_lowercase();
+    let label = label.trim_matches(|c: char| !c.is_alphanumeric());
+    let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
+    match label[stem.len()..].parse::<u32>() {
+        Ok(number) => format!("{} {number}", stem.trim_end_matches(|c: char| !c.is_alphanumeric())),
+        Err(_) => label.to_owned(),
+    }
+}
+
+/// The questions on `parts` that the handout's `answers.md`, which is `text`, has headings for.
+pub fn questions_in(text: &str, parts: &[&str]) -> Vec<String> {
+    let headings = text.lines().filter_map(|line| line.strip_prefix("## ")).map(question);
+    headings
+        .filter(|it| it.rsplit_once(' ').is_some_and(|(part, _)| parts.contains(&part)))
+        .collect()
 }
 
 /// The class's answers so far. They are kept on the disk, since a class may be large.

@@ -1,18 +1,18 @@
 //! Digests that tell whether every student, in every shard, was graded by the same checks.
 
-use super::gradebook::CheckDigests;
-use super::roster::Roster;
+use super::attempt::digest;
+use super::intake::Export;
 use anyhow::Result;
-use serde::Serialize;
 use sha2::{Digest, Sha256};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use synclab_core::course::{Course, Selection};
 use synclab_core::files::{Files, read_tree};
 use synclab_core::pipeline::SavedGrades;
 
 pub struct Fingerprints {
     course: String,
-    pub checks: CheckDigests,
+    /// For each part, a digest of its checks without their points.
+    pub checks: BTreeMap<String, String>,
     /// For each part, the files of its checks as they were at the start.
     check_files: HashMap<String, String>,
 }
@@ -23,7 +23,7 @@ impl Fingerprints {
         let kit = SavedGrades::KIT.into_iter().map(read).collect::<Result<Vec<_>, _>>()?;
 
         let (mut whole, mut by_part, mut check_files) =
-            (Vec::new(), CheckDigests::new(), HashMap::new());
+            (Vec::new(), BTreeMap::new(), HashMap::new());
         for part in &selection.parts {
             let hidden = course.hidden.as_ref().map(|h| (h.seed, h.again.get(&part.name)));
             let rows = Vec::from_iter(part.checks.iter().map(|check| (&check.name, check.safety)));
@@ -48,16 +48,11 @@ impl Fingerprints {
 }
 
 /// Who is in the class.
-pub fn of_roster(roster: &Roster) -> String {
-    digest(Vec::from_iter(roster.entries.iter().map(|entry| &entry.id)))
+pub fn of_class(export: &Export) -> String {
+    digest(Vec::from_iter(export.entries.iter().map(|entry| &entry.id)))
 }
 
 fn of_files(files: Files) -> String {
     let named = |(name, contents)| (name, format!("{:x}", Sha256::digest(contents)));
     digest(Vec::from_iter(files.iter().map(named)))
-}
-
-/// JSON marks where each field ends, so different values give different bytes.
-fn digest(value: impl Serialize) -> String {
-    format!("{:x}", Sha256::digest(serde_json::to_vec(&value).expect("the value is plain data")))
 }

@@ -1,28 +1,32 @@
 //! The folder that a class is graded into.
 //!
-//! `state/` and the JSON reports are what runs and merges build on. The rest is made from those.
-//! Whatever a run replaces or removes goes to a folder of its own in `history/`.
+//! `state/` is what runs and merges build on, and the rest is made from that. Whatever a run
+//! replaces or removes goes to a folder of its own in `history/`.
 
-use super::answers::Answers;
-use super::{Gradebook, Promise, RuleArgs, Rules, results};
-use anyhow::{Context, Result, bail, ensure};
+use super::ledger::{self, Ledger};
+use super::policy;
+use super::store::{self, Store};
+use anyhow::{Context, Result, bail};
 use fs_err as fs;
-use std::collections::HashSet;
 use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use synclab_core::files::{self, load, read_json, replace};
-use synclab_core::render;
-use synclab_core::report::Report;
+use synclab_core::files::{self, replace};
 
+pub const GRADES: &str = "grades.csv";
+pub const IMPORT: &str = "import.csv";
+pub const PROMISES: &str = "promises.csv";
+pub const SUMMARY: &str = "summary.html";
+pub const FEEDBACK: &str = "feedback.zip";
+pub const REPORTS: &str = "reports";
+pub const SOURCES: &str = "sources";
+pub const ANSWERS: &str = "answers";
+/// Everything that a run may replace.
+const OUTPUTS: [&str; 8] = [GRADES, IMPORT, PROMISES, SUMMARY, FEEDBACK, REPORTS, SOURCES, ANSWERS];
 const EARLIER_GRADES: &str = "grades-before.csv";
 const HISTORY: &str = "history";
 const LOCK: &str = "state/lock";
-const PARTS: &str = "state/parts";
-const ANSWERS: &str = "state/answers";
-/// The results of the last run that finished.
-const GRADEBOOK: &str = "state/gradebook.json";
 /// It exists from the start of a run to its end.
 const UNFINISHED: &str = "state/unfinished";
 
@@ -39,12 +43,12 @@ impl Folder {
     pub fn claim(root: &Path) -> Result<Self> {
         let exists = |name: &&str| root.join(name).exists();
         // An archive of the folder may have dropped what is empty.
-        let is_ours = [LOCK, PARTS, GRADEBOOK].iter().any(exists);
-        if let Some(name) = results::OUTPUTS.into_iter().find(exists).filter(|_| !is_ours) {
+        let is_ours = [LOCK, store::VERDICTS, ledger::FILE].iter().any(exists);
+        if let Some(name) = OUTPUTS.into_iter().find(exists).filter(|_| !is_ours) {
             bail!("{} is in the way. Move it, or pick another --out.", root.join(name).display());
         }
         let cannot_write = || format!("cannot write in {}", root.display());
-        fs::create_dir_all(root.join(PARTS)).with_context(cannot_write)?;
+        fs::create_dir_all(root.join(store::VERDICTS)).with_context(cannot_write)?;
         let lock = files::open_lock(&root.join(LOCK)).with_context(cannot_write)?;
         // A disk that has no locks is no reason to refuse.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
@@ -53,22 +57,19 @@ impl Folder {
         Ok(Self { root: root.to_owned(), history: OnceLock::new(), _lock: lock })
     }
 
-    /// The results of the last run here that finished.
-    pub fn earlier(&self) -> Result<Option<Gradebook>> {
-        self.path(GRADEBOOK).exists().then(|| read_gradebook(&self.root)).transpose()
+    pub(crate) fn store(&self) -> Store {
+        Store::of(&self.root)
     }
 
-    /// Keeps a copy of the last run's grades, and gives its path, if a run over just these
-    /// `students` and `parts` would drop some of them.
-    pub fn keep_grades(&self, students: &HashSet<&str>, parts: &[&str]) -> Result<Option<PathBuf>> {
-        let is_wider = |book: &Gradebook| {
-            book.rows.iter().any(|row| !students.contains(&*row.id))
-                || book.parts.iter().any(|part| !parts.contains(&&**part))
-        };
-        let Some(book) = read_gradebook(&self.root).ok().filter(is_wider) else { return Ok(None) };
-        let table = fs::read(self.path(results::GRADES));
-        self.put(EARLIER_GRADES, table.unwrap_or_else(|_| results::bare_table(&book)))?;
-        Ok(Some(self.path(EARLIER_GRADES)))
+    /// The ledger as the last run that finished left it.
+    pub(crate) fn ledger(&self) -> Result<Ledger> {
+        Ledger::read(&self.root, &self.store())
+    }
+
+    /// Keeps a copy of the last run's table, if there is one, and gives its path.
+    pub(crate) fn keep_table(&self) -> Result<Option<PathBuf>> {
+        let Ok(table) = fs::read(self.path(GRADES)) else { return Ok(None) };
+        self.put(EARLIER_GRADES, table).map(|()| Some(self.path(EARLIER_GRADES)))
     }
 
     /// Marks the folder as unfinished, so that no merge takes it.
@@ -76,18 +77,12 @@ impl Folder {
         files::write(&self.path(UNFINISHED), "A run was begun here, and has not finished.\n")
     }
 
-    /// Writes the tables and the summary, and gives the promises that were broken.
-    pub fn finish(&self, book: &Gradebook) -> Result<Vec<Promise>> {
-        let rules = Rules::read(&RuleArgs::default(), &[&self.root])?;
-        Ok(results::write(self, book, &rules)?.promises)
-    }
-
     /// Where this run has put what it replaced, if it has replaced anything.
     pub fn history(&self) -> Option<&Path> {
         self.history.get().map(PathBuf::as_path)
     }
 
-    pub(super) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+    pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.root.join(name)
     }
 
@@ -121,78 +116,27 @@ impl Folder {
         if history.join(name).exists() { Ok(()) } else { replace(&history.join(name), old) }
     }
 
-    /// Records `book` as the results of a run that has finished.
-    pub(super) fn close(&self, book: &Gradebook) -> Result<()> {
-        self.put(GRADEBOOK, files::stored(book)?)?;
+    /// Leaves a policy to fill in, if there is none.
+    pub(super) fn offer_policy(&self) -> Result<()> {
+        let is_there = self.path(policy::FILE).symlink_metadata().is_ok();
+        if is_there { Ok(()) } else { self.put(policy::FILE, policy::TEMPLATE) }
+    }
+
+    /// Replaces the ledger. This is the one step in which a run takes effect.
+    pub(super) fn commit(&self, ledger: &Ledger) -> Result<()> {
+        self.put(ledger::FILE, ledger.to_bytes()?)
+    }
+
+    /// Marks the folder as finished.
+    pub(super) fn close(&self) -> Result<()> {
         match fs::remove_file(self.path(UNFINISHED)) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error.into()),
             _ => Ok(()),
         }
     }
-
-    /// Where the grades of a student's parts are saved.
-    pub(super) fn parts_of(&self, id: &str) -> PathBuf {
-        self.root.join(PARTS).join(id)
-    }
-
-    pub(super) fn report(&self, id: &str) -> Result<Report> {
-        read_json(&self.path(report_file(id)))
-    }
-
-    pub(super) fn write_report(&self, id: &str, report: &Report) -> Result<()> {
-        self.put(report_file(id), render::json(report))
-    }
-
-    pub(super) fn answers(&self, id: &str) -> Result<Answers> {
-        read_answers(&self.root, id)
-    }
-
-    pub(super) fn write_answers(&self, id: &str, answers: &Answers) -> Result<()> {
-        match answers.is_empty() {
-            true => self.retire(answers_file(id)),
-            false => self.put(answers_file(id), files::stored(answers)?),
-        }
-    }
-
-    /// Copies in what the folder `shard` holds of the student `id`.
-    pub(super) fn adopt(&self, shard: &Path, id: &str) -> Result<()> {
-        let saved = files::read_tree(shard, &format!("{PARTS}/{id}"))?;
-        saved.iter().try_for_each(|(name, bytes)| replace(&self.path(name), bytes))?;
-        // Without a report, the student's earlier grade here stands.
-        if shard.join(report_file(id)).exists() {
-            self.put(report_file(id), fs::read(shard.join(report_file(id)))?)?;
-            self.write_answers(id, &read_answers(shard, id)?)?;
-        }
-        Ok(())
-    }
 }
 
-/// The gradebook of the folder `root`, whose last run must have finished.
-pub(super) fn read_finished(root: &Path) -> Result<Gradebook> {
-    let is_finished = root.join(GRADEBOOK).exists() && !root.join(UNFINISHED).exists();
-    ensure!(is_finished, "{} holds no finished run of `synclab class`", root.display());
-    read_gradebook(root)
-}
-
-fn read_gradebook(root: &Path) -> Result<Gradebook> {
-    let file = root.join(GRADEBOOK);
-    let book: Gradebook = load(&file)?;
-    let is_file_name = |name: &String| !name.contains(['/', '\\', '.', ':']);
-    let is_sound = book.rows.iter().map(|row| &row.id).chain(&book.parts).all(is_file_name)
-        && book.rows.iter().all(|row| row.parts.len() == book.parts.len());
-    ensure!(is_sound, "{} is damaged", file.display());
-    Ok(book)
-}
-
-fn read_answers(root: &Path, id: &str) -> Result<Answers> {
-    let file = root.join(answers_file(id));
-    if file.exists() { load(&file) } else { Ok(Answers::new()) }
-}
-
-pub(super) fn report_file(id: &str) -> String {
-    format!("reports/{id}.json")
-}
-
-fn answers_file(id: &str) -> String {
-    format!("{ANSWERS}/{id}.json")
+/// Whether the folder `root` has had a run, and the last one finished.
+pub(super) fn is_finished(root: &Path) -> bool {
+    root.join(ledger::FILE).exists() && !root.join(UNFINISHED).exists()
 }

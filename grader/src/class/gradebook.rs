@@ -1,167 +1,181 @@
-//! The automatic result of each submission. It is what a later run, or a merge, builds on.
+//! The gradebook: for each student a grade, or the reason why there is none.
+//!
+//! It is a function of the ledger, its scores, the rules and the marks. It reads no file and no
+//! clock, and knows nothing of earlier runs.
 
-use super::Shard;
-use super::roster::{Entry, Layout, Moment};
-use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, HashMap, HashSet};
+mod advice;
+mod choice;
+mod grade;
+mod lateness;
+mod note;
+mod seats;
+#[cfg(test)]
+mod tests;
+
+pub use note::Note;
+pub use seats::Names;
+
+use super::attempt::{Attempt, Found};
+use super::decision::{Decided, points};
+use super::ledger::{Ledger, Scores};
+use super::marks::Marks;
+use super::rules::Rules;
+use super::shard::Shard;
 use synclab_core::course::Points;
 
-/// For each part, a digest of its checks without their points.
-pub type CheckDigests = BTreeMap<String, String>;
+const NO_PART: &str = "No file is named after a part, as `src/<part>.rs` is.";
 
-/// The scores of a class, or of one shard.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Gradebook {
-    /// A digest of the checks and their points.
-    pub course: String,
-    /// A digest of who is in the whole class.
-    pub roster: String,
-    /// Whose rows these are.
-    pub shard: Shard,
-    /// The names of the parts.
-    pub parts: Vec<String>,
-    /// The points on offer.
-    pub max: Points,
-    /// In order of [`Row::id`].
-    pub rows: Vec<Row>,
-    /// The checks of the latest run.
-    #[serde(default)]
-    pub checks: CheckDigests,
-    /// The files of the latest export that belong to no submission.
-    #[serde(default)]
-    pub ignored: Vec<String>,
+/// All that a gradebook is computed from.
+#[derive(Clone, Copy)]
+pub struct Inputs<'a> {
+    pub ledger: &'a Ledger,
+    pub scores: &'a Scores,
+    pub rules: &'a Rules,
+    pub marks: &'a Marks,
 }
 
-/// One submission's result.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Row {
-    /// As in [`Entry`].
-    pub id: String,
-    /// As in [`Entry`]. It is untrusted.
+pub struct Gradebook<'a> {
+    pub inputs: Inputs<'a>,
+    /// Those in the roster, in its order. Then the submissions that count for nobody.
+    pub lines: Vec<Line<'a>>,
+    /// Finds a line by what the staff call its student.
+    pub names: Names,
+    /// What is amiss, and is about no one line.
+    pub warnings: Vec<String>,
+}
+
+/// One line of `grades.csv`.
+#[derive(Default)]
+pub struct Line<'a> {
     pub name: String,
-    /// As in [`Entry`]. It is untrusted.
     pub key: String,
-    /// As in [`Entry`].
+    /// A place in the roster.
+    pub person: Option<usize>,
+    pub status: Status,
+    /// The attempts that could count.
+    pub candidates: Vec<&'a Attempt>,
+    /// The one that does. Without a grade, it is the best that is known.
+    pub attempt: Option<&'a Attempt>,
     pub is_late: bool,
-    /// The grade, unless a fault that is not the student's stood in its way.
-    pub score: Option<Points>,
-    /// Likewise for each part.
-    pub parts: Vec<Option<Points>>,
-    /// What the instructor should look at: faults, and files that could not be used.
-    pub notes: Vec<String>,
-    /// Where the submission came from, and how it was graded.
-    #[serde(default)]
-    pub origin: Origin,
+    /// `None` if that is not known.
+    pub days_late: Option<u32>,
+    pub written: Option<Points>,
+    /// What being late has cost.
+    pub penalty: Points,
+    /// The final grade.
+    pub grade: Option<Points>,
+    pub is_excused: bool,
+    pub decided: Decided,
+    /// Why the instructor should look at it. Those that say why it has no grade come first.
+    pub notes: Vec<Note>,
+    /// What is worth recording, and needs no look.
+    pub remarks: Vec<String>,
 }
 
-/// The rest of what is known of a [`Row`]. Results from the first release have none of it.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Origin {
-    pub(super) layout: Option<Layout>,
-    pub(super) is_group: bool,
-    pub(super) other_keys: Vec<String>,
-    /// In RFC 3339, without the zone if the export names none.
-    pub(super) handed_in: Option<String>,
-    /// The commit that was graded, if a deadline picked one.
-    pub(super) commit: Option<String>,
-    /// The report's path in the platform's bulk upload.
-    pub(super) feedback: Option<String>,
-    /// What the score is out of, if not the gradebook's own maximum.
-    pub(super) max: Option<Points>,
-    pub(super) checks: CheckDigests,
-    /// A submission that first appeared in a later run has a higher number.
-    pub(super) batch: u32,
-    /// Whether the latest run did not have this submission.
-    pub(super) is_earlier: bool,
-    /// Why the last run that had this student gave no grade, and so left this one standing.
-    pub(super) setback: Option<String>,
+/// The word in the column `status`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// A fault that is not the student's stands in the way of a grade.
+    Error,
+    /// A grade would rest on a guess.
+    Held,
+    #[default]
+    Graded,
+    Missing,
 }
 
-impl Row {
-    /// A row that has no grade yet.
-    pub(super) fn new(entry: &Entry, layout: Layout, parts: usize) -> Self {
-        let origin = Origin {
-            layout: Some(layout),
-            is_group: entry.is_group,
-            other_keys: entry.other_keys.clone(),
-            handed_in: entry.handed_in.map(|moment| match moment {
-                Moment::Exact(time) => time.to_string(),
-                Moment::Local(time) => time.to_string(),
-            }),
-            feedback: Some(entry.feedback_name("synclab-report.html")),
-            ..Origin::default()
-        };
-        let [id, name, key] = [&entry.id, &entry.name, &entry.key].map(String::clone);
-        let (is_late, parts) = (entry.is_late, vec![None; parts]);
-        Self { id, name, key, is_late, score: None, parts, notes: Vec::new(), origin }
+impl Inputs<'_> {
+    /// What the final grades are out of.
+    pub fn max(&self) -> Points {
+        [self.scores.max(), self.marks.questions.total].into_iter().sum()
     }
 
+    fn highest_grade(&self) -> Points {
+        points(f64::from(self.max()) + f64::from(self.rules.policy.extra_credit))
+    }
+
+    /// What stood in the way of grading `attempt` at the last try, and is not the student's fault.
+    fn faults_of(&self, attempt: &Attempt) -> impl Iterator<Item = String> {
+        attempt.setbacks(|name| self.scores.parts.iter().any(|part| part.name == name))
+    }
+
+    /// Why `attempt` may hold work on a graded part that we could not get at.
+    fn why_unread(&self, attempt: &Attempt) -> Option<String> {
+        let inventory = attempt.inventory()?;
+        let mut found = self.scores.parts.iter().filter_map(|part| inventory.parts.get(&part.name));
+        let has_other_files = !attempt.notes.is_empty() && attempt.has_no_part();
+        found.find_map(Found::why_unusable).cloned().or(has_other_files.then(|| NO_PART.to_owned()))
+    }
+
+    /// Whether the ledger is the whole class's.
+    pub fn is_whole(&self) -> bool {
+        self.ledger.head.shard == Shard::WHOLE
+    }
+}
+
+impl<'a> Gradebook<'a> {
+    pub fn compute(inputs: Inputs<'a>) -> Self {
+        let seats::Seating { seats, names, mut warnings } = seats::Seating::new(inputs);
+        let clocks = lateness::clocks(&seats, inputs.rules);
+        let has_a_due_date = clocks.iter().any(lateness::Clock::has_a_due_date);
+        let lines =
+            seats.into_iter().zip(clocks).map(|(seat, clock)| grade::line(seat, &clock, inputs));
+        let mut lines = Vec::from_iter(lines);
+        // The rest of the class is in the other shards.
+        lines.retain(|line| inputs.is_whole() || !line.candidates.is_empty());
+
+        let Inputs { ledger, rules, marks, .. } = inputs;
+        warnings.extend(marks.warnings.iter().cloned().chain(rules.deadline_warning()));
+        if rules.policy.late.applies()
+            && !has_a_due_date
+            && ledger.attempts().any(|it| it.is_marked_late.is_none())
+        {
+            warnings.push(
+                "The late policy has no deadline to go by. Give one with --deadline.".to_owned(),
+            );
+        }
+        let (max, theirs) =
+            (inputs.max(), rules.roster.as_ref().and_then(|roster| roster.maximum()));
+        warnings.extend(theirs.filter(|&theirs| theirs != f64::from(max)).map(|theirs| {
+            format!(
+                "The roster's column is out of {theirs}, but these grades are out of {max}. Scale \
+                 the rubric, or change the assignment, before you import them."
+            )
+        }));
+        Self { inputs, lines, names, warnings }
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.lines.iter().filter(|line| line.status == status).count()
+    }
+
+    /// Whether no fault of ours stands in anybody's way, or did in the last try at their work.
+    pub fn is_complete(&self) -> bool {
+        let is_graded = |attempt: &&Attempt| self.inputs.faults_of(attempt).next().is_none();
+        self.count(Status::Error) == 0
+            && self.lines.iter().flat_map(|it| &it.candidates).all(is_graded)
+    }
+}
+
+impl Line<'_> {
     /// The name, with the key if that says more.
-    pub(super) fn who(&self) -> String {
-        who(&self.name, &self.key)
+    pub fn who(&self) -> String {
+        super::attempt::who(&self.name, &self.key)
     }
 
-    /// Where the student's page is, from the top of the folder.
-    pub(super) fn page(&self) -> Option<String> {
-        self.score.map(|_| format!("reports/{}.html", self.id))
-    }
-}
-
-impl Gradebook {
-    /// The rows that have no grade.
-    pub fn ungraded(&self) -> impl Iterator<Item = &Row> {
-        self.rows.iter().filter(|row| row.score.is_none())
-    }
-
-    /// Whether the last try at every submission gave it a grade.
-    pub(crate) fn is_complete(&self) -> bool {
-        self.rows.iter().all(|row| row.score.is_some() && row.origin.setback.is_none())
-    }
-
-    /// Takes in the rows of `earlier` that none of ours replaces. A row without a grade replaces
-    /// none that has one.
-    pub(super) fn add_earlier(&mut self, earlier: &Self) {
-        let by_id = HashMap::<_, _>::from_iter(earlier.rows.iter().map(|row| (&row.id, row)));
-        // A second upload to Gradescope has another id, but the same name and key.
-        let by_who = earlier.rows.iter().map(|row| ((&row.name, &row.key), row));
-        let by_who = HashMap::<_, _>::from_iter(by_who.filter(|((_, key), _)| !key.is_empty()));
-        let ours = HashSet::<_>::from_iter(self.rows.iter().map(|row| row.id.clone()));
-        let batch = earlier.rows.iter().map(|row| row.origin.batch + 1).max().unwrap_or(0);
-
-        let (mut replaced, mut failed, mut setbacks) =
-            (HashSet::new(), HashSet::new(), HashMap::new());
-        for row in &mut self.rows {
-            let namesake = by_who.get(&(&row.name, &row.key)).filter(|it| !ours.contains(&it.id));
-            let old = by_id.get(&row.id).or(namesake);
-            if let Some(old) = old.filter(|old| old.score.is_some() && row.score.is_none()) {
-                setbacks.insert(&old.id, row.notes.join(" "));
-                failed.insert(row.id.clone());
-                continue;
-            }
-            replaced.extend(old.map(|old| &old.id));
-            row.origin.batch =
-                old.filter(|old| old.id == row.id).map_or(batch, |old| old.origin.batch);
-            let is_comparable = |old: &&&Row| old.origin.max.unwrap_or(earlier.max) == self.max;
-            let before = old.filter(is_comparable).and_then(|old| old.score);
-            if let Some(before) = before.filter(|&before| Some(before) > row.score) {
-                row.notes.push(format!("The last run gave {before}. Its report is in history/."));
-            }
-        }
-        self.rows.retain(|row| !failed.contains(&row.id));
-        for old in earlier.rows.iter().filter(|old| !replaced.contains(&old.id)) {
-            let column = |part| earlier.parts.iter().position(|it| it == part);
-            let parts = self.parts.iter().map(|part| old.parts[column(part)?]).collect();
-            let max = Some(old.origin.max.unwrap_or(earlier.max)).filter(|&max| max != self.max);
-            let setback = setbacks.remove(&old.id).or_else(|| old.origin.setback.clone());
-            let origin = Origin { max, setback, is_earlier: true, ..old.origin.clone() };
-            self.rows.push(Row { parts, origin, ..old.clone() });
-        }
-        self.rows.sort_by(|a, b| a.id.cmp(&b.id));
+    /// Why the grade is not what the work earned, for the staff.
+    pub fn reason(&self) -> Option<&str> {
+        self.decided.reason.as_deref().or(self.is_excused.then_some("Excused."))
     }
 }
 
-/// `name`, with `key` if that says more.
-pub fn who(name: &str, key: &str) -> String {
-    if name == key { name.to_owned() } else { format!("{name} ({key})") }
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Held => "held",
+            Self::Graded => "graded",
+            Self::Missing => "missing",
+        }
+    }
 }

@@ -1,8 +1,8 @@
 //! The instructor's own decisions: the late policy, extensions, overrides and written marks.
 
-use super::time;
+use super::decision::{Decision, Setting, Value};
+use super::{answers, time};
 use anyhow::{Context, Result, ensure};
-use jiff::Zoned;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Deserializer};
 use std::collections::BTreeMap;
@@ -10,6 +10,7 @@ use std::path::Path;
 use synclab_core::course::Points;
 use synclab_core::files;
 
+pub const FILE: &str = "policy.toml";
 /// What a new output folder gets. It decides nothing until a line is uncommented.
 pub const TEMPLATE: &str = include_str!("../../templates/policy.toml");
 const VERSION: u32 = 1;
@@ -20,14 +21,20 @@ const VERSION: u32 = 1;
 pub struct Policy {
     version: Option<u32>,
     #[serde(deserialize_with = "time_as_text")]
-    deadline: Option<String>,
+    pub deadline: Option<String>,
     /// The grade of somebody who handed in nothing.
     pub missing: Option<Points>,
     /// What the written questions are worth in all.
-    pub written_max: Points,
+    pub written_max: Option<Points>,
+    /// What each is worth, by its name or by its part's.
+    pub questions: BTreeMap<String, Points>,
+    /// How far a grade may go over the maximum.
+    pub extra_credit: Points,
+    /// The submissions and files that are nobody's.
+    pub ignore: Vec<String>,
     pub late: Late,
     /// By whatever key the instructor wrote.
-    pub students: BTreeMap<String, Student>,
+    students: BTreeMap<String, Student>,
 }
 
 #[derive(Default, Deserialize)]
@@ -41,16 +48,18 @@ pub struct Late {
 /// What was decided for one student.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Student {
+struct Student {
     #[serde(deserialize_with = "time_as_text")]
     extension: Option<String>,
-    pub days_late: Option<u32>,
+    days_late: Option<u32>,
     #[serde(rename = "override")]
-    pub grade: Option<Points>,
-    pub reason: String,
+    grade: Option<Points>,
+    reason: String,
     written: Option<Marks>,
     /// The key of the submission that is this student's.
-    pub submission: Option<String>,
+    submission: Option<String>,
+    /// Whether to grade what could be read of it.
+    accept: bool,
 }
 
 #[derive(Deserialize)]
@@ -75,7 +84,7 @@ impl Policy {
         Self::parse(&files::read_text(path)?).with_context(|| path.display().to_string())
     }
 
-    fn parse(text: &str) -> Result<Self> {
+    pub fn parse(text: &str) -> Result<Self> {
         let policy: Self = toml::from_str(text)?;
         let version = policy.version.unwrap_or(VERSION);
         ensure!(version == VERSION, "this grader reads only policies with `version = {VERSION}`");
@@ -84,18 +93,22 @@ impl Policy {
         for (key, student) in &policy.students {
             let is_explained = student.grade.is_none() || !student.reason.trim().is_empty();
             ensure!(is_explained, "the override for `{key}` needs a `reason`");
-            let (marks, max) = (student.written().unwrap_or_default(), policy.written_max);
-            ensure!(marks <= max, "`{key}` has {marks} written marks, and `written_max` is {max}");
         }
         Ok(policy)
     }
 
-    pub fn deadline(&self) -> Result<Option<Zoned>> {
-        self.deadline.as_ref().map(|text| time::parse(text, &TimeZone::system())).transpose()
+    /// The entries of `[students]`.
+    pub fn decisions(&self) -> impl Iterator<Item = Decision> {
+        self.students.iter().map(|(key, student)| student.decision(key))
     }
 }
 
 impl Late {
+    /// Whether being late can cost anything.
+    pub fn applies(&self) -> bool {
+        self.share_kept(u32::MAX) < 1.0
+    }
+
     /// The share of its points that work keeps when it is `days` late.
     pub fn share_kept(&self, days: u32) -> f64 {
         if self.most_days.is_some_and(|most| days > most) {
@@ -106,18 +119,47 @@ impl Late {
 }
 
 impl Student {
-    /// This student's own deadline. Without a zone, it is in that of the class's.
-    pub fn extension(&self, deadline: Option<&Zoned>) -> Option<Zoned> {
-        let zone = deadline.map_or_else(TimeZone::system, |it| it.time_zone().clone());
-        time::parse(self.extension.as_ref()?, &zone).ok()
+    fn decision(&self, key: &str) -> Decision {
+        let number = |points: Points| Value::Number(points.into());
+        let settings = [
+            (Setting::Extension, self.extension.clone().map(Value::Text)),
+            (Setting::DaysLate, self.days_late.map(|days| Value::Number(days.into()))),
+            (Setting::Override, self.grade.map(number)),
+            (Setting::Submission, self.submission.clone().map(Value::Text)),
+            (Setting::Accept, self.accept.then_some(Value::Yes)),
+        ];
+        let mut decision = Decision {
+            source: format!("`{}` in policy.toml", heading(key)),
+            key: key.to_owned(),
+            settings: settings.into_iter().filter_map(|(it, value)| Some((it, value?))).collect(),
+            reason: self.grade.map(|_| self.reason.clone()),
+            is_in_policy: true,
+            ..Decision::default()
+        };
+        match &self.written {
+            None => {}
+            Some(Marks::InAll(marks)) => decision.settings.push((Setting::Written, number(*marks))),
+            Some(Marks::ByQuestion(marks)) => {
+                for (label, &mark) in marks {
+                    let question = Setting::Mark(answers::question(label));
+                    if decision.settings.iter().any(|(other, _)| *other == question) {
+                        let source = &decision.source;
+                        decision
+                            .slips
+                            .push(format!("{source} marks `{question}` twice: remove one."));
+                    } else {
+                        decision.settings.push((question, number(mark)));
+                    }
+                }
+            }
+        }
+        decision
     }
+}
 
-    pub fn written(&self) -> Option<Points> {
-        Some(match self.written.as_ref()? {
-            Marks::InAll(points) => *points,
-            Marks::ByQuestion(marks) => marks.values().copied().sum(),
-        })
-    }
+/// The line that begins the entry for `key`.
+pub fn heading(key: &str) -> String {
+    format!("[students.{}]", toml::Value::from(key))
 }
 
 #[cfg(test)]
@@ -131,13 +173,12 @@ mod tests {
         let lines = TEMPLATE.lines().filter(|line| !line.starts_with("##"));
         let text = Vec::from_iter(lines.map(|line| line.trim_start_matches("# "))).join("\n");
         let policy = Policy::parse(&text).unwrap();
-        assert_eq!(time::show(&policy.deadline().unwrap().unwrap()), "2027-03-05T23:59:00-05:00");
+        assert_eq!(policy.deadline.unwrap(), "2027-03-05T23:59:00-05:00");
         assert_eq!([0, 2, 4].map(|days| policy.late.share_kept(days)), [1.0, 0.8, 0.0]);
     }
 
     #[rstest]
     #[case("students.a.override = 5", "needs a `reason`")]
-    #[case("students.a.written = 5", "`written_max` is 0")]
     #[case("students.a.extension = 'soon'", "`soon` is not a time")]
     #[case("late.percent = 5", "unknown field `percent`")]
     #[case("late.percent_a_day = 500", "from 0 to 100")]

@@ -1,21 +1,17 @@
 //! All that the instructor has said about a class: the roster, the deadline and the policy.
 
-use super::enrolment::{Enrolment, Person};
-use super::policy::{self, Policy, Student};
-use super::{Folder, Row, time};
-use anyhow::{Context, Result};
-use clap::Args;
+use super::attempt::DatedBy;
+use super::ledger::{Head, Ledger, Settings};
+use super::policy::{self, Policy};
+use super::roster::{Format, Roster};
+use super::time::{self, Moment};
+use anyhow::{Context, Result, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use clap::{Args, ValueEnum};
 use fs_err as fs;
 use jiff::Zoned;
 use jiff::tz::TimeZone;
-use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use synclab_core::files;
-
-pub const POLICY: &str = "policy.toml";
-const ROSTER: &str = "state/roster.csv";
-const FLAGS: &str = "state/flags.json";
 
 /// The flags that an output folder remembers, so that a late batch needs none of them.
 #[derive(Debug, Default, Args)]
@@ -31,102 +27,150 @@ pub struct RuleArgs {
     pub deadline: Option<String>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
-struct Flags {
-    column: Option<String>,
-    deadline: Option<String>,
+/// The flags with which an instructor settles what a run has asked about.
+#[derive(Debug, Default, Args)]
+pub struct SettleArgs {
+    /// Whose file the roster is [default: tell from its columns]
+    #[arg(long, value_name = "FORMAT")]
+    pub roster_format: Option<Format>,
+    /// When this batch was handed in, for the submissions that have no time of their own
+    #[arg(long, value_name = "TIME")]
+    pub handed_in: Option<String>,
+    /// Stop showing the falls in grades that earlier runs have shown
+    #[arg(long)]
+    pub seen: bool,
 }
 
 /// What turns the automatic scores into final grades.
 #[derive(Default)]
 pub struct Rules {
-    pub(super) enrolment: Option<Enrolment>,
+    pub(crate) settings: Settings,
+    pub(super) roster: Option<Roster>,
     pub(super) policy: Policy,
     pub(super) deadline: Option<Zoned>,
-    /// The policy's keys, by their lower case.
-    policy_keys: HashMap<String, String>,
-    roster: Option<Vec<u8>>,
-    flags: Flags,
+    /// Whether this run was given the roster, which may then date this run's files.
+    is_roster_new: bool,
+    handed_in: Option<Zoned>,
+    is_seen: bool,
 }
 
 impl Rules {
     /// Reads the files that `arguments` name. The rest comes from the first of `folders` that has it.
     pub fn read(arguments: &RuleArgs, folders: &[&Path]) -> Result<Self> {
-        let kept = |name| folders.iter().map(move |it| it.join(name)).find(|it| it.exists());
-        let mut flags: Flags =
-            kept(FLAGS).map(|it| files::load(&it)).transpose()?.unwrap_or_default();
-        let policy = folders.first().map(|out| out.join(POLICY)).filter(|file| file.exists());
+        let mut settings = Settings::default();
+        for folder in folders {
+            settings = settings.or(Head::read(folder)?.unwrap_or_default().settings);
+        }
+        Self::new(settings, arguments, &SettleArgs::default(), folders.first().copied())
+    }
+
+    /// The remembered `settings` as the flags change them, with the policy in the folder `out`.
+    pub(crate) fn new(
+        mut settings: Settings,
+        arguments: &RuleArgs,
+        settle: &SettleArgs,
+        out: Option<&Path>,
+    ) -> Result<Self> {
+        let policy = out.map(|out| out.join(policy::FILE)).filter(|file| file.exists());
         let policy = policy.map(|file| Policy::read(&file)).transpose()?.unwrap_or_default();
 
+        // Whichever of the flag and the policy was set last holds, for every later run.
         let parse = |text: &String| time::parse(text, &TimeZone::system());
-        let given = arguments.deadline.as_ref().map(parse).transpose().context("--deadline")?;
-        flags.deadline = given.as_ref().map(Zoned::to_string).or(flags.deadline);
-        let remembered = flags.deadline.as_ref().map(parse).transpose()?;
-        let deadline = given.or(policy.deadline()?).or(remembered);
-
-        flags.column = arguments.column.clone().or(flags.column);
-        let (mut enrolment, mut roster) = (None, None);
-        if let Some(file) = arguments.roster.clone().or_else(|| kept(ROSTER)) {
-            let bytes = roster.insert(fs::read(&file)?);
-            let parsed = Enrolment::parse(bytes, flags.column.as_deref());
-            enrolment = Some(parsed.with_context(|| format!("the roster {}", file.display()))?);
+        if let Some(given) =
+            arguments.deadline.as_ref().map(parse).transpose().context("--deadline")?
+        {
+            settings.deadline = Some(given.to_string());
+            settings.overruled_deadline.clone_from(&policy.deadline);
+        } else if policy.deadline.is_some() && policy.deadline != settings.overruled_deadline {
+            (settings.deadline, settings.overruled_deadline) = (None, None);
         }
-        anyhow::ensure!(enrolment.is_some() || flags.column.is_none(), "--column needs --roster");
-        let policy_keys =
-            policy.students.keys().map(|key| (key.to_lowercase(), key.clone())).collect();
-        Ok(Self { enrolment, policy, deadline, policy_keys, roster, flags })
+        let deadline =
+            settings.deadline.as_ref().or(policy.deadline.as_ref()).map(parse).transpose()?;
+
+        settings.column = arguments.column.clone().or(settings.column);
+        let roster = read_roster(&mut settings, arguments.roster.as_deref(), settle.roster_format)?;
+        ensure!(roster.is_some() || settings.column.is_none(), "--column needs --roster");
+        ensure!(
+            roster.is_some() || settle.roster_format.is_none(),
+            "--roster-format needs --roster"
+        );
+        let (is_roster_new, is_seen) = (arguments.roster.is_some(), settle.seen);
+        let rules =
+            Self { settings, roster, policy, deadline, is_roster_new, handed_in: None, is_seen };
+        let handed_in = settle.handed_in.as_ref().map(|text| time::parse(text, &rules.zone()));
+        Ok(Self { handed_in: handed_in.transpose().context("--handed-in")?, ..rules })
     }
 
     /// Whether there is a roster, and so an `import.csv`.
     pub fn has_roster(&self) -> bool {
-        self.enrolment.is_some()
+        self.roster.is_some()
     }
 
     /// What a run will go by, a sentence a line.
     pub fn describe(&self) -> Vec<String> {
         let deadline =
             self.deadline.as_ref().map(|it| format!("The deadline is {}.", time::show(it)));
-        self.enrolment.iter().map(Enrolment::describe).chain(deadline).collect()
+        self.roster.iter().map(Roster::describe).chain(deadline).collect()
     }
 
-    /// Leaves in `folder` what the next run needs, and a policy to fill in if there is none.
-    pub fn remember(&self, folder: &Folder) -> Result<()> {
-        if let Some(roster) = &self.roster {
-            folder.put(ROSTER, roster)?;
+    /// Says so if the policy has a deadline that is not the one in force.
+    pub(super) fn deadline_warning(&self) -> Option<String> {
+        let own = time::parse(self.policy.deadline.as_ref()?, &TimeZone::system()).ok()?;
+        let in_force = self.deadline.as_ref().filter(|it| it.timestamp() != own.timestamp())?;
+        Some(format!(
+            "policy.toml has the deadline {}, but --deadline has replaced it with {}. Change or remove that line.",
+            time::show(&own),
+            time::show(in_force)
+        ))
+    }
+
+    /// The zone of every time that names none.
+    pub(super) fn zone(&self) -> TimeZone {
+        self.deadline.as_ref().map_or_else(TimeZone::system, |it| it.time_zone().clone())
+    }
+
+    /// Puts these settings in `ledger`, before a batch is added to it.
+    pub(super) fn install(&self, ledger: &mut Ledger) {
+        ledger.head.settings = self.settings.clone();
+        if self.is_seen {
+            ledger.past_grades.values_mut().for_each(|grade| grade.highest = grade.last);
         }
-        if folder.path(POLICY).symlink_metadata().is_err() {
-            folder.put(POLICY, policy::TEMPLATE)?;
+    }
+
+    /// Dates the attempts that came without a time, by what this run was given.
+    pub(super) fn date(&self, ledger: &mut Ledger) {
+        if let Some(roster) = self.roster.as_ref().filter(|_| self.is_roster_new) {
+            ledger.date(DatedBy::Worksheet, |attempt| roster.time_of(attempt));
         }
-        files::store(&folder.path(FLAGS), &self.flags)
+        if let Some(time) = &self.handed_in {
+            ledger.date(DatedBy::Instructor, |_| Some(Moment::Exact(time.timestamp())));
+        }
     }
+}
 
-    /// The policy's entry for a `person`, for the submission in `row`, or for both, with its key.
-    pub(super) fn entry(
-        &self,
-        person: Option<&Person>,
-        row: Option<&Row>,
-    ) -> Option<(&str, &Student)> {
-        // Numbers of two kinds may be equal, so of those only the table's own key counts.
-        let own_key = person.map(|it| &it.key).or(row.map(|it| &it.key)).map(String::as_str);
-        let members = row.into_iter().flat_map(|row| row.key.split("; ").chain([&*row.id]));
-        let others = person.into_iter().flat_map(|it| &it.ids).map(String::as_str);
-        let is_clear = |key: &&str| person.is_none() || key.parse::<u64>().is_err();
-        let is_own = |_: &&str| person.is_none() || row.is_none_or(|row| !row.key.contains("; "));
-        let mut keys =
-            own_key.into_iter().chain(others.chain(members.filter(is_own)).filter(is_clear));
-        let key = keys.find_map(|key| self.policy_keys.get(&key.to_lowercase()))?;
-        Some((key, &self.policy.students[key]))
-    }
-
-    /// When the submission in `row` was due: the latest of its owners' deadlines.
-    pub(super) fn due(&self, row: &Row) -> Option<Zoned> {
-        let people = self.enrolment.iter().flat_map(|enrolment| {
-            enrolment.owners(row).people.into_iter().map(|place| Some(&enrolment.people[place]))
-        });
-        let mut people = Vec::from_iter(people);
-        people.extend(people.is_empty().then_some(None));
-        let entries = people.into_iter().filter_map(|person| self.entry(person, Some(row)));
-        let extensions = entries.filter_map(|(_, it)| it.extension(self.deadline.as_ref()));
-        extensions.max().or_else(|| self.deadline.clone())
-    }
+/// The roster in `file`, or else the remembered one. It is remembered in its turn.
+fn read_roster(
+    settings: &mut Settings,
+    file: Option<&Path>,
+    format: Option<Format>,
+) -> Result<Option<Roster>> {
+    let remembered = settings.roster_format.as_ref().and_then(|it| Format::from_str(it, true).ok());
+    let given = file.map(fs::read).transpose()?.map(|bytes| BASE64_STANDARD.encode(bytes));
+    let is_another = given.is_some() && given != settings.roster;
+    settings.roster = given.or(settings.roster.take());
+    let Some(bytes) = settings.roster.as_ref().map(|it| BASE64_STANDARD.decode(it)).transpose()?
+    else {
+        return Ok(None);
+    };
+    let parse = |format| Roster::parse(&bytes, format, settings.column.as_deref());
+    // What was said of the last roster holds for another only if that is in doubt too.
+    let roster = match format {
+        None if is_another => parse(None).or_else(|doubt| parse(remembered).map_err(|_| doubt)),
+        _ => parse(format.or(remembered)),
+    };
+    let name = file.map_or("that was given before".to_owned(), |it| it.display().to_string());
+    let roster = roster.with_context(|| format!("the roster {name}"))?;
+    let was_said = format.is_some() || remembered == Some(roster.format);
+    settings.roster_format = was_said.then(|| roster.format.name());
+    Ok(Some(roster))
 }

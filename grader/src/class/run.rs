@@ -1,227 +1,205 @@
-//! Grades each submission of a class.
+//! One run of `class`: it adds a batch to the ledger, and grades whatever needs it.
 
+use super::answers;
+use super::attempt::{Attempt, Kind};
+use super::decision::Setting;
 use super::fingerprint::{self, Fingerprints};
-use super::roster::{Entry, Roster};
-use super::{Folder, Gradebook, Row, Rules, Shard, answers, deadline};
-use anyhow::{Result, anyhow, bail, ensure};
-use std::collections::HashMap;
-use std::hash::BuildHasher;
-use std::panic::{self, AssertUnwindSafe};
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use super::folder::Folder;
+use super::gradebook::{Gradebook, Inputs};
+use super::grading::{Examiner, contained};
+use super::intake::{Entry, Export, Reader, unreadable};
+use super::ledger::{Ledger, Scores, rubric_text};
+use super::marks::Marks;
+use super::rules::Rules;
+use super::shard::Shard;
+use super::time;
+use anyhow::Result;
+use jiff::Timestamp;
+use rayon::prelude::*;
+use std::collections::HashSet;
+use std::ptr;
+use std::sync::Mutex;
 use std::thread;
+use synclab_core::course::layout::ANSWERS;
 use synclab_core::course::rubric::Part;
-use synclab_core::course::{Points, Selection};
-use synclab_core::pipeline::{Grader, Progress, SavedGrades};
-use synclab_core::report::{PartReport, Report, Status};
-use synclab_core::submission::Submission;
+use synclab_core::course::{Course, Points, Selection};
+use synclab_core::files;
+use synclab_core::pipeline::Grader;
 
-/// One run over a class.
-pub struct Class<'a> {
-    grader: &'a Grader,
-    selection: &'a Selection,
-    folder: &'a Folder,
-    fingerprints: Fingerprints,
-    saved: SavedGrades<'a>,
-    /// For each text of a part, where its grade was last saved. It is locked while that is graded.
-    twins: Mutex<HashMap<u64, Arc<Mutex<Option<PathBuf>>>>>,
-    rules: Option<&'a Rules>,
-    earlier: Option<&'a Gradebook>,
-    /// The parts whose earlier grades stand, where a student has them.
-    left_alone: Vec<&'a str>,
+/// What a run works with.
+pub struct Run<'a> {
+    pub folder: &'a Folder,
+    pub course: &'a Course,
+    /// The parts in the tables.
+    pub selection: &'a Selection,
+    pub fingerprints: &'a Fingerprints,
+    pub rules: &'a Rules,
 }
 
-/// A student who has been dealt with.
-pub struct Done<'a> {
-    /// The result.
-    pub row: &'a Row,
-    /// How many of the parts were graded now, and not by an earlier run.
+/// The submissions to add.
+pub struct Batch<'a> {
+    pub export: &'a Export,
+    /// Where the export is. A later batch from there replaces its list of stray files.
+    pub path: String,
+    pub shard: Shard,
+}
+
+/// The attempts to grade, by submission: the place of each, and its parts.
+pub struct Plan<'a> {
+    work: Vec<(String, Vec<(usize, Vec<&'a Part>)>)>,
+    scores: Scores,
+}
+
+/// A submission that has been dealt with.
+pub struct Graded<'a> {
+    /// Its newest attempt that was graded.
+    pub attempt: &'a Attempt,
+    pub parts: Vec<Option<Points>>,
+    /// How many parts were graded now, and not by an earlier run.
     pub fresh_parts: usize,
-    /// How many students are done, counting this one.
+    /// How many submissions are done, counting this one, and how many there are.
     pub count: usize,
-    /// How many there are.
     pub total: usize,
 }
 
-impl<'a> Class<'a> {
-    /// A run that keeps its results in `folder`, and uses those that it finds there.
-    pub fn new(grader: &'a Grader, selection: &'a Selection, folder: &'a Folder) -> Result<Self> {
-        let (fingerprints, saved) =
-            (Fingerprints::new(&grader.course, selection)?, SavedGrades::new(grader)?);
-        let (twins, rules, earlier, left_alone) = Default::default();
-        Ok(Self {
-            grader,
-            selection,
-            folder,
-            fingerprints,
-            saved,
-            twins,
-            rules,
-            earlier,
-            left_alone,
-        })
-    }
+impl<'a> Run<'a> {
+    /// Puts the settings, the course and the `batch` in `ledger`.
+    pub fn take_in(&self, ledger: &mut Ledger, batch: Option<&Batch>) -> Result<()> {
+        self.rules.install(ledger);
+        let (head, names) = (&mut ledger.head, self.selection.names());
+        (head.course, head.checks) =
+            (self.fingerprints.course().to_owned(), self.fingerprints.checks.clone());
+        head.settings.points = rubric_text(&self.selection.parts);
+        head.settings.has_hidden_checks = self.course.hidden.is_some();
+        // The course that is built into an installed grader has no such file.
+        let form = files::read_text(&self.course.handout.join(ANSWERS)).unwrap_or_default();
+        head.settings.questions = answers::questions_in(&form, &names);
 
-    /// Takes each git clone back to its deadline in `rules`.
-    pub fn by_rules(self, rules: &'a Rules) -> Self {
-        Self { rules: Some(rules), ..self }
-    }
-
-    /// Keeps the students of `earlier` who are not in this run, and everybody's grades for the
-    /// parts in `left_alone`.
-    pub fn adding_to(self, earlier: Option<&'a Gradebook>, left_alone: Vec<&'a str>) -> Self {
-        Self { earlier, left_alone, ..self }
-    }
-
-    /// Grades the students of `shard`, and writes their reports.
-    ///
-    /// Whatever goes wrong with one student ends up in that student's row.
-    pub fn grade(&self, roster: &Roster, shard: Shard, tell: impl Fn(Done) + Sync) -> Gradebook {
-        let entries = Vec::from_iter(shard.pick(&roster.entries));
-        let earlier = self.earlier.iter().flat_map(|book| &book.rows);
-        let earlier = HashMap::<_, _>::from_iter(earlier.map(|row| (&row.id, row)));
-        let (waiting, rows) = (Mutex::new(entries.iter()), Mutex::new(Vec::new()));
-        let next = || waiting.lock().expect("nothing panics under the lock").next();
-        let work = || {
-            while let Some(entry) = next() {
-                let (mut row, mut fresh_parts) =
-                    (Row::new(entry, roster.layout, self.selection.parts.len()), 0);
-                let before = earlier.get(&entry.id).copied();
-                let graded =
-                    contained(|| self.grade_student(entry, before, &mut row, &mut fresh_parts));
-                row.notes.extend(graded.err().map(|error| format!("{error:#}")));
-                let mut rows = rows.lock().expect("nothing panics under the lock");
-                tell(Done { row: &row, fresh_parts, count: rows.len() + 1, total: entries.len() });
-                rows.push(row);
-            }
-        };
-        // A student for each job keeps the grader busy, and holds few submissions in memory.
-        thread::scope(|scope| (0..self.grader.jobs()).for_each(|_| _ = scope.spawn(work)));
-
-        let mut rows = rows.into_inner().expect("nothing panics under the lock");
-        rows.sort_by(|a, b| a.id.cmp(&b.id));
-        let mut book = Gradebook {
-            course: self.fingerprints.course().to_owned(),
-            roster: fingerprint::of_roster(roster),
-            shard,
-            parts: self.selection.names().into_iter().map(String::from).collect(),
-            max: self.selection.parts.iter().flat_map(|p| &p.checks).map(|c| c.points).sum(),
-            rows,
-            checks: self.fingerprints.checks.clone(),
-            ignored: roster.ignored.clone(),
-        };
-        if let Some(earlier) = self.earlier {
-            book.add_earlier(earlier);
-            let kept =
-                book.rows.iter_mut().filter(|row| row.origin.is_earlier && row.score.is_some());
-            // If that fails the row stands as it was, and the tables say what it is out of.
-            kept.for_each(|row| _ = self.rescore(row, book.max));
+        if let Some(Batch { export, path, shard }) = batch {
+            (head.shard, head.class) = (*shard, fingerprint::of_class(export));
+            // The file of a part that is not graded is no stray, and a later rubric may want it.
+            let parts = self.course.all_parts()?;
+            let reader = Reader {
+                store: &self.folder.store(),
+                parts: &Vec::from_iter(parts.iter().map(String::as_str)),
+            };
+            let due = self.earliest_deadline();
+            let read = |entry: &&Entry| {
+                // Going back to the newest commit that is known leaves no gap in the history.
+                let known = ledger
+                    .submissions
+                    .get(&entry.id)
+                    .into_iter()
+                    .flatten()
+                    .filter(|it| it.commit().is_some());
+                let known = known.filter_map(Attempt::instant).max();
+                let since = due.map(|due| known.map_or(due, |known| known.min(due)));
+                let attempts = contained(|| Ok(reader.attempts(entry, since)));
+                attempts.unwrap_or_else(|why| vec![unreadable(&why, entry.blank_attempt())])
+            };
+            let attempts = Vec::from_iter(shard.pick(&export.entries))
+                .par_iter()
+                .flat_map_iter(read)
+                .collect();
+            ledger.add_batch(attempts);
+            ledger.strays.insert(path.clone(), export.ignored.clone());
+            ledger.strays.retain(|_, files| !files.is_empty());
         }
-        book
-    }
-
-    fn grade_student(
-        &self,
-        entry: &Entry,
-        before: Option<&Row>,
-        row: &mut Row,
-        fresh_parts: &mut usize,
-    ) -> Result<()> {
-        // The file of a part that is not graded is still no stray.
-        let names = Vec::from_iter(self.grader.course.rubric.parts.iter().map(|it| &*it.name));
-        let due = self.rules.and_then(|rules| rules.due(row));
-        let submission =
-            Submission::or_refused(deadline::read(entry, due.as_ref(), &names, row), &names)?;
-        row.notes.extend(submission.notes().iter().cloned());
-        if names.iter().all(|name| submission.part(name).is_none()) {
-            row.notes.push("No file is named after a part, as `src/<part>.rs` is.".to_owned());
-        }
-        let written =
-            submission.answers().map(|it| it.as_ref().map_err(|why| row.notes.push(why.clone())));
-        let written = written.and_then(Result::ok).map_or("", |file| &file.text);
-        self.folder.write_answers(&entry.id, &answers::split(written, &names))?;
-
-        let before = before.filter(|row| row.score.is_some() && !self.left_alone.is_empty());
-        let before = before.and_then(|row| Some((row, self.folder.report(&row.id).ok()?)));
-        let mut parts = Vec::new();
-        for (part, score) in self.selection.parts.iter().zip(&mut row.parts) {
-            let name = &part.name;
-            let kept = before.as_ref().filter(|_| self.left_alone.contains(&&**name));
-            let kept = kept.and_then(|(row, report)| Some((rescored(report, part)?, *row)));
-            let checks =
-                kept.as_ref().map_or(&self.fingerprints.checks, |(_, row)| &row.origin.checks);
-            row.origin.checks.extend(checks.get(name).map(|digest| (name.clone(), digest.clone())));
-            let grade = || self.grade_part(&entry.id, &submission, part, fresh_parts);
-            match kept.map_or_else(|| contained(grade), |(report, _)| Ok(report)) {
-                Ok(report) => {
-                    *score = Some(report.score);
-                    parts.push(report);
-                }
-                Err(error) => row.notes.push(format!("{name}: {error:#}")),
-            }
-        }
-        if parts.len() == self.selection.parts.len() {
-            let report = self.grader.report(parts, self.selection);
-            self.folder.write_report(&entry.id, &report)?;
-            row.score = Some(report.score);
-        }
+        self.rules.date(ledger);
         Ok(())
     }
 
-    /// Each part is saved as soon as it is graded, so an interruption costs only those under way.
-    /// A file that another student has handed in too is graded once.
-    fn grade_part(
+    fn earliest_deadline(&self) -> Option<Timestamp> {
+        let settings = self.rules.policy.decisions().flat_map(|decision| decision.settings);
+        let extensions = settings.filter(|(setting, _)| *setting == Setting::Extension);
+        let extensions = extensions
+            .filter_map(|(_, time)| time::parse(&time.to_string(), &self.rules.zone()).ok());
+        extensions.chain(self.rules.deadline.clone()).map(|it| it.timestamp()).min()
+    }
+
+    /// What to grade: the parts `asked` for of the submissions that were `given`, and whatever lacks
+    /// a verdict. Of a clone, that is only what could count.
+    pub fn plan(&self, ledger: &Ledger, given: &HashSet<&str>, asked: &[&str]) -> Result<Plan<'a>> {
+        let (scores, rules) = (Scores::read(ledger, &self.folder.store())?, self.rules);
+        let marks = &Marks::read(&self.folder.path(""), &rules.policy, &ledger.questions())?;
+        let book = Gradebook::compute(Inputs { ledger, scores: &scores, rules, marks });
+        let could_count =
+            book.lines.iter().flat_map(|line| &line.candidates).map(|&it| ptr::from_ref(it));
+        let could_count = HashSet::<_>::from_iter(could_count);
+
+        let parts_of = |attempt: &Attempt| {
+            let is_wanted = attempt.inventory().is_some()
+                && (attempt.kind == Kind::Upload || could_count.contains(&ptr::from_ref(attempt)));
+            let is_due = |part: &&Part| {
+                given.contains(&*attempt.sender.id) && asked.contains(&&*part.name)
+                    || scores.of_part(attempt, part).is_none()
+                    || attempt.faults.contains_key(&part.name)
+            };
+            Vec::from_iter(self.selection.parts.iter().filter(|_| is_wanted).filter(is_due))
+        };
+        let of_submission = |(id, attempts): (&String, &Vec<Attempt>)| {
+            let work =
+                attempts.iter().map(parts_of).enumerate().filter(|(_, parts)| !parts.is_empty());
+            Some((id.clone(), Vec::from_iter(work)))
+                .filter(|(id, work)| !work.is_empty() || given.contains(&**id))
+        };
+        Ok(Plan { work: ledger.submissions.iter().filter_map(of_submission).collect(), scores })
+    }
+
+    /// Carries out `plan`, and calls `tell` for each submission.
+    pub fn grade(
         &self,
-        id: &str,
-        submission: &Submission,
-        part: &Part,
-        fresh_parts: &mut usize,
-    ) -> Result<PartReport> {
-        let (folder, selection) = (self.folder.parts_of(id), self.selection.only(&[&part.name]));
-        let twin = self.twin_of(part, submission);
-        let mut twin = twin.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(other) = twin.replace(folder.clone()) {
-            *fresh_parts += usize::from(self.saved.share(&other, &folder, part, submission)?);
-        }
-        let (mut report, fresh) =
-            self.saved.grade(&folder, submission, &selection, &Progress::hidden())?;
-        if let Some(check) = report.checks().find(|check| check.status == Status::Error) {
-            bail!("{}: {}", check.key(), check.message);
-        }
-        let unchanged = self.fingerprints.still_fit(&self.grader.course, &part.name)?;
-        ensure!(unchanged, "the checks were changed during the run");
-        *fresh_parts += fresh;
-        Ok(report.parts.remove(0))
-    }
-
-    fn twin_of(&self, part: &Part, submission: &Submission) -> Arc<Mutex<Option<PathBuf>>> {
-        let text = submission.part(&part.name).and_then(|file| Some(&file.as_ref().ok()?.text));
-        let mut twins = self.twins.lock().expect("nothing panics under the lock");
-        let key = twins.hasher().hash_one((&part.name, text));
-        Arc::clone(twins.entry(key).or_default())
-    }
-
-    /// Gives an earlier run's verdicts the points that the rubric has now, if it has the same rows.
-    fn rescore(&self, row: &mut Row, max: Points) -> Option<()> {
-        let old = self.folder.report(&row.id).ok()?;
-        let parts = self.selection.parts.iter().map(|part| rescored(&old, part));
-        let sum = Report::new(parts.collect::<Option<_>>()?, old.filtered, old.seed);
-        let new = Report { hidden: old.hidden, confined: old.confined, ..sum };
-        if new != old {
-            self.folder.write_report(&row.id, &new).ok()?;
-        }
-        row.parts = new.parts.iter().map(|part| Some(part.score)).collect();
-        (row.score, row.origin.max) = (Some(new.score), Some(new.max).filter(|&it| it != max));
-        Some(())
+        ledger: &mut Ledger,
+        plan: &Plan,
+        grader: &Grader,
+        tell: impl Fn(Graded) + Sync,
+    ) -> Result<()> {
+        let examiner = Examiner::new(grader, self.fingerprints, self.folder.store())?;
+        let mut planned = plan.work.iter().peekable();
+        let submissions = ledger.submissions.iter_mut();
+        let waiting =
+            submissions.filter_map(|(id, all)| Some((all, &planned.next_if(|it| it.0 == *id)?.1)));
+        let (waiting, done) = (Mutex::new(waiting), Mutex::new(0));
+        let next = || waiting.lock().expect("nothing panics under the lock").next();
+        let work = || {
+            while let Some((attempts, work)) = next() {
+                let graded = Vec::from_iter(
+                    work.iter().flat_map(|(at, parts)| examiner.grade(&mut attempts[*at], parts)),
+                );
+                let newest = work
+                    .iter()
+                    .map(|(at, _)| &attempts[*at])
+                    .max_by_key(|it| (it.last_batch, it.instant()));
+                let attempt = newest.or(attempts.last()).expect("a submission has an attempt");
+                let score = |part: &Part| {
+                    let folder = &attempt
+                        .verdicts
+                        .get(&part.name)
+                        .filter(|_| !attempt.faults.contains_key(&part.name))?
+                        .folder;
+                    graded
+                        .iter()
+                        .find(|it| it.0 == *folder)
+                        .map(|it| it.1)
+                        .or_else(|| plan.scores.of_part(attempt, part))
+                };
+                let (parts, fresh_parts) = (
+                    self.selection.parts.iter().map(score).collect(),
+                    graded.iter().filter(|it| it.2).count(),
+                );
+                let mut count = done.lock().expect("nothing panics under the lock");
+                *count += 1;
+                tell(Graded { attempt, parts, fresh_parts, count: *count, total: plan.work.len() });
+            }
+        };
+        // A student for each job keeps the grader busy, and holds few submissions in memory.
+        thread::scope(|scope| (0..grader.jobs()).for_each(|_| _ = scope.spawn(work)));
+        Ok(())
     }
 }
 
-fn rescored(report: &Report, part: &Part) -> Option<PartReport> {
-    report.parts.iter().find(|it| it.name == part.name)?.clone().rescored(part)
-}
-
-/// Makes a panic an error, so that a bug that one submission meets does not stop the class.
-fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    outcome.unwrap_or_else(|_| Err(anyhow!("the grader panicked")))
+impl Plan<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.work.is_empty()
+    }
 }

@@ -14,7 +14,7 @@ pub fn csv(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> 
 }
 
 /// Puts a `'` before whatever a spreadsheet would run. Some split cells at semicolons too.
-fn as_text(cell: &str) -> String {
+pub fn as_text(cell: &str) -> String {
     let is_formula = |piece: &str| {
         let start = piece.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
         start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
@@ -74,9 +74,9 @@ impl Table {
         Ok(Self { encoding, preamble, delimiter, rows: split(body, delimiter)? })
     }
 
-    /// How many rows it has, blank ones included.
-    pub fn height(&self) -> usize {
-        self.rows.len()
+    /// The cells of each row, blank ones included.
+    pub fn rows(&self) -> impl Iterator<Item = Vec<String>> {
+        (0..self.rows.len()).map(|row| self.row(row))
     }
 
     /// The cells of a row, without their quotes and outer spaces.
@@ -106,6 +106,25 @@ impl Table {
                 cells.insert(column, String::new());
             }
         }
+    }
+
+    /// Drops the rows above `top`, and every column but these.
+    pub fn keep_only(&mut self, top: usize, columns: &[usize]) {
+        self.rows.drain(..top);
+        for RawRow { cells, .. } in self.rows.iter_mut().filter(|row| row.cells.len() > 1) {
+            *cells = columns.iter().map(|&it| cells.get(it).cloned().unwrap_or_default()).collect();
+        }
+    }
+
+    /// Adds an empty row at the end, and gives its number.
+    pub fn push_row(&mut self, width: usize) -> usize {
+        let mut line_ends = self.rows.iter().map(|row| row.line_end.clone());
+        let line_end = line_ends.find(|it| !it.is_empty()).unwrap_or_else(|| "\n".to_owned());
+        if let Some(last) = self.rows.last_mut().filter(|last| last.line_end.is_empty()) {
+            last.line_end.clone_from(&line_end);
+        }
+        self.rows.push(RawRow { cells: vec![String::new(); width], line_end });
+        self.rows.len() - 1
     }
 
     /// The file, in the encoding that it came in.

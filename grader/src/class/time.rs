@@ -1,9 +1,54 @@
-//! Reads the times that an instructor types, and those that a gradebook holds.
+//! When work came, and the times that an instructor types.
 
 use anyhow::{Context, Result};
 use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, Zoned, fmt::temporal::Pieces};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+/// When something was handed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moment {
+    /// The export gives the time with its zone.
+    Exact(Timestamp),
+    /// The export gives the time on a clock whose zone it does not name.
+    Local(DateTime),
+}
+
+impl Moment {
+    /// The instant, if a clock without a zone is in `zone`.
+    pub(super) fn in_zone(self, zone: &TimeZone) -> Timestamp {
+        match self {
+            Self::Exact(time) => time,
+            Self::Local(time) => zone.to_timestamp(time).unwrap_or(Timestamp::MAX),
+        }
+    }
+
+    /// In RFC 3339, without the zone if there is none.
+    pub(super) fn text(self) -> String {
+        match self {
+            Self::Exact(time) => time.to_string(),
+            Self::Local(time) => time.to_string(),
+        }
+    }
+
+    /// Reads what [`text`](Self::text) wrote.
+    pub(super) fn read(text: &str) -> Option<Self> {
+        text.parse().map(Self::Exact).or_else(|_| text.parse().map(Self::Local)).ok()
+    }
+}
+
+impl Serialize for Moment {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(&self.text())
+    }
+}
+
+impl<'de> Deserialize<'de> for Moment {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Self::read(&String::deserialize(from)?).ok_or_else(|| de::Error::custom("it is not a time"))
+    }
+}
 
 const EXAMPLES: &str =
     "2027-03-05T23:59:00-05:00, \"2027-03-05 23:59 America/New_York\" or 2027-03-05";
@@ -38,13 +83,6 @@ pub fn parse(text: &str, zone: &TimeZone) -> Result<Zoned> {
         }
     };
     read().ok().with_context(|| format!("`{text}` is not a time. Write it as {EXAMPLES}."))
-}
-
-/// A time as Moodle's worksheet writes it in English, on a clock whose zone it does not name.
-pub fn from_worksheet(text: &str) -> Option<DateTime> {
-    let formats = ["%A, %d %B %Y, %I:%M %p", "%A, %B %d, %Y, %I:%M %p", "%A, %d %B %Y, %H:%M"];
-    let text = text.trim().replace(['\u{a0}', '\u{202f}'], " ");
-    formats.iter().find_map(|format| DateTime::strptime(format, &text).ok())
 }
 
 /// How many days of 24 hours, or parts of one, `time` is after `due`.
@@ -84,13 +122,6 @@ mod tests {
         #[values("3/5/2027", "friday", "2027-02-30", "2027-03-05 11:59 pm", "")] text: &str,
     ) {
         assert!(parse(text, &TimeZone::UTC).unwrap_err().to_string().contains("is not a time"));
-    }
-
-    #[test]
-    fn a_worksheets_time_is_read() {
-        let time = from_worksheet("Friday, 5 March 2027, 10:22 PM").unwrap();
-        assert_eq!(time.to_string(), "2027-03-05T22:22:00");
-        assert_eq!(from_worksheet("-"), None);
     }
 
     #[test]

@@ -1,28 +1,35 @@
 //! `synclab class` and `synclab merge`.
 
+mod course;
+
 use super::Exit;
-use crate::class::results::{self, Results};
-use crate::class::roster::{Entry, Layout, Roster};
-use crate::class::{self, Class, Done, Folder, Gradebook, RuleArgs, Rules, Shard};
+use crate::class::fingerprint::Fingerprints;
+use crate::class::intake::{Entry, Export, Layout};
+use crate::class::ledger::{Head, Ledger, rubric_text};
+use crate::class::run::{Batch, Graded, Run};
+use crate::class::{self, Folder, RuleArgs, Rules, SettleArgs, Shard, output};
 use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::{self, PathBuf};
 use std::time::Instant;
 use synclab_core::command::official::OfficialArgs;
-use synclab_core::course::{Selection, inventory};
+use synclab_core::course::{Points, Selection, inventory};
 use synclab_core::files;
 use synclab_core::pipeline::{Grader, Progress, Setup};
 
-/// How many of the broken promises the terminal shows.
-const SHOWN_PROMISES: usize = 10;
-
 /// The arguments of `synclab class`.
 #[derive(Debug, Args)]
-#[command(after_help = "Exit status: 0 everyone has a grade, 2 someone has none.")]
+#[command(
+    after_help = "Exit status: 0 every grade is known or held, 2 something could not be graded."
+)]
 pub struct ClassArgs {
-    /// A folder or archive of submissions, or a platform's export as it is
+    /// A folder or archive of submissions, or a platform's export as it is. Leave it out to bring
+    /// the tables up to date with the policy, the marks and the flags
+    #[arg(default_value = "", hide_default_value = true, value_parser = OsStringValueParser::new().map(PathBuf::from))]
     pub dir: PathBuf,
     /// Write grades.csv and the reports here, and keep what earlier runs graded
     #[arg(long, value_name = "OUT")]
@@ -30,6 +37,8 @@ pub struct ClassArgs {
     /// The roster and the deadline.
     #[command(flatten)]
     pub rules: RuleArgs,
+    #[command(flatten)]
+    settle: SettleArgs,
     /// Which platform named the submissions [default: tell from their names]
     #[arg(long, value_name = "PLATFORM")]
     pub layout: Option<Layout>,
@@ -45,7 +54,7 @@ pub struct ClassArgs {
     /// Grade only this part (may be repeated)
     #[arg(long = "part", value_name = "NAME")]
     pub parts: Vec<String>,
-    /// Take the points from another rubric
+    /// Take the points from another rubric, in this run and later ones
     #[arg(long, value_name = "FILE")]
     pub rubric: Option<PathBuf>,
     /// Builds and checks to run at once [default: one a core]
@@ -68,62 +77,111 @@ pub struct MergeArgs {
     /// The roster and the deadline, if the shards were not given them.
     #[command(flatten)]
     pub rules: RuleArgs,
+    #[command(flatten)]
+    settle: SettleArgs,
 }
 
 pub(super) fn run(arguments: &ClassArgs) -> Result<Exit> {
-    let ClassArgs { out, setup, .. } = arguments;
+    let ClassArgs { dir, out, setup, replace, .. } = arguments;
     // Whatever can be wrong with the arguments shows before anything slow begins.
-    let course = setup.course(arguments.rubric.as_deref())?;
+    const CANNOT_ADD: &str = "cannot add to the earlier results. --replace goes on without them";
+    let head = Head::read(out)
+        .or_else(|why| if *replace { Ok(None) } else { Err(why.context(CANNOT_ADD)) })?;
+    let export = (!dir.as_os_str().is_empty()).then(|| find_submissions(arguments)).transpose()?;
+    let needs_a_batch =
+        head.is_none() || *replace || arguments.shard.is_some() || !arguments.students.is_empty();
+    ensure!(
+        export.is_some() || !needs_a_batch,
+        "name the submissions to grade, as in `synclab class submissions.zip --out {}`",
+        out.display()
+    );
+    let mut settings = head.unwrap_or_default().settings;
+    let course = course::settle(
+        &mut settings,
+        setup,
+        arguments.rubric.as_deref(),
+        !arguments.parts.is_empty(),
+    )?;
     let asked = Selection::new(&course.rubric, &arguments.parts, &[])?;
     inventory::warn_of_missing_rows(&course, &asked.names());
-    let roster = find_submissions(arguments)?;
-    let (rules, confined) = (Rules::read(&arguments.rules, &[out])?, setup.confines()?);
+
+    // A run over some of the parts keeps the other columns of the table, and so does one over nobody.
+    let (earlier, mut names) = (settings.parts()?, asked.names());
+    if export.is_none()
+        && arguments.parts.is_empty()
+        && arguments.rubric.is_none()
+        && settings.is_partial
+    {
+        names.clear();
+    }
+    names.extend(earlier.iter().filter(|_| !replace).map(|part| part.name.as_str()));
+    let selection = Selection::new(&course.rubric, &[], &[])?.only(&names);
+    settings.is_partial = selection.parts.len() < course.rubric.enabled().count();
+    if !earlier.is_empty() && settings.points != rubric_text(&selection.parts) {
+        eprintln!(
+            "The parts or the points have changed since the last run. Everybody gets the new ones."
+        );
+    }
+    let rules = Rules::new(settings, &arguments.rules, &arguments.settle, Some(out))?;
+    let confined = export.as_ref().map(|_| setup.confines()).transpose()?;
+
     let folder = Folder::claim(out)?;
-    let earlier = if arguments.replace { Ok(None) } else { folder.earlier() };
-    let earlier =
-        earlier.context("cannot add to the earlier results. --replace goes on without them")?;
-
-    // A run over some of the parts keeps the other columns of the table.
-    let everything = Selection::new(&course.rubric, &[], &[])?;
-    let mut left_alone = everything.names();
-    left_alone.retain(|part| {
-        !asked.names().contains(part)
-            && earlier.iter().any(|book| book.parts.iter().any(|it| it == part))
-    });
-    let selection = everything.only(&[asked.names(), left_alone.clone()].concat());
-
-    let setup = Setup { confined, seed: None, jobs: arguments.jobs };
-    let grader = Grader::set_up(course, setup, &Progress::on_stderr())?;
-    eprintln!("Found {} submissions ({:?} layout).", roster.entries.len(), roster.layout);
-    rules.describe().iter().for_each(|line| eprintln!("{line}"));
-    let class = Class::new(&grader, &selection, &folder)?.by_rules(&rules);
-    let (class, start) = (class.adding_to(earlier.as_ref(), left_alone), Instant::now());
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
-    let students = shard.pick(&roster.entries).map(|entry| entry.id.as_str());
-    let students = students.chain(earlier.iter().flat_map(|book| &book.rows).map(|row| &*row.id));
-    if let Some(copy) = folder.keep_grades(&students.collect(), &selection.names())? {
+    let given = export.iter().flat_map(|it| shard.pick(&it.entries)).map(|entry| entry.id.as_str());
+    let given = HashSet::from_iter(given);
+    let mut ledger = match replace {
+        true => start_afresh(&folder, &given, &selection)?,
+        false => folder.ledger().context(CANNOT_ADD)?,
+    };
+    export.iter().for_each(|it| {
+        eprintln!("Found {} submissions ({:?} layout).", it.entries.len(), it.layout)
+    });
+    rules.describe().iter().for_each(|line| eprintln!("{line}"));
+    let fingerprints = &Fingerprints::new(&course, &selection)?;
+    let run = Run {
+        folder: &folder,
+        course: &course,
+        selection: &selection,
+        fingerprints,
+        rules: &rules,
+    };
+    let path = path::absolute(dir).unwrap_or_default().display().to_string();
+    run.take_in(&mut ledger, export.as_ref().map(|export| Batch { export, path, shard }).as_ref())?;
+    let plan = run.plan(&ledger, &given, &asked.names())?;
+    folder.begin()?;
+    if !plan.is_empty() {
+        let confined = confined.map_or_else(|| setup.confines(), Ok)?;
+        let setup = Setup { confined, seed: None, jobs: arguments.jobs };
+        let (grader, start) =
+            (Grader::set_up(course.clone(), setup, &Progress::on_stderr())?, Instant::now());
+        run.grade(&mut ledger, &plan, &grader, |graded| tell(&graded, start))?;
+    }
+    conclude(&folder, ledger, &rules)
+}
+
+/// An empty ledger, for `--replace`. It still knows what the grades have been.
+fn start_afresh(folder: &Folder, given: &HashSet<&str>, selection: &Selection) -> Result<Ledger> {
+    if let Some(copy) = folder.keep_grades(given, &selection.names())? {
         eprintln!(
             "The last run had other students or parts. Its grades are in {}.",
             copy.display()
         );
     }
-    folder.begin()?;
-    rules.remember(&folder)?;
-    let book = class.grade(&roster, shard, |done| {
-        let Done { row, fresh_parts, count, total } = done;
-        let result = match (row.score, fresh_parts) {
-            (None, _) => "not graded".to_owned(),
-            (Some(score), 0) => format!("{score} (unchanged)"),
-            (Some(score), 1) => format!("{score} (graded 1 part)"),
-            (Some(score), parts) => format!("{score} (graded {parts} parts)"),
-        };
-        let (minutes, seconds) = (start.elapsed().as_secs() / 60, start.elapsed().as_secs() % 60);
-        eprintln!("[{count}/{total} {minutes}:{seconds:02}] {}: {result}", row.id);
-    });
-    conclude(&folder, &book, &rules, out)
+    Ok(Ledger { past_grades: folder.ledger().unwrap_or_default().past_grades, ..Ledger::default() })
 }
 
-fn find_submissions(arguments: &ClassArgs) -> Result<Roster> {
+fn tell(Graded { attempt, parts, fresh_parts, count, total }: &Graded, start: Instant) {
+    let result = match (parts.iter().copied().sum::<Option<Points>>(), fresh_parts) {
+        (None, _) => "not graded".to_owned(),
+        (Some(score), 0) => format!("{score} (unchanged)"),
+        (Some(score), 1) => format!("{score} (graded 1 part)"),
+        (Some(score), parts) => format!("{score} (graded {parts} parts)"),
+    };
+    let (minutes, seconds) = (start.elapsed().as_secs() / 60, start.elapsed().as_secs() % 60);
+    eprintln!("[{count}/{total} {minutes}:{seconds:02}] {}: {result}", attempt.sender.id);
+}
+
+fn find_submissions(arguments: &ClassArgs) -> Result<Export> {
     let ClassArgs { dir, out, students, .. } = arguments;
     ensure!(
         !files::is_within(out, dir),
@@ -131,72 +189,32 @@ fn find_submissions(arguments: &ClassArgs) -> Result<Roster> {
         out.display(),
         dir.display()
     );
-    let mut roster = Roster::discover_as(dir, arguments.layout)?;
-    roster.ignored.iter().for_each(|file| eprintln!("ignored: {file} is in no submission"));
-    ensure!(!roster.entries.is_empty(), "{} holds no folder or zip to grade", dir.display());
+    let mut export = Export::discover_as(dir, arguments.layout)?;
+    export.ignored.iter().for_each(|file| eprintln!("ignored: {file} is in no submission"));
+    ensure!(!export.entries.is_empty(), "{} holds no folder or zip to grade", dir.display());
 
     let is = |entry: &Entry, student: &String| {
         let members = entry.key.split("; ").chain(entry.name.split("; "));
         members.chain([&*entry.id]).any(|it| it.eq_ignore_ascii_case(student))
     };
     for student in students {
-        let is_known = roster.entries.iter().any(|entry| is(entry, student));
+        let is_known = export.entries.iter().any(|entry| is(entry, student));
         ensure!(is_known, "no submission in {} has the key or name `{student}`", dir.display());
     }
-    roster.entries.retain(|entry| students.is_empty() || students.iter().any(|it| is(entry, it)));
-    Ok(roster)
+    export.entries.retain(|entry| students.is_empty() || students.iter().any(|it| is(entry, it)));
+    Ok(export)
 }
 
 pub(super) fn merge(arguments: &MergeArgs) -> Result<Exit> {
-    let MergeArgs { shards, out, rules } = arguments;
-    let folders = Vec::from_iter([out].into_iter().chain(shards).map(PathBuf::as_path));
-    let rules = Rules::read(rules, &folders)?;
-    let (folder, book) = class::merge(shards, out)?;
+    let MergeArgs { shards, out, rules, settle } = arguments;
+    let (folder, ledger, rules) = class::merge::join(shards, out, rules, settle)?;
     rules.describe().iter().for_each(|line| eprintln!("{line}"));
-    rules.remember(&folder)?;
-    conclude(&folder, &book, &rules, out)
+    conclude(&folder, ledger, &rules)
 }
 
 /// Writes the tables, and prints what the instructor should know first.
-fn conclude(folder: &Folder, book: &Gradebook, rules: &Rules, out: &Path) -> Result<Exit> {
-    let Results { promises, finals, copies, .. } = results::write(folder, book, rules)?;
-    let mut text = String::new();
-    if !promises.is_empty() {
-        text += "\nThe promises broken most:\n";
-    }
-    for promise in promises.iter().take(SHOWN_PROMISES) {
-        let (share, cause) =
-            (format!("{} of {}", promise.broken, promise.tried), promise.usual_cause());
-        text += &format!("{share:>12}  {} ({cause})\n", promise.check);
-    }
-    for line in finals.lines.iter().filter(|line| !line.notes.is_empty()) {
-        let heading = if line.status(book) == "error" { "NOT GRADED:" } else { "look at" };
-        text += &format!("\n{heading} {}\n", line.who());
-        line.notes.iter().flat_map(|note| note.lines()).for_each(|l| text += &format!("  {l}\n"));
-    }
-    if !copies.is_empty() {
-        text += "\nSome parts are the same but for layout and comments. summary.html lists them.\n";
-    }
-    finals.warnings.iter().for_each(|warning| text += &format!("\nWARNING: {warning}\n"));
-
-    let count = |status| finals.lines.iter().filter(|line| line.status(book) == status).count();
-    let (total, graded) = (book.rows.len(), book.rows.len() - book.ungraded().count());
-    text +=
-        &format!("\nGraded {graded} of {total}. See {}.\n", out.join(results::GRADES).display());
-    if rules.has_roster() && book.shard == Shard::WHOLE {
-        let filled = finals.lines.iter().filter(|it| it.person.is_some() && it.grade.is_some());
-        let left_over = finals.lines.iter().filter(|line| line.person.is_none()).count();
-        text += &format!(
-            "Grades in {}: {}. Handed in nothing: {}. Submissions that count for nobody: {left_over}.\n",
-            out.join(results::IMPORT).display(),
-            filled.count(),
-            count("missing"),
-        );
-    }
-    if let Some(history) = folder.history() {
-        text += &format!("What this run replaced is in {}.\n", history.display());
-    }
-    anstream::print!("{text}");
-    let is_complete = book.is_complete() && count("error") == 0;
-    Ok(if is_complete { Exit::Success } else { Exit::CouldNotGrade })
+fn conclude(folder: &Folder, mut ledger: Ledger, rules: &Rules) -> Result<Exit> {
+    let conclusion = output::write(folder, &mut ledger, rules)?;
+    anstream::print!("{}", conclusion.text);
+    Ok(if conclusion.is_complete { Exit::Success } else { Exit::CouldNotGrade })
 }

@@ -141,7 +141,12 @@ impl<'a> SavedGrades<'a> {
     }
 
     /// A hash of all that decides which of `part`'s checks pass.
-    fn fingerprint(&self, part: &Part, submission: &Submission, filtered: bool) -> Result<String> {
+    pub fn fingerprint(
+        &self,
+        part: &Part,
+        submission: &Submission,
+        filtered: bool,
+    ) -> Result<String> {
         let course = &self.grader.course;
         let hidden = course.hidden.as_ref().map(|it| (it.seed, it.again.get(&part.name)));
         let rows = Vec::from_iter(part.checks.iter().map(|check| (&check.name, check.safety)));

@@ -43,7 +43,8 @@ pub fn of(search: &Search, parts: &[&str]) -> Result<Submission, ReadError> {
     }
     submission.answers = choose(ANSWERS, Wanted::Answers, &answers)?;
     if !superseded.is_empty() {
-        notes.push(format!("A newer attempt replaces {}.", superseded.join(", ")));
+        submission.routine = Some(format!("A newer attempt replaces {}.", superseded.join(", ")));
+        notes.extend(submission.routine.clone());
     }
 
     let has_work = parts.iter().any(|part| !not_started.contains(part));

@@ -2,6 +2,8 @@
 
 #![cfg_attr(not(feature = "complete"), allow(dead_code))]
 
+#[cfg(feature = "complete")]
+mod gzip;
 mod metered;
 #[cfg(feature = "complete")]
 mod tars;
@@ -113,7 +115,7 @@ fn open_either(mut source: Box<dyn Source>, index: &mut Index) -> Result<Box<dyn
     source.by_ref().take(tars::BLOCK).read_to_end(&mut head)?;
     source.rewind()?;
     match head[..] {
-        [0x1f, 0x8b, ..] => tars::open(Box::new(flate2::read::GzDecoder::new(source)), index),
+        [0x1f, 0x8b, ..] => tars::open(Box::new(gzip::Members::new(source)), index),
         _ if tars::is_header(&head) => tars::open(source, index),
         _ => zips::open(source, index),
     }

@@ -1,8 +1,10 @@
 //! Folders on disk and folders in archives, seen as one tree that is listed only where it is visited.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::str::Utf8Chunk;
 use std::sync::Arc;
 
 use tempfile::SpooledTempFile;
@@ -99,7 +101,7 @@ impl Node {
         let child = |entry: io::Result<fs::DirEntry>| {
             let entry = entry?;
             let (name, kind) = (entry.file_name(), kind_of(entry.file_type()?));
-            Ok(self.child(&name.to_string_lossy(), kind, Storage::Disk(entry.path())))
+            Ok(self.child(&name_of(&name), kind, Storage::Disk(entry.path())))
         };
         fs::read_dir(path)?.map(child).collect()
     }
@@ -164,6 +166,17 @@ impl Node {
         let shown = if self.shown.is_empty() { "." } else { &self.shown };
         ReadError::Unreadable(format!("{shown}: {error}"))
     }
+}
+
+/// `name` with `%` and its value for each byte that is not UTF-8, so that two names stay two.
+fn name_of(name: &OsStr) -> String {
+    let piece = |chunk: Utf8Chunk| {
+        chunk
+            .invalid()
+            .iter()
+            .fold(chunk.valid().to_owned(), |text, byte| format!("{text}%{byte:02X}"))
+    };
+    name.as_encoded_bytes().utf8_chunks().map(piece).collect()
 }
 
 fn kind_of(file_type: fs::FileType) -> NodeKind {

@@ -1,213 +1,143 @@
-//! A class, as each platform exports it.
+//! Each platform's file, matched and filled in.
 
-#[path = "../../../core/src/submission/fixtures.rs"]
-#[allow(dead_code)]
-mod fixtures;
-
-mod doubt;
-mod generated;
-mod gradescope;
-mod platforms;
-
-use super::entry::file_name;
-use super::gradescope::METADATA;
-use super::*;
-use ::zip::write::SimpleFileOptions;
-use ::zip::{CompressionMethod, ZipWriter};
-use fixtures::{PARTS, STUB, folder, gzip, tar, text, zip};
+use super::{Cell, Format, Roster};
+use crate::class::attempt::Layout::{self, *};
+use crate::class::attempt::Sender;
 use rstest::rstest;
-use std::io::{Cursor, Write};
-use synclab_core::submission::{ReadError, Submission};
+use synclab_core::course::Points;
 
-/// The class in a folder of `files`, which lasts as long as the first value is kept.
-fn discover(files: &[(&str, impl AsRef<[u8]>)]) -> (tempfile::TempDir, Roster) {
-    let class = folder(files);
-    let roster = Roster::discover(class.path()).unwrap();
-    (class, roster)
+// In each, `§` marks where the second student's grade belongs.
+const CANVAS: &str =
+    "Student,ID,SIS User ID,SIS Login ID,Section,Lab 1 (7),Lab 2: synclab (8),Final Score
+    Points Possible,,,,,10.00,20.00,(read only)
+\"Ash, Ada\",101,0202,aa1,A,9.00,,90
+\"Bölt, Bo\",202,0303,bb2,A,8.00,§,80
+";
+const MOODLE: &str = "\u{feff}Identifier,\"Full name\",Status,Group,Grade,\"Maximum Grade\"\r
+\"Participant 101\",\"Ada Ash\",Submitted,\"Team 1\",,20.00\r
+\"Participant 202\",\"Bo Bölt\",Submitted,\"Team 2\",§,20.00\r
+";
+const GERMAN_MOODLE: &str =
+    "ID;Vollständiger Name;Status;Bewertung;Bestwertung;Änderbar;Zuletzt geändert
+Teilnehmer/in101;Ada Ash;Abgegeben;;20,00;Ja;-
+Teilnehmer/in202;Bo Bölt;Abgegeben;§;20,00;Ja;-
+";
+const BLACKBOARD: &str = "Last Name\tFirst Name\tUsername\tStudent ID\tTotal [Total Pts: up to 20 Score] |1\tLab [Total Pts: 20 Score] |2
+Ash\tAda\taa1\t202\t\t
+Bölt\tBo\tbb2\t303\t\t§";
+const BRIGHTSPACE: &str = "OrgDefinedId,Username,Last Name,First Name,synclab Points Grade <Numeric MaxPoints:20>,End-of-Line Indicator
+#202,#aa1,Ash,Ada,,#
+#303,#bb2,Bölt,Bo,§,#
+";
+const PLAIN: &str =
+    "name,email,team,grade\nAda Ash,aa1@u.example,red,\nBo Bölt,bb2@u.example,blue,§\n";
+
+fn read(text: &str) -> Roster {
+    Roster::parse(text.replace('§', "").as_bytes(), None, None).unwrap()
 }
 
-/// Checks each entry's name, key and mutex, with the export unpacked, zipped and wrapped.
-#[track_caller]
-fn assert_class(files: &[(&str, &[u8])], layout: Layout, expected: &[(&str, &str, Option<&str>)]) {
-    let paths: Vec<_> = files.iter().map(|(path, _)| format!("export/{path}")).collect();
-    let wrapped = paths.iter().zip(files).map(|(path, (_, bytes))| (path.as_str(), *bytes));
-    let zips = folder(&[("flat.zip", zip(files)), ("wrapped.zip", zip(&Vec::from_iter(wrapped)))]);
-    let unpacked = folder(files);
-    for path in [unpacked.path(), &zips.path().join("flat.zip"), &zips.path().join("wrapped.zip")] {
-        let roster = Roster::discover(path).unwrap();
-        assert_eq!((roster.layout, roster.entries.len()), (layout, expected.len()), "{path:?}");
-        for (entry, expected) in roster.entries.iter().zip(expected) {
-            let submission = entry.read(PARTS).unwrap();
-            assert_eq!((&*entry.name, &*entry.key, text(&submission, "mutex")), *expected);
-        }
-    }
+fn filled(roster: &Roster) -> String {
+    let [grade, max] = [7.5, 20.0].map(|it| Points::try_from(it).unwrap());
+    String::from_utf8(roster.import_file([(1, Cell::Grade(grade))].into_iter(), max)).unwrap()
 }
 
-#[test]
-fn a_plain_class_has_a_folder_or_zip_for_each_student() {
-    let zipped = zip(&[("lab/src/mutex.rs", "b")]);
-    let files: [(_, &[u8]); 5] = [
-        ("a/src/mutex.rs", b"a"),
-        ("b.zip", &zipped),
-        ("b/mutex.rs", b"b"),
-        ("Ç d/notes.txt", b""),
-        ("__MACOSX/a/src/mutex.rs", b""),
-    ];
-    let expected = [("a", "a", Some("a")), ("b", "b", Some("b")), ("Ç d", "Ç d", None)];
-    assert_class(&files, Layout::Plain, &expected);
+fn owners(roster: &str, layout: Layout, name: &str, key: &str) -> Vec<usize> {
+    let sender =
+        Sender { name: name.into(), key: key.into(), layout: Some(layout), ..Sender::default() };
+    let owners = read(roster).owners(&sender);
+    assert!(!owners.people.is_empty() || owners.doubt.is_some());
+    Vec::from_iter(owners.people)
 }
 
 #[rstest]
-#[case("lab_2_1_a", "lab_2_1_b")]
-#[case("lab_3_1234_a", "lab_3_1235_b")]
-#[case("a_2026_03_15", "b_2026_03_16")]
-fn names_that_only_resemble_canvas_stay_apart(#[case] one: &str, #[case] other: &str) {
-    let (a, b) = (zip(&[("mutex.rs", "a")]), zip(&[("mutex.rs", "b")]));
-    let files: [(&str, &[u8]); 2] = [(&format!("{one}.zip"), &a), (&format!("{other}.zip"), &b)];
-    assert_class(&files, Layout::Plain, &[(one, one, Some("a")), (other, other, Some("b"))]);
+#[case(MOODLE, "7.5", Some(20.0))]
+#[case(GERMAN_MOODLE, "7,5", Some(20.0))]
+#[case(PLAIN, "7.5", None)]
+#[case("identifier,name,grade\naa123,Ada Ash,\nbb123,Bo Bölt,§\n", "7.5", None)]
+#[case(&format!("{MOODLE}Total,,,,,\n"), "7.5", Some(20.0))]
+fn only_the_grade_is_filled_in(#[case] file: &str, #[case] grade: &str, #[case] max: Option<f64>) {
+    let roster = read(file);
+    assert_eq!((roster.people.len(), roster.maximum()), (2, max));
+    assert_eq!(filled(&roster), file.replace('§', grade));
 }
 
-#[test]
-fn a_canvas_group_may_have_underscores_in_its_name() {
-    let files: [(_, &[u8]); 2] =
-        [("team_a_11_901_mutex.rs", b"a"), ("team_b_late_12_902_mutex.rs", b"b")];
-    let expected = [("team_a", "11", Some("a")), ("team_b", "12", Some("b"))];
-    assert_class(&files, Layout::Canvas, &expected);
-}
-
-#[test]
-fn a_students_litter_counts_no_more_in_the_classs_zip_than_outside_it() {
-    let mut upload = ZipWriter::new(Cursor::new(Vec::new()));
-    let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-    let litter = vec![0; synclab_core::submission::MAX_UNPACKED_BYTES as usize];
-    for (name, bytes) in [("src/mutex.rs", &b"a"[..]), ("target/big", &litter)] {
-        upload.start_file(name, stored).unwrap();
-        upload.write_all(bytes).unwrap();
-    }
-    let mut class = ZipWriter::new(Cursor::new(Vec::new()));
-    class.start_file("a_11_901_lab.zip", stored).unwrap();
-    class.write_all(upload.finish().unwrap().get_ref()).unwrap();
-    let dir = folder(&[("class.zip", class.finish().unwrap().into_inner())]);
-    let roster = Roster::discover(&dir.path().join("class.zip")).unwrap();
-    assert_eq!(text(&roster.entries[0].read(PARTS).unwrap(), "mutex"), Some("a"));
-}
-
-#[test]
-fn damage_to_the_classs_zip_is_no_students_fault() {
-    let mut class = zip(&[("a/mutex.rs", "a".repeat(999)), ("b/mutex.rs", "b".into())]);
-    let name = class.windows(10).position(|bytes| bytes == b"a/mutex.rs").unwrap();
-    class[name + 12] ^= 0xFF;
-    let roster = Roster::discover(&folder(&[("c.zip", class)]).path().join("c.zip")).unwrap();
-    let error = roster.entries[0].read(PARTS).unwrap_err();
-    assert!(matches!(error.downcast_ref(), Some(ReadError::Unreadable(_))), "{error}");
-    assert_eq!(text(&roster.entries[1].read(PARTS).unwrap(), "mutex"), Some("b"));
-}
-
-#[test]
-fn one_students_odd_file_name_does_not_stop_the_class() {
-    let discover = |odd| {
-        let class = zip(&[("a/mutex.rs", "a"), (odd, ""), ("b/mutex.rs", "b")]);
-        Roster::discover(&folder(&[("c.zip", class)]).path().join("c.zip"))
-    };
-    assert_eq!(discover("a/..\\notes.txt").unwrap().entries.len(), 2);
-    assert!(discover("../notes.txt").is_err());
-}
-
-#[test]
-fn a_canvas_export_is_grouped_by_user() {
-    let zipped = zip(&[("src/mutex.rs", "b")]);
-    let files: [(_, &[u8]); 5] = [
-        ("doejane_11_901_mutex-1.rs", b"a"),
-        ("doejane_11_902_rwlock.rs", b""),
-        ("doejane_LATE_12_903_my_lab.zip", &zipped),
-        ("roerichard_13_link.html", b""),
-        ("LATE_anon_x7Kq2_904_mutex.rs", b"c"),
-    ];
-    let expected = [
-        ("anon", "x7Kq2", Some("c")),
-        ("doejane", "11", Some("a")),
-        ("doejane", "12", Some("b")),
-        ("roerichard", "13", None),
-    ];
-    assert_class(&files, Layout::Canvas, &expected);
-    let roster = Roster::discover(folder(&files).path()).unwrap();
-    let late: Vec<_> = roster.entries.iter().map(|entry| entry.is_late).collect();
-    assert_eq!(late, [true, false, true, false]);
-}
-
-#[test]
-fn a_moodle_export_is_read_with_or_without_folders() {
-    let zipped = zip(&[("src/mutex.rs", "b")]);
-    let files: [(_, &[u8]); 4] = [
-        ("A One_7_assignsubmission_file/mutex.rs", b"a"),
-        ("A One_7_assignsubmission_onlinetext/onlinetext.html", b""),
-        ("B Twö_8_assignsubmission_file_/lab.zip", &zipped),
-        ("C_Three_9_assignsubmission_file_mutex.rs", b"c"),
-    ];
-    let expected =
-        [("A One", "7", Some("a")), ("B Twö", "8", Some("b")), ("C_Three", "9", Some("c"))];
-    assert_class(&files, Layout::Moodle, &expected);
-}
-
-#[test]
-fn a_gradescope_export_takes_its_names_from_the_metadata() {
-    let metadata = "---
-submission_1:
-  :submitters:
-  - :name: A One
-    :sid: '007'
-    :email: a@example.com
-  :history:
-  - :submitters:
-    - :name: Earlier
-submission_2:
-  :results: { tests: [{ name: x }] }
-  :submitters:
-  - { ':name': B Two, ':sid': 8 }
-  - :name: C Three
-    :sid:
-    :email: c@example.com
+const CANVAS_IMPORT: &str = "Student,ID,SIS User ID,SIS Login ID,Section,Lab 2: synclab (8)
+    Points Possible,,,,,20.00
+\"Ash, Ada\",101,0202,aa1,A,
+\"Bölt, Bo\",202,0303,bb2,A,7.5
 ";
-    let files: [(_, &[u8]); 4] = [
-        ("submission_1/src/mutex.rs", b"a"),
-        ("submission_2/mutex.rs", b"b"),
-        ("submission_3/mutex.rs", b"c"),
-        (METADATA, metadata.as_bytes()),
-    ];
-    let expected = [
-        ("A One", "007", Some("a")),
-        ("B Two; C Three", "8; c@example.com", Some("b")),
-        ("submission_3", "submission_3", Some("c")),
-    ];
-    assert_class(&files, Layout::Gradescope, &expected);
+
+#[rstest]
+#[case::canvas(CANVAS, CANVAS_IMPORT)]
+#[case::under_a_title(&format!("Spring, lab 2\n\nCourse:,OS\n{CANVAS}"), CANVAS_IMPORT)]
+#[case::beside_a_group_of_assignments(&CANVAS.replace("Final Score", "User Programs Final Score"), CANVAS_IMPORT)]
+#[case::in_a_new_column(&CANVAS.replace("synclab", "locks"), &CANVAS_IMPORT.replace("Lab 2: synclab (8)", "synclab").replace("20.00", "20"))]
+#[case::without_a_section(
+    "Student,ID,Lab (1)\nPoints Possible,,9\nAda,1,9\nBo,2,8\n",
+    "Student,ID,Section,synclab\nPoints Possible,,,20\nAda,1,,\nBo,2,,7.5\n"
+)]
+#[case::blackboard(
+    BLACKBOARD,
+    "Last Name\tFirst Name\tUsername\tStudent ID\tLab [Total Pts: 20 Score] |2\nAsh\tAda\taa1\t202\t\nBölt\tBo\tbb2\t303\t7.5"
+)]
+#[case::brightspace(
+    &BRIGHTSPACE.replace("synclab", "Quiz").replace("Ada,,", "Ada,3,"),
+    "OrgDefinedId,Username,synclab Points Grade,End-of-Line Indicator\n#202,#aa1,,#\n#303,#bb2,7.5,#\n"
+)]
+fn a_gradebook_comes_back_with_no_other_assignment(#[case] file: &str, #[case] expected: &str) {
+    assert_eq!(filled(&read(file)), expected);
 }
 
-#[test]
-fn a_class_of_one_is_not_taken_for_a_wrapper() {
-    let class = folder(&[("a/src/mutex.rs", "a"), ("a/tests/mutex.rs", "")]);
-    let roster = Roster::discover(class.path()).unwrap();
-    assert_eq!(Vec::from_iter(roster.entries.iter().map(|entry| &entry.id)), ["a"]);
-}
-
-#[test]
-fn nothing_is_dropped_silently() {
-    let class = folder(&[("a.zip", "damaged"), ("b.tar.xz", ""), ("notes.txt", "")]);
-    let roster = Roster::discover(class.path()).unwrap();
-    assert_eq!(roster.ignored, ["notes.txt"]);
-    assert_eq!(roster.entries.len(), 2);
-    for entry in roster.entries {
-        let error = entry.read(PARTS).unwrap_err();
-        assert!(matches!(error.downcast_ref(), Some(ReadError::Refused(_))), "{error}");
+#[rstest]
+#[case("Student,ID,Section,grade\nAda,1,A,\n", Format::Canvas)]
+#[case("Username,Name,Last Access\nada,Ada,today\n", Format::Blackboard)]
+#[case("a,b,c,d,e,f\nstudent1,Ada,,9.0,x,y\n", Format::Moodle)]
+fn a_format_that_is_in_doubt_is_asked_for(#[case] file: &str, #[case] format: Format) {
+    let error = Roster::parse(file.as_bytes(), None, None).err().unwrap().to_string();
+    assert!(
+        error.contains(&format!("`--roster-format {}` or `--roster-format plain`", format.name())),
+        "{error}"
+    );
+    for format in [format, Format::Plain] {
+        assert_eq!(Roster::parse(file.as_bytes(), Some(format), None).unwrap().format, format);
     }
+    assert!(Roster::parse(b"name\nAda\n", Some(format), None).is_err());
 }
 
-#[test]
-fn ids_are_distinct_file_names_on_any_disk() {
-    let labels = ["ab", "Ab", "a b", "a-b", "é", "è", "..", "", "con", "=1+1", "-rf"];
-    let ids = std::collections::BTreeSet::from(labels.map(file_name));
-    assert_eq!(ids.len(), labels.len());
-    for id in ids {
-        let is_safe = |c| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_' | '+');
-        assert!(id.chars().all(is_safe) && !id.starts_with(['-', '+']) && id != "con", "{id}");
-    }
+#[rstest]
+#[case("lab", "several columns")]
+#[case("quiz", "no column")]
+#[case("id", "cannot take the grades")]
+fn a_chosen_column_must_be_clear(#[case] column: &str, #[case] reason: &str) {
+    let error = Roster::parse(CANVAS.as_bytes(), None, Some(column)).err().unwrap();
+    assert!(error.to_string().contains(reason), "{error}");
+}
+
+#[rstest]
+#[case::canvas(CANVAS, Canvas, "boltbo", "202", &[1])]
+#[case::a_namesake_who_is_not_enrolled(CANVAS, Canvas, "boltbo", "999", &[])]
+#[case::moodle(MOODLE, Moodle, "Bo Bölt", "202", &[1])]
+#[case::in_german(GERMAN_MOODLE, Moodle, "Bo Bölt", "202", &[1])]
+#[case::a_team_with_a_participants_number(MOODLE, Moodle, "Team 2", "101", &[1])]
+#[case::a_team_that_the_roster_lacks(GERMAN_MOODLE, Moodle, "Team 2", "101", &[])]
+#[case::blackboard(BLACKBOARD, Blackboard, "bb2", "BB2", &[1])]
+#[case::a_number_that_is_anothers_id(BRIGHTSPACE, Brightspace, "Bo Bo\u{308}lt", "202", &[1])]
+#[case::canvas_with_a_plain_list(PLAIN, Canvas, "ashada", "101", &[0])]
+#[case::an_id_that_lost_its_zero(CANVAS, Gradescope, "B. Bolt", "303", &[1])]
+#[case::an_id_that_gained_one("id\n1.0\n2.0\n", Plain, "2", "2", &[1])]
+#[case::an_id_of_two_kinds(CANVAS, Gradescope, "Ada Ash", "202", &[0])]
+#[case::the_same_with_no_name_to_go_by(CANVAS, Plain, "202", "202", &[])]
+#[case::a_pair(CANVAS, Gradescope, "Ada Ash; Bo Bölt", "aa1; bb2@u.example", &[0, 1])]
+#[case::a_folder_named_by_login(PLAIN, Plain, "bb2", "bb2", &[1])]
+#[case::a_folder_named_by_team(PLAIN, Plain, "red", "red", &[0])]
+#[case::two_of_one_name("name,id\nBo Li,1\nBo Li,2\n", Plain, "bo_li", "bo_li", &[])]
+#[case::foreign_headings("Nom;Code\nAda Ash;a1\nBo Bölt;b2\n", Plain, "b2", "b2", &[1])]
+fn a_submission_goes_to_its_owners_or_to_nobody(
+    #[case] roster: &str,
+    #[case] layout: Layout,
+    #[case] name: &str,
+    #[case] key: &str,
+    #[case] expected: &[usize],
+) {
+    assert_eq!(owners(roster, layout, name, key), expected);
 }
