@@ -12,6 +12,7 @@ mod selection;
 mod settings;
 pub mod shipped;
 pub mod strays;
+pub mod toolchain;
 pub mod traps;
 
 pub use points::Points;
@@ -60,13 +61,8 @@ impl Course {
     ///
     /// Without a handout of its own it takes the one at hand. `rubric` replaces the course's own.
     pub fn in_folder(folder: &Path, rubric: Option<&Path>) -> Result<Self> {
-        let [grader, file] = RUBRIC;
-        let homes = [folder.join(grader), folder.to_owned()];
-        let home = homes.iter().find(|home| home.join(file).is_file()).with_context(|| {
-            let folder = folder.display();
-            format!("{folder} is not a course: it has neither {grader}/{file} nor {file}")
-        })?;
-        let rubric = rubric.map_or_else(|| home.join(file), Path::to_owned);
+        let home = home_in(folder)?;
+        let rubric = rubric.map_or_else(|| home.join(RUBRIC[1]), Path::to_owned);
         let course = match folder.join(HANDOUT) {
             handout if handout.is_dir() => Self::new(&handout, Rubric::read(&rubric)?)?,
             _ => Self::at_hand(Some(&rubric))?,
@@ -76,8 +72,12 @@ impl Course {
 
     /// This course with the hidden checks of its checkout, if that has any.
     pub fn with_hidden(self) -> Result<Self> {
-        let folder = self.handout.with_file_name(RUBRIC[0]).join(HIDDEN);
+        let folder = self.home_in_checkout().join(HIDDEN);
         self.with_hidden_from(&folder)
+    }
+
+    fn home_in_checkout(&self) -> PathBuf {
+        self.handout.with_file_name(RUBRIC[0])
     }
 
     fn with_hidden_from(self, folder: &Path) -> Result<Self> {
@@ -134,4 +134,28 @@ impl Course {
             None => Ok(()),
         }
     }
+}
+
+/// The course in `folder`, or else the one at hand, with its hidden checks. `rubric` replaces its own.
+///
+/// Also gives its *home*: the folder of its own rubric, its hidden checks and its [`toolchain`].
+pub fn with_home(folder: Option<&Path>, rubric: Option<&Path>) -> Result<(Course, PathBuf)> {
+    let course = match folder {
+        Some(folder) => Course::in_folder(folder, rubric)?,
+        None => Course::at_hand(rubric)?.with_hidden()?,
+    };
+    if course.hidden.is_none() {
+        anstream::eprintln!("note: this course has no hidden checks.");
+    }
+    let home = folder.map_or_else(|| Ok(course.home_in_checkout()), home_in)?;
+    Ok((course, home))
+}
+
+fn home_in(folder: &Path) -> Result<PathBuf> {
+    let [grader, file] = RUBRIC;
+    let homes = [folder.join(grader), folder.to_owned()];
+    homes.into_iter().find(|home| home.join(file).is_file()).with_context(|| {
+        let folder = folder.display();
+        format!("{folder} is not a course: it has neither {grader}/{file} nor {file}")
+    })
 }

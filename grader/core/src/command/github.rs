@@ -1,9 +1,9 @@
 //! `synclab github`.
 
 use super::Exit;
+use super::grade::JsonReport;
 use crate::files;
 use crate::render::github;
-use crate::report::Report;
 use anyhow::{Context, Result};
 use clap::Args;
 use fs_err::File;
@@ -23,10 +23,10 @@ pub struct GithubArgs {
 /// Runs the command.
 pub fn run(GithubArgs { report, summary }: &GithubArgs) -> Result<Exit> {
     let unreadable = || format!("there is no report in {}. Did grading finish?", report.display());
-    let report: Report = files::read_json(report).with_context(unreadable)?;
+    let JsonReport { report, compiler } = files::read_json(report).with_context(unreadable)?;
     if let Some(path) = summary {
         let mut file = File::options().create(true).append(true).open(path)?;
-        file.write_all(github::summary(&report).as_bytes())?;
+        file.write_all(github::summary_with_compiler(&report, compiler.as_deref()).as_bytes())?;
     }
     anstream::print!("{}", github::annotations(&report));
     Ok(Exit::Success)

@@ -11,6 +11,7 @@ use crate::report::Report;
 use crate::submission::Submission;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use serde::Deserialize;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -68,6 +69,16 @@ pub struct GradeArgs {
     pub setup: OfficialArgs,
 }
 
+/// What `--json` writes, for the commands that read it.
+#[derive(Debug, Deserialize)]
+pub struct JsonReport {
+    /// The grade.
+    #[serde(flatten)]
+    pub report: Report,
+    /// What built the parts. The reports of earlier graders do not say.
+    pub compiler: Option<String>,
+}
+
 /// Runs the command.
 pub fn run(arguments: &GradeArgs) -> Result<Exit> {
     // Whatever can be wrong with the arguments shows before anything slow begins.
@@ -99,7 +110,7 @@ pub fn run(arguments: &GradeArgs) -> Result<Exit> {
         None => grader.grade(submission, selection, &progress),
     };
     let mut report = grade(&submission, &selection)?;
-    publish(arguments, &report, &parts)?;
+    publish(arguments, &report, grader.rustc_version(), &parts)?;
 
     let Some(watch) = watch else { return Ok(Exit::from(&report)) };
     // The watch ends with whoever reads it.
@@ -114,7 +125,7 @@ pub fn run(arguments: &GradeArgs) -> Result<Exit> {
         );
         let published = grade(&submission, &selection.only(&saved)).and_then(|newer| {
             report = report.updated(&newer);
-            publish(arguments, &report, &saved)
+            publish(arguments, &report, grader.rustc_version(), &saved)
         });
         published.unwrap_or_else(|error| complain(&error));
     }
@@ -152,16 +163,18 @@ fn unused_files(path: &Path, course: &Course) -> Result<Vec<String>> {
 }
 
 /// Writes the files that were asked for, and prints the report with the failures of `parts`.
-fn publish(arguments: &GradeArgs, report: &Report, parts: &[&str]) -> Result<()> {
+fn publish(arguments: &GradeArgs, report: &Report, compiler: &str, parts: &[&str]) -> Result<()> {
     let text = Terminal::new(report).failures_of(parts).width(render::columns());
     let text = text.all(arguments.all).hints(arguments.hints).table_first(arguments.watch);
     // No fault of the terminal's is a reason to lose the files.
     let _ = write!(anstream::stdout().lock(), "{text}");
-    let write = |file: &Option<PathBuf>, render: fn(&Report) -> String| match file {
-        Some(file) => files::write(file, render(report)).with_context(|| cannot_write(file)),
+    let write = |file: &Option<PathBuf>, render: &dyn Fn() -> String| match file {
+        Some(file) => files::write(file, render()).with_context(|| cannot_write(file)),
         None => Ok(()),
     };
-    write(&arguments.json, render::json).and(write(&arguments.html, render::html))
+    let about = maud::html! { p.aside { "Compiled with " (compiler) "." } };
+    write(&arguments.json, &|| render::json_with_compiler(report, compiler))
+        .and(write(&arguments.html, &|| render::html_for(report, "synclab", &about)))
 }
 
 /// Makes the folder that `file` will be written in.

@@ -1,6 +1,7 @@
 //! The options of the official grade, which every command that gives one shares.
 
-use crate::course::Course;
+use crate::course::toolchain::Toolchain;
+use crate::course::{self, Course, rustc};
 use crate::process::Confinement;
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
@@ -36,12 +37,13 @@ impl OfficialArgs {
 
     /// The course with its hidden checks. `rubric` replaces its own.
     pub fn course(&self, rubric: Option<&Path>) -> Result<Course> {
-        let course = match &self.course {
-            Some(folder) => Course::in_folder(folder, rubric)?,
-            None => Course::at_hand(rubric)?.with_hidden()?,
-        };
-        if course.hidden.is_none() {
-            anstream::eprintln!("note: this course has no hidden checks.");
+        let (course, home) = course::with_home(self.course.as_deref(), rubric)?;
+        // `Grader::set_up` refuses an old compiler, but it knows an official grade only by its
+        // hidden checks. So a course that has none is seen to here.
+        if course.hidden.is_none()
+            && let Some(toolchain) = Toolchain::find([&*home, &course.handout])?
+        {
+            toolchain.admit(&rustc::version_in(&course.handout)?)?;
         }
         Ok(course)
     }

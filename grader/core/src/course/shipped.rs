@@ -15,6 +15,9 @@ const EXTENSIONS: [&str; 12] =
 /// A workspace that builds the kit and holds the checks of `handout`, and has no parts.
 pub fn checks(handout: &Path) -> io::Result<Files> {
     let mut files = read(handout, &CHECKS)?;
+    // Only a package has this. It is not in `CHECKS`, because the build script watches those, and
+    // cargo would run it on every build for a file that is missing.
+    files.extend(read(handout, &["rust-toolchain.toml"])?);
     files.insert("src/lib.rs".to_owned(), b"//! The parts come from a submission.\n".to_vec());
     Ok(files)
 }

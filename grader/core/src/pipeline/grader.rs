@@ -3,6 +3,7 @@
 use super::job::Job;
 use super::{Cache, Compiler, Kit, Progress};
 use crate::course::rubric::Part;
+use crate::course::toolchain::Toolchain;
 use crate::course::{Course, Selection, rustc};
 use crate::process::{Confinement, Launcher};
 use crate::report::{PartReport, Report};
@@ -42,8 +43,11 @@ pub struct Setup {
 
 impl Grader {
     /// Builds the course's kit, and makes a grader with it.
+    ///
+    /// With hidden checks the grade is official, so a compiler older than the course's is refused.
     pub fn set_up(course: Course, setup: Setup, progress: &Progress) -> Result<Self> {
         let rustc_version = rustc::version_in(&course.handout)?;
+        compare_with_the_pin(&course, &rustc_version)?;
         let kit = Kit::build(&course, progress).inspect(|_| progress.finish())?;
         let confinement = setup.confined.then(|| Confinement::new(&kit)).transpose()?;
         let launcher = Launcher { seed: setup.seed, confinement, ..Launcher::default() };
@@ -114,4 +118,19 @@ impl Grader {
             ..Report::new(parts, selection.filtered, self.launcher.seed)
         }
     }
+}
+
+/// Refuses a `compiler` that is too old for an official grade, and warns of any other difference.
+fn compare_with_the_pin(course: &Course, compiler: &str) -> Result<()> {
+    let toolchain = match course.hidden.as_ref().and_then(|hidden| hidden.folder.parent()) {
+        Some(home) => {
+            let toolchain = Toolchain::find([home, &course.handout])?;
+            toolchain.iter().try_for_each(|toolchain| toolchain.admit(compiler))?;
+            toolchain
+        }
+        // A student may have put anything in their copy, such as `nightly` in order to run Miri.
+        None => Toolchain::find([&*course.handout]).unwrap_or_default(),
+    };
+    toolchain.inspect(|toolchain| toolchain.warn_unless_it_is(compiler));
+    Ok(())
 }

@@ -14,6 +14,11 @@ const ANNOTATION_BYTES: usize = 4_000;
 
 /// The score table and each failure's reason, as Markdown.
 pub fn summary(report: &Report) -> String {
+    summary_with_compiler(report, None)
+}
+
+/// Likewise, and it names the `compiler` that built the parts, if that is known.
+pub fn summary_with_compiler(report: &Report, compiler: Option<&str>) -> String {
     let title = if report.filtered { "Selected checks" } else { "Score" };
     let mut page = format!("## {title}: {}/{}\n\n", report.score, report.max);
     page += "| Part | Score | |\n|---|--:|---|\n";
@@ -21,6 +26,9 @@ pub fn summary(report: &Report) -> String {
         page += &format!("| {} | {score}/{max} | {} |\n", html(name), standing(part));
     }
     page += &format!("\n<p>{}</p>\n", html(&next_step(report, &[])));
+    if let Some(compiler) = compiler {
+        page += &format!("\n<p>Compiled with {}.</p>\n", html(&clipped(compiler, TITLE_BYTES)));
+    }
     for part in report.parts.iter().filter(|part| !part.is_not_started()) {
         for (index, group) in part.problems().iter().enumerate() {
             let section = problem(report, part, group, index == 0);
