@@ -1,6 +1,7 @@
 //! What leaves the instructor's repository: the students' repository, the grader as a package, and
 //! the platforms' autograders.
 
+mod answers;
 mod archive;
 pub mod autograde;
 pub mod chapters;
@@ -8,17 +9,19 @@ pub mod classroom50;
 mod grader;
 pub mod gradescope;
 mod manifest;
+mod pin;
 mod stubs;
 mod update;
 
 pub use archive::write_zip;
+pub use pin::Pin;
 pub use update::{Changes, is_a_program, part_in, update_repository, write_repository};
 
 use anyhow::{Context, Result};
 use fs_err as fs;
 use grader::Setting;
 use std::path::Path;
-use synclab_core::course::{Course, layout, shipped};
+use synclab_core::course::{Course, layout, shipped, toolchain};
 use synclab_core::files::{self, Files};
 
 const TEMPLATES: [(&str, &str); 4] = [
@@ -31,11 +34,14 @@ const TEMPLATES: [(&str, &str); 4] = [
 /// The repository that students get: the handout, with the grader in `grader/`.
 ///
 /// The parts in `started` may hold starter code. Every other must be unsolved.
-pub fn repository(course: &Course, started: &[String]) -> Result<Files> {
+pub fn repository(course: &Course, pin: &Pin, started: &[String]) -> Result<Files> {
     let checkout = checkout(course)?;
     let mut files = files::in_utf8(&course.handout, shipped::read(&course.handout, &[""])?)?;
     // Any other file in `src` may be somebody's attempt at a part.
     files.retain(|name, _| !name.starts_with("src/") || name == "src/lib.rs");
+    files
+        .extend(answers::blank_form(course)?.map(|form| (layout::ANSWERS.to_owned(), form.into())));
+    files.insert(toolchain::FILE.to_owned(), pin.toolchain.text.clone().into());
     // A part that the rubric leaves out is released too, since other parts may need it to compile.
     for (part, stub) in stubs::grade(course, started)? {
         let stub = stub?;
@@ -50,9 +56,10 @@ pub fn repository(course: &Course, started: &[String]) -> Result<Files> {
 }
 
 /// The grader's source with the public checks and the rubric, ready for `cargo install`.
-pub fn package(course: &Course) -> Result<Files> {
+pub fn package(course: &Course, pin: &Pin) -> Result<Files> {
     let checkout = checkout(course)?;
     let mut handout = files::in_utf8(&course.handout, shipped::checks(&course.handout)?)?;
+    handout.insert(toolchain::FILE.to_owned(), pin.toolchain.text.clone().into());
     // The grader can do without a stub that somebody has worked on.
     for (part, stub) in stubs::grade(course, &[])? {
         handout.extend(stub.map(|stub| (layout::stub_file(&part), stub)));

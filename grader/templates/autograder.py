@@ -17,6 +17,8 @@ import zipfile
 from datetime import datetime, timezone
 from pathlib import Path
 
+# The version of Rust that the course is pinned to.
+RUST = "@RUST@"
 # The job is stopped after 15 minutes. That includes installing Rust and publishing the result.
 DEADLINE = time.monotonic() + 13 * 60
 # The variables that Rust's tools need. The job's other variables may hold its tokens.
@@ -42,6 +44,14 @@ def identity():
     }
 
 
+def has_the_courses_rust(folder, env):
+    """Whether `rustc` is exactly the course's, when it is run in `folder` with `env`."""
+    if not shutil.which("rustc"):
+        return False
+    answer = subprocess.run(["rustc", "--version"], cwd=folder, env=env, capture_output=True)
+    return answer.stdout.split()[1:2] == [RUST.encode()]
+
+
 def grade(checkout, work):
     """Grades `checkout`, and leaves scores.json and release-body.md in `work`."""
     course, build, nothing = work / "course", work / "build", work / "nothing"
@@ -53,6 +63,7 @@ def grade(checkout, work):
         for name, value in os.environ.items()
         if name.startswith(KEPT_PREFIXES) or name.lower().endswith("_proxy")
     }
+    env["RUSTUP_TOOLCHAIN"] = RUST
 
     # Nothing runs in the checkout, where cargo and rustup would obey the student's settings.
     def run(*command, statuses=(0,)):
@@ -62,8 +73,10 @@ def grade(checkout, work):
         if status not in statuses:
             sys.exit(f"`{Path(command[0]).name} {command[1]}` failed with status {status}.")
 
-    if not shutil.which("cargo"):
-        sys.exit("There is no cargo. Set `rust` in the assignment's runtime.")
+    if not has_the_courses_rust(course, env) and shutil.which("rustup"):
+        run("rustup", "toolchain", "install", RUST, "--profile=minimal", "--no-self-update")
+    if not has_the_courses_rust(course, env) or not shutil.which("cargo"):
+        sys.exit(f"There is no Rust {RUST}. Set `rust` to that in the assignment's runtime.")
     synclab = build / "debug" / "synclab"
     run("cargo", "build", "--locked", "--manifest-path=grader/Cargo.toml", "--target-dir", build)
     # Grading nothing builds the kit, while the network is open. 1 means below full marks.

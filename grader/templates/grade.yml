@@ -29,10 +29,15 @@ jobs:
         with:
           persist-credentials: false
 
+      # rust-toolchain.toml names the version. Rustup may install it by itself, on first use.
+      - name: Install the course's Rust
+        run: rustc --version || rustup toolchain install --no-self-update
+
       - name: Identify the tools
         id: tools
         run: |
-          hash=$({ rustc -vV; git ls-tree HEAD .cargo Cargo.toml grader kit; } | sha256sum)
+          sources=$(git ls-tree HEAD .cargo Cargo.toml grader kit rust-toolchain.toml)
+          hash=$({ rustc -vV; echo "$sources"; } | sha256sum)
           echo "key=tools-${hash%% *}" >>"$GITHUB_OUTPUT"
           # Cargo builds again whatever is newer than its build, as all of a fresh checkout is.
           find Cargo.toml grader kit -exec touch --date=2000-01-01 {} +

@@ -15,25 +15,28 @@ install_packages() {
     DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "$@"
 }
 
-has_rust() {
-    local found
-    found=$(rustc --version 2>/dev/null | cut -d ' ' -f 2) || return
-    printf '%s\n' "$rust" "$found" | sort --version-sort --check=quiet
+# Whether the compiler $1 is the course's. No other will do, not even a newer one.
+is_pinned() {
+    [ "$("$1" --version 2>/dev/null | cut -d ' ' -f 2)" = "$rust" ]
 }
 
 command -v cc >/dev/null || install_packages gcc libc6-dev
 id "$user" >/dev/null 2>&1 || useradd --system --user-group --shell /usr/sbin/nologin "$user"
-mkdir -p "$prefix"/{bin,course,rust}
+mkdir -p "$prefix"/{bin,course}
 
-if ! has_rust; then
+if ! is_pinned rustc; then
     command -v curl >/dev/null || install_packages ca-certificates curl
     export RUSTUP_HOME=$prefix/rustup CARGO_HOME=$prefix/rustup PATH=$prefix/rustup/bin:$PATH
+    # The image may have another Rust, and may name it in RUSTUP_TOOLCHAIN.
+    export RUSTUP_TOOLCHAIN=$rust RUSTUP_INIT_SKIP_PATH_CHECK=yes
     curl --proto '=https' --tlsv1.2 --fail --silent --show-error https://sh.rustup.rs |
         sh -s -- -y --no-modify-path --profile minimal --default-toolchain "$rust"
 fi
 # A toolchain in root's home is closed to the user who grades.
 sysroot=$(rustc --print sysroot)
-if [ ! -e "$prefix/rust/bin" ]; then
+if ! is_pinned "$prefix/rust/bin/rustc"; then
+    rm -rf "$prefix/rust"
+    mkdir "$prefix/rust"
     if [ "$sysroot" = /usr ] || [ "$sysroot" = /usr/local ]; then
         ln -s "$sysroot"/{bin,lib} "$prefix/rust"
     else
@@ -41,6 +44,12 @@ if [ ! -e "$prefix/rust/bin" ]; then
     fi
 fi
 export CARGO_HOME=$prefix/cargo PATH=$prefix/rust/bin:$PATH
+# Either would make this build use another compiler than the one that grades.
+unset RUSTC CARGO_BUILD_RUSTC
+if ! is_pinned rustc; then
+    echo "The course needs Rust $rust, but this is $(rustc --version)." >&2
+    exit 1
+fi
 
 cp -a "$autograder/source/course/." "$prefix/course"
 cd "$prefix/course"

@@ -19,9 +19,12 @@ pub struct Classroom50Args {
 }
 
 pub fn run(Classroom50Args { folder, course }: &Classroom50Args) -> Result<Exit> {
-    classroom50::write_bundle(&course.read()?, folder)?;
+    let (course, pin) = course.read(None)?;
+    classroom50::write_bundle(&course, &pin, folder)?;
+    pin.remember()?;
     println!("Wrote autograder.py and synclab.zip in {}.", folder.display());
     println!("Classroom 50 makes them public, so they hold only what students get.");
-    println!("Next: commit and push them, and set `rust` to `stable` in the assignment's runtime.");
+    let rust = pin.toolchain.release;
+    println!("Next: commit and push them, and set `rust` to `{rust}` in the assignment's runtime.");
     Ok(Exit::Success)
 }

@@ -29,8 +29,9 @@ pub struct GradescopeArgs {
 
 pub fn run(arguments: &GradescopeArgs) -> Result<Exit> {
     let GradescopeArgs { zip, minutes, jobs, memory, course } = arguments;
-    let course = course.read()?;
-    write_zip(zip, &gradescope::autograder(&course, *minutes, *jobs, *memory)?)?;
+    let (course, pin) = course.read(None)?;
+    write_zip(zip, &gradescope::autograder(&course, &pin, *minutes, *jobs, *memory)?)?;
+    pin.remember()?;
     let remark = match course.hidden {
         Some(_) => "Keep it from students: it holds the hidden checks.",
         None => "It runs only the public checks: this course has no `hidden` folder.",

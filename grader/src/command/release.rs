@@ -1,15 +1,15 @@
 //! `synclab release`, `synclab update` and `synclab package`.
 
 use super::Exit;
-use crate::publish::{self, Changes};
+use crate::publish::{self, Changes, Pin};
 use anstream::println;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use std::env;
-use std::path::PathBuf;
-use synclab_core::command::official::OfficialArgs;
+use std::path::{Path, PathBuf};
 use synclab_core::course::layout::{self, MANIFEST};
-use synclab_core::course::{Course, inventory};
+use synclab_core::course::rustc::Release;
+use synclab_core::course::{self, Course, inventory};
 use synclab_core::files;
 
 /// The arguments of `synclab release`.
@@ -51,27 +51,32 @@ pub struct CourseArgs {
     /// Take the points from another rubric
     #[arg(long, value_name = "FILE")]
     rubric: Option<PathBuf>,
+    /// Pin the course to this release of Rust from now on [default: the course's own, or at first
+    /// the one that runs this]
+    #[arg(long, value_name = "X.Y.Z")]
+    rust: Option<Release>,
 }
 
 impl CourseArgs {
-    /// The course, with its hidden checks.
-    pub fn read(&self) -> Result<Course> {
-        let official = OfficialArgs { course: self.course.clone(), confine: None };
-        let course = official.course(self.rubric.as_deref())?;
+    /// The course, with its hidden checks, and its Rust. `template` may hold an earlier release.
+    pub fn read(&self, template: Option<&Path>) -> Result<(Course, Pin)> {
+        let (course, home) = course::with_home(self.course.as_deref(), self.rubric.as_deref())?;
         let parts = Vec::from_iter(course.rubric.enabled().map(|part| part.name.as_str()));
         inventory::warn_of_missing_rows(&course, &parts);
-        Ok(course)
+        let pin = Pin::decide(&course, &home, template, self.rust)?;
+        Ok((course, pin))
     }
 }
 
 pub fn run(ReleaseArgs { folder, started, course }: &ReleaseArgs) -> Result<Exit> {
-    let course = course.read()?;
+    let (course, pin) = course.read(Some(folder))?;
     ensure!(
         !files::is_within(folder, &course.handout),
         "{} is within the handout, which is what is released. Choose a folder outside it.",
         folder.display()
     );
-    let changes = publish::write_repository(folder, &publish::repository(&course, started)?)?;
+    let changes = publish::write_repository(folder, &publish::repository(&course, &pin, started)?)?;
+    pin.remember()?;
     if changes.is_first {
         println!("Released {} files to {}.", changes.written.len(), folder.display());
         println!("Next: commit them to a repository of their own, which students copy.");
@@ -113,8 +118,10 @@ fn show(Changes { written, removed, outdated, .. }: &Changes) {
 }
 
 pub fn package(PackageArgs { zip, course }: &PackageArgs) -> Result<Exit> {
-    let package = publish::package(&course.read()?)?;
+    let (course, pin) = course.read(None)?;
+    let package = publish::package(&course, &pin)?;
     publish::write_zip(zip, &files::below("synclab", package).collect())?;
+    pin.remember()?;
     println!("Wrote {}. To install it, unzip it and run:", zip.display());
     println!("  cargo install --locked --path synclab/grader");
     Ok(Exit::Success)

@@ -18,6 +18,7 @@ use std::io::{Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
+use synclab_core::command::grade::JsonReport;
 use synclab_core::course::hidden;
 use synclab_core::course::rubric::{Part, Rubric};
 use synclab_core::files;
@@ -40,9 +41,17 @@ pub struct Run<'a> {
     /// Where the results go.
     pub results: &'a Path,
     /// Writes them in the platform's format, in one step, so that they are valid at any moment.
-    pub save: fn(&Path, &Report) -> Result<()>,
+    /// The compiler is known once a part has been graded.
+    pub save: fn(&Path, &Report, compiler: Option<&str>) -> Result<()>,
     /// When to have finished.
     pub deadline: Instant,
+}
+
+/// The grade of one part, and how it was given.
+struct Graded {
+    report: PartReport,
+    confined: bool,
+    compiler: Option<String>,
 }
 
 impl Run<'_> {
@@ -52,7 +61,8 @@ impl Run<'_> {
         let mut reports: Vec<_> = parts.iter().map(|part| ungraded(part, OUT_OF_TIME)).collect();
         // For each part that has been graded, whether it was confined.
         let mut confined = Vec::new();
-        self.save(&reports, &confined)?;
+        let mut compiler = None;
+        self.save(&reports, &confined, None)?;
 
         // Each part may take about twice an even share. One that needs more tries again at the end.
         let mut waiting: Vec<_> = (0..parts.len()).map(|index| (index, Duration::ZERO)).collect();
@@ -68,15 +78,16 @@ impl Run<'_> {
                     continue;
                 }
                 match self.grade_part(parts[index], limit) {
-                    Ok(Some((report, was_confined))) => {
-                        confined.push(was_confined);
+                    Ok(Some(graded)) => {
+                        confined.push(graded.confined);
+                        compiler = compiler.or(graded.compiler);
                         slowest = slowest.max(start.elapsed());
-                        reports[index] = without_secrets(report);
+                        reports[index] = without_secrets(graded.report);
                     }
                     Ok(None) => waiting.push((index, limit)),
                     Err(why) => reports[index] = ungraded(parts[index], &format!("{why:#}")),
                 }
-                self.save(&reports, &confined)?;
+                self.save(&reports, &confined, compiler.as_deref())?;
             }
         }
         if confined.contains(&false) {
@@ -87,8 +98,8 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Gives the grade and whether the part was confined, or `None` if `limit` was not enough.
-    fn grade_part(&self, part: &Part, limit: Duration) -> Result<Option<(PartReport, bool)>> {
+    /// Gives the grade, or `None` if `limit` was not enough.
+    fn grade_part(&self, part: &Part, limit: Duration) -> Result<Option<Graded>> {
         let file = self.scratch.join(format!("{}.json", part.name));
         // An earlier part may have left a report in this one's name.
         let _ = fs::remove_file(&file);
@@ -114,22 +125,25 @@ impl Run<'_> {
 
         match status.code() {
             Some(0..=2) if file.is_file() => {
-                let Report { parts, confined, .. } = files::read_json(&file)?;
+                let JsonReport { report, compiler } = files::read_json(&file)?;
+                let Report { parts, confined, .. } = report;
                 let report = parts.into_iter().find(|report| report.name == part.name);
                 let is_possible = |report: &PartReport| {
                     report.score <= part.checks.iter().map(|check| check.points).sum()
                 };
-                let report = report.filter(is_possible);
-                Ok(Some((report.context("The report does not fit the rubric.")?, confined)))
+                let report =
+                    report.filter(is_possible).context("The report does not fit the rubric.")?;
+                Ok(Some(Graded { report, confined, compiler }))
             }
             _ if took >= limit => Ok(None),
             _ => bail!("The grader stopped ({status}). Tell the staff, who can see why."),
         }
     }
 
-    fn save(&self, parts: &[PartReport], confined: &[bool]) -> Result<()> {
+    fn save(&self, parts: &[PartReport], confined: &[bool], compiler: Option<&str>) -> Result<()> {
         let confined = !confined.is_empty() && !confined.contains(&false);
-        (self.save)(self.results, &Report { confined, ..Report::new(parts.to_vec(), false, None) })
+        let report = Report { confined, ..Report::new(parts.to_vec(), false, None) };
+        (self.save)(self.results, &report, compiler)
     }
 }
 

@@ -6,6 +6,7 @@ mod results;
 
 pub use results::save;
 
+use super::Pin;
 use anyhow::{Result, ensure};
 use std::path::Path;
 use synclab_core::course::Course;
@@ -17,13 +18,13 @@ pub(super) const SCRIPT: &str = include_str!("../../templates/autograder.py");
 const MARK: &str = "# Written by `synclab classroom50`";
 
 /// Writes the bundle into `folder`. It replaces an earlier one, and no other file.
-pub fn write_bundle(course: &Course, folder: &Path) -> Result<()> {
+pub fn write_bundle(course: &Course, pin: &Pin, folder: &Path) -> Result<()> {
     let script = folder.join("autograder.py");
     ensure!(
         !script.exists() || files::read_text(&script)?.contains(MARK),
         "{} is in the way. Move it, or choose another folder.",
         script.display()
     );
-    super::write_zip(&folder.join("synclab.zip"), &super::package(course)?)?;
-    files::write(&script, SCRIPT)
+    super::write_zip(&folder.join("synclab.zip"), &super::package(course, pin)?)?;
+    files::write(&script, SCRIPT.replace("@RUST@", &pin.toolchain.release.to_string()))
 }

@@ -4,6 +4,7 @@ mod results;
 
 pub use results::save;
 
+use super::Pin;
 use anyhow::{Result, ensure};
 use std::num::NonZeroUsize;
 use synclab_core::course::{Course, shipped};
@@ -26,6 +27,7 @@ const LEAST_FOR_A_JOB: usize = SMALLEST_CONTAINER - RESERVE;
 /// Unless `memory` says otherwise, the container is the smallest that suits `jobs`.
 pub fn autograder(
     course: &Course,
+    pin: &Pin,
     minutes: u32,
     jobs: NonZeroUsize,
     memory: Option<usize>,
@@ -40,13 +42,13 @@ pub fn autograder(
         "{memory} MB is too little for --jobs {jobs}. Each job needs {LEAST_FOR_A_JOB} MB, and the \
          grader {RESERVE} MB."
     );
-    let mut files: Files = below("course", super::package(course)?).collect();
+    let mut files: Files = below("course", super::package(course, pin)?).collect();
     if let Some(hidden) = &course.hidden {
         files.extend(below("course/grader/hidden", shipped::read(&hidden.folder, &[""])?));
     }
     for (name, template) in [("setup.sh", SETUP), ("run_autograder", RUN_AUTOGRADER)] {
         let script = template
-            .replace("@RUST@", env!("CARGO_PKG_RUST_VERSION"))
+            .replace("@RUST@", &pin.toolchain.release.to_string())
             .replace("@MINUTES@", &minutes.to_string())
             .replace("@MEMORY@", &for_a_job.to_string())
             .replace("@JOBS@", &jobs.to_string());

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use synclab_core::course::rubric::Rubric;
 use synclab_core::course::{Course, Selection, inventory, layout};
 use synclab_core::files;
-use synclab_core::pipeline::{Grader, Progress, SavedGrades, Setup};
+use synclab_core::pipeline::{Grader, Kit, Progress, SavedGrades};
+use synclab_core::process::Launcher;
 use synclab_core::report::{Cause, CheckReport, PartReport, Status};
 use synclab_core::submission::{PartFile, Submission};
 
@@ -25,7 +26,10 @@ pub fn grade(course: &Course, started: &[String]) -> Result<BTreeMap<String, Res
     let stubs: Submission = parts.iter().map(read).collect::<Result<_>>()?;
     let selection = Selection { parts: every_check(course, &parts)?.parts, filtered: true };
 
-    let grader = Grader::set_up(course.clone(), Setup::default(), &Progress::on_stderr())?;
+    // Not `Grader::set_up`: this is no official grade, so any compiler will do.
+    let progress = Progress::on_stderr();
+    let kit = Kit::build(course, &progress).inspect(|_| progress.finish())?;
+    let grader = Grader::new(course.clone(), kit, Launcher::default(), None)?;
     anstream::eprintln!("Grading the stubs, to make sure that they are unsolved.");
     let saved = course.handout.join("target").join("stubs");
     let (report, _) =

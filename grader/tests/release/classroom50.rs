@@ -1,10 +1,10 @@
 //! The Classroom 50 autograder, run in a checkout as the service runs it.
 
-use crate::support::{SYNCLAB, Workdir, checkout, course, graded, run};
+use crate::support::{RUST, SYNCLAB, Workdir, checkout, course, graded, run};
 use rstest::rstest;
 use serde_json::{Value, json};
-use std::os::unix::fs::PermissionsExt;
-use std::{env, fs};
+use std::fs;
+use std::process::Command;
 use synclab::rubric::Rubric;
 use synclab::{Kit, Progress, Report};
 
@@ -19,19 +19,33 @@ fn lend_the_builds(dir: &Workdir) {
     Kit::build(&course(), &Progress::hidden()).unwrap();
     let (cargo, kit) = (env!("CARGO"), course().handout.join("target"));
     let script = format!(
-        r#"#!/bin/sh
-        [ "$3" = --manifest-path=grader/Cargo.toml ] || exec '{cargo}' "$@"
+        r#"[ "$3" = --manifest-path=grader/Cargo.toml ] || exec '{cargo}' "$@"
         mkdir -p "$5/debug" && ln -s '{SYNCLAB}' "$5/debug/synclab"
         find handout -type f -exec touch -d @1 {{}} + && ln -s '{}' handout/target"#,
         kit.display()
     );
-    dir.write("bin/cargo", script);
-    fs::set_permissions(dir.path("bin/cargo"), PermissionsExt::from_mode(0o755)).unwrap();
+    dir.write_script("bin/cargo", &script);
+    dir.pretend_rustc_is(RUST);
+}
+
+/// The script in `bundle`, started in `repo`.
+fn autograder(dir: &Workdir) -> Command {
+    let mut python = dir.command("python3");
+    python.arg(dir.path("bundle/autograder.py")).current_dir(dir.path("repo"));
+    python.env_remove("REVIEW_URL").env_remove("ASSIGNMENT_TYPE").envs([
+        ("CLASSROOM", "os"),
+        ("ASSIGNMENT", "locks"),
+        ("OWNER", "ada"),
+        ("SUBMISSION_TAG", "submit/1"),
+        ("COMMIT_URL", "commit"),
+        ("RELEASE_URL", "release"),
+    ]);
+    python
 }
 
 #[test]
 fn a_checkout_is_graded_by_the_bundles_own_checks_and_a_failure_is_no_error() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.write("rubric.toml", RUBRIC);
     dir.synclab(&["classroom50", "bundle", "--rubric", "rubric.toml"]).succeeded();
     lend_the_builds(&dir);
@@ -42,17 +56,7 @@ fn a_checkout_is_graded_by_the_bundles_own_checks_and_a_failure_is_no_error() {
         dir.write(&format!("repo/{name}"), "the student's own");
     }
 
-    let mut python = dir.command("python3");
-    python.arg(dir.path("bundle/autograder.py")).current_dir(dir.path("repo"));
-    let path = format!("{}:{}", dir.path("bin").display(), env::var("PATH").unwrap());
-    python.env("PATH", path).env_remove("REVIEW_URL").env_remove("ASSIGNMENT_TYPE").envs([
-        ("CLASSROOM", "os"),
-        ("ASSIGNMENT", "locks"),
-        ("OWNER", "ada"),
-        ("SUBMISSION_TAG", "submit/1"),
-        ("COMMIT_URL", "commit"),
-        ("RELEASE_URL", "release"),
-    ]);
+    let mut python = autograder(&dir);
     run(&mut python).succeeded();
     let mut result: Value = serde_json::from_str(&dir.read("repo/result.json")).unwrap();
     assert!(result["datetime"].take().as_str().unwrap().ends_with('Z'));
@@ -70,11 +74,31 @@ fn a_checkout_is_graded_by_the_bundles_own_checks_and_a_failure_is_no_error() {
     assert_eq!(result, expected);
     let body = dir.read("repo/release-body.md");
     assert!(body.contains("1.25/3.25") && body.contains("hundredths") && body.contains("Typo"));
+    assert!(body.contains(&format!("Compiled with rustc {RUST}")));
 
     // A fault of the autograder's gives no score at all.
     dir.write("bin/cargo", "#!/bin/sh\nexit 101");
     assert_eq!(run(&mut python).status, Some(1));
     assert!(!dir.path("repo/result.json").exists());
+}
+
+#[test]
+fn a_runner_with_another_rust_installs_the_courses_or_gives_no_score() {
+    let dir = Workdir::with_course();
+    let written = dir.synclab(&["classroom50", "bundle", "--rust", "1.99.1"]).succeeded();
+    assert!(written.stdout.contains("set `rust` to `1.99.1`"));
+    dir.write("repo/src/counter.rs", "");
+    dir.pretend_rustc_is("1.100.0");
+    dir.write_script("bin/cargo", "echo \"cargo uses $RUSTUP_TOOLCHAIN\" >&2; exit 101");
+    dir.write_script("bin/rustup", "echo rustup \"$@\" >&2");
+    let failed = run(&mut autograder(&dir));
+    assert!(failed.stdout.contains("rustup toolchain install 1.99.1"));
+    assert!(failed.stderr.contains("There is no Rust 1.99.1") && failed.status == Some(1));
+    assert!(!failed.stdout.contains("cargo uses") && !dir.path("repo/result.json").exists());
+
+    dir.write_script("bin/rustup", r#"sed -i s/1.100.0/$3/ "${0%/*}/rustc""#);
+    let installed = run(autograder(&dir).env("RUSTUP_TOOLCHAIN", "stable"));
+    assert!(installed.stdout.contains("cargo uses 1.99.1"));
 }
 
 #[rstest]
@@ -101,11 +125,11 @@ fn scores_are_whole_numbers_and_nothing_is_rounded(
 
 #[test]
 fn the_bundle_replaces_its_own_script_and_no_other() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     let script = fs::read_to_string(checkout().join("grader/templates/autograder.py")).unwrap();
     dir.write("bundle/autograder.py", format!("{script}# An earlier version.\n"));
     dir.synclab(&["classroom50", "bundle"]).succeeded();
-    assert_eq!(dir.read("bundle/autograder.py"), script);
+    assert_eq!(dir.read("bundle/autograder.py"), script.replace("@RUST@", RUST));
     dir.write("bundle/autograder.py", "mine");
     dir.synclab(&["classroom50", "bundle"]).assert_refused("autograder.py is in the way");
     assert_eq!(dir.read("bundle/autograder.py"), "mine");

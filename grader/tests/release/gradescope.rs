@@ -5,7 +5,7 @@ use std::fs::File;
 
 #[test]
 fn the_zip_has_the_scripts_at_its_top_and_the_hidden_checks() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.synclab(&["gradescope", "a.zip", "--minutes", "20", "--jobs", "2"]).succeeded();
     let mut zip = zip::ZipArchive::new(File::open(dir.path("a.zip")).unwrap()).unwrap();
     dir.fill("source", &unzip(&dir.path("a.zip")));
@@ -26,7 +26,7 @@ fn the_zip_has_the_scripts_at_its_top_and_the_hidden_checks() {
 #[test]
 fn a_container_that_could_fail_a_right_design_is_refused() {
     let flags = ["gradescope", "a.zip", "--jobs", "2", "--memory", "768"];
-    Workdir::new().synclab(&flags).assert_refused("768 MB is too little for --jobs 2");
+    Workdir::with_course().synclab(&flags).assert_refused("768 MB is too little for --jobs 2");
 }
 
 #[cfg(target_os = "linux")]
@@ -42,7 +42,8 @@ mod results {
         let dir = Workdir::new();
         for part in reports {
             let report = Report::new(vec![part.clone()], false, None);
-            dir.write(&format!("ready/{}", part.name), synclab::render::json(&report));
+            let json = synclab::render::json_with_compiler(&report, "rustc 1.99.1");
+            dir.write(&format!("ready/{}", part.name), json);
         }
         let script = format!("part=$2 json=$4\n{script}\ncp \"ready/$part\" \"$json\"");
         let rubric = course().rubric.path;
@@ -74,6 +75,13 @@ mod results {
         assert_eq!([&first["status"], &second["status"]], ["failed", "passed"]);
         let output = first["output"].as_str().unwrap();
         assert!(output.contains("<b>\"why\"") && output.len() < 10_000);
+    }
+
+    #[test]
+    fn the_results_name_the_compiler() {
+        let (_, results) = autograde(&full_marks(), "600", "");
+        assert_eq!(results["extra_data"]["compiler"], "rustc 1.99.1");
+        assert!(results["output"].as_str().unwrap().ends_with("Compiled with rustc 1.99.1."));
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The program, moved away from its checkout as `cargo install` moves it.
 
-use crate::support::{Run, SYNCLAB, Workdir, checkout, parts, run, tree};
+use crate::support::{RUST, Run, SYNCLAB, Workdir, checkout, parts, run, tree};
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::PathBuf;
@@ -51,7 +51,9 @@ fn it_unpacks_the_checks_without_the_parts_and_repairs_them() {
 #[test]
 fn it_does_not_take_a_students_repository_for_the_course() {
     let installed = Installed::new();
-    installed.dir.release();
+    let course = Workdir::with_course();
+    course.release();
+    installed.dir.fill("out", &tree(&course.path("out")));
     installed.dir.write("out/grader/rubric.toml", "not a rubric");
     installed.dir.write("out/handout/notes.md", "");
     fs::remove_file(installed.dir.path("out/.synclab-release.json")).unwrap();
@@ -67,7 +69,9 @@ fn it_says_what_to_do_about_a_cache_that_cannot_be_written() {
 
 #[test]
 fn it_cannot_release() {
-    Installed::new().run(".", &["release", "out"]).assert_refused("Run it in a clone");
+    Installed::new()
+        .run(".", &["release", "out", "--rust", RUST])
+        .assert_refused("Run it in a clone");
 }
 
 #[cfg(unix)]

@@ -1,12 +1,12 @@
 //! What a first release and a package hold, and where they may be written.
 
-use crate::support::{Workdir, checkout, course, file_of, parts, run, tree, unzip};
+use crate::support::{RUST, Workdir, checkout, course, file_of, parts, pin, run, tree, unzip};
 use rstest::rstest;
 use std::fs;
 
 #[test]
 fn the_tables_of_a_release_show_the_scaled_points() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     // That leaves 80 points, of which the spinlock has 10.
     let settings = "total = 20\nleave_out = ['rcu', 'priority']\n";
     let rubric = fs::read_to_string(course().rubric.path).unwrap();
@@ -19,7 +19,7 @@ fn the_tables_of_a_release_show_the_scaled_points() {
 
 #[test]
 fn a_release_has_the_stubs_and_checks_and_its_lock_files_fit() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.release();
     let (released, handout) = (tree(&dir.path("out")), tree(&checkout().join("handout")));
     for part in parts() {
@@ -40,7 +40,7 @@ fn a_release_has_the_stubs_and_checks_and_its_lock_files_fit() {
 
 #[test]
 fn the_pages_and_the_grader_take_the_rubric_that_was_given() {
-    let (dir, part) = (Workdir::new(), &parts()[0]);
+    let (dir, part) = (Workdir::with_course(), &parts()[0]);
     let (_, key) = part.checks[0].name.split_once("::").unwrap();
     let rubric = format!("version = 1\n[parts.{}.checks]\n'{key}'.points = 77.5\n", part.name);
     dir.write("mine.toml", &rubric);
@@ -53,7 +53,7 @@ fn the_pages_and_the_grader_take_the_rubric_that_was_given() {
 
 #[test]
 fn a_part_that_the_rubric_leaves_out_is_there_for_the_others_to_compile() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.write(
         "mine.toml",
         "version = 1\n[parts.condvar.checks]\n'api::wait_gives_the_lock_back'.points = 1",
@@ -99,13 +99,14 @@ fn an_autograder_does_not_claim_hidden_checks_that_it_lacks() {
 
 fn desk_with_rubric() -> Workdir {
     let dir = Workdir::new();
+    dir.write("course/rust-toolchain.toml", pin(RUST));
     dir.write("course/rubric.toml", fs::read(checkout().join("grader/rubric.toml")).unwrap());
     dir
 }
 
 #[test]
 fn a_folder_with_other_files_is_refused() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.write("out/thesis.tex", "mine");
     dir.synclab(&["release", "out"]).assert_refused("thesis.tex");
     dir.synclab(&["release", "out/thesis.tex"]).assert_refused("cannot use");
@@ -114,7 +115,7 @@ fn a_folder_with_other_files_is_refused() {
 
 #[test]
 fn a_clone_of_an_empty_repository_is_accepted() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.write("out/.git/HEAD", "mine");
     dir.release();
     assert_eq!(dir.read("out/.git/HEAD"), "mine");
@@ -129,7 +130,7 @@ fn a_release_cannot_go_into_the_handout() {
 
 #[test]
 fn a_zip_replaces_only_an_earlier_one() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.write("mine.zip", "mine");
     dir.synclab(&["package", "mine.zip"]).assert_refused("in the way");
     assert_eq!(dir.read("mine.zip"), "mine");

@@ -56,7 +56,7 @@ fn a_solution_is_found_under_another_name_and_layout() {
 
 #[test]
 fn a_release_holds_nothing_private() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.release();
     let files = tree(&dir.path("out"));
     assert_public(&files);
@@ -69,14 +69,14 @@ fn a_release_holds_nothing_private() {
 
 #[test]
 fn the_package_holds_nothing_private() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.synclab(&["package", "p.zip"]).succeeded();
     assert_public(&unzip(&dir.path("p.zip")));
 }
 
 #[test]
 fn the_bundle_for_classroom_50_holds_nothing_private() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.synclab(&["classroom50", "out"]).succeeded();
     let mut files = unzip(&dir.path("out/synclab.zip"));
     files.extend(tree(&dir.path("out")));
@@ -93,7 +93,7 @@ fn the_program_holds_nothing_private() {
 
 #[test]
 fn the_autograder_holds_no_answer() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.synclab(&["gradescope", "a.zip"]).succeeded();
     assert_eq!(leaks(&unzip(&dir.path("a.zip")), &ANSWERS), BTreeSet::new());
 }

@@ -1,6 +1,7 @@
 //! Runs the real command in a folder made for the test.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,13 @@ use tempfile::TempDir;
 pub type Files = BTreeMap<String, Vec<u8>>;
 
 pub const SYNCLAB: &str = env!("CARGO_BIN_EXE_synclab");
+/// What the tests' courses are pinned to, so that they can be published on a beta too.
+pub const RUST: &str = concat!(env!("CARGO_PKG_RUST_VERSION"), ".0");
+
+/// A `rust-toolchain.toml` for `version`.
+pub fn pin(version: &str) -> String {
+    format!("[toolchain]\nchannel = \"{version}\"\n")
+}
 
 pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
@@ -96,13 +104,16 @@ impl Workdir {
     }
 
     /// A folder that is a copy of the course, for the test to edit anywhere but in the kit.
+    ///
+    /// A test that publishes needs this, since publishing may write the course's pin.
     pub fn with_course() -> Self {
         let dir = Self::new();
         dir.fill("handout", &tree(&checkout().join("handout")));
         dir.fill("grader", &tree(&checkout().join("grader")));
-        for name in ["Cargo.toml", "Cargo.lock"] {
+        for name in ["Cargo.toml", "Cargo.lock", "LICENSE-MIT"] {
             dir.write(name, fs::read(checkout().join(name)).unwrap());
         }
+        dir.write("grader/rust-toolchain.toml", pin(RUST));
         lend_the_kit(&dir.path("handout"));
         dir
     }
@@ -121,6 +132,22 @@ impl Workdir {
         fs::write(path, contents).unwrap();
     }
 
+    #[cfg(unix)]
+    pub fn write_script(&self, relative: &str, commands: &str) {
+        use std::os::unix::fs::PermissionsExt;
+
+        self.write(relative, format!("#!/bin/sh\n{commands}\n"));
+        fs::set_permissions(self.path(relative), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    /// Puts a `rustc` in `bin` that is the real one, but says that it is `version`.
+    #[cfg(unix)]
+    pub fn pretend_rustc_is(&self, version: &str) {
+        let real = Path::new(env!("CARGO")).with_file_name("rustc");
+        let answer = format!("[ \"$1\" != --version ] || exec echo 'rustc {version} (abc)'");
+        self.write_script("bin/rustc", &format!("{answer}\nexec '{}' \"$@\"", real.display()));
+    }
+
     pub fn append(&self, relative: &str, text: &str) {
         self.write(relative, self.read(relative) + text);
     }
@@ -129,10 +156,16 @@ impl Workdir {
         files.iter().for_each(|(name, bytes)| self.write(&format!("{folder}/{name}"), bytes));
     }
 
-    /// `program`, as a user would start it here and not as cargo does.
+    /// `program`, as a user would start it here and not as cargo does. What is in `bin` comes first
+    /// on its `PATH`.
     pub fn command(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
         command.current_dir(self.0.path()).env_remove("CARGO_PKG_NAME");
+        if self.path("bin").is_dir() {
+            let path = env::var_os("PATH").unwrap();
+            let folders = [self.path("bin")].into_iter().chain(env::split_paths(&path));
+            command.env("PATH", env::join_paths(folders).unwrap());
+        }
         command
     }
 
@@ -143,6 +176,7 @@ impl Workdir {
     /// Releases to `out`.
     #[track_caller]
     pub fn release(&self) -> Run {
+        assert!(self.path("grader").is_dir(), "this would pin the checkout: use `with_course`");
         self.synclab(&["release", "out"]).succeeded()
     }
 

@@ -1,9 +1,7 @@
 //! Runs the commands of the released workflow in a released repository, as a runner would.
 
 use crate::runner::{Runner, shell, steps};
-use crate::support::{Run, SYNCLAB, Workdir, file_of, parts, run, solution};
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
+use crate::support::{Run, SYNCLAB, Workdir, file_of, parts, pin, run, solution};
 use synclab::rubric::Part;
 
 /// The lines of a step's output in which a runner would look for commands.
@@ -21,11 +19,10 @@ fn obeyed(run: &Run) -> Vec<&str> {
 
 #[test]
 fn what_grading_prints_cannot_command_the_runner() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.release();
     let guesses = "echo \"::$token::\"; echo ::warning::a >&2; env; printf '##[warning]b'; exit 1";
-    dir.write("bin/cargo", format!("#!/bin/sh\n{guesses}\n"));
-    fs::set_permissions(dir.path("bin/cargo"), fs::Permissions::from_mode(0o755)).unwrap();
+    dir.write_script("bin/cargo", guesses);
 
     let grade = steps(&dir).into_iter().find(|step| step["name"].as_str() == Some("Grade"));
     let grade = grade.unwrap()["run"].clone().into_string().unwrap();
@@ -39,9 +36,32 @@ fn what_grading_prints_cannot_command_the_runner() {
 }
 
 #[test]
+fn another_pin_is_installed_and_gets_a_cache_of_its_own() {
+    let dir = Workdir::with_course();
+    dir.release();
+    dir.write_script("bin/rustc", "test -e ../installed");
+    dir.write_script("bin/rustup", "echo \"$@\" >../installed");
+    let step = |name| {
+        let step = steps(&dir).into_iter().find(|step| step["name"].as_str() == Some(name));
+        run(&mut shell(&dir, "out", step.unwrap()["run"].as_str().unwrap())).succeeded();
+    };
+    step("Install the course's Rust");
+    assert!(dir.read("installed").starts_with("toolchain install"));
+
+    let [first, second] = ["1.98.0", "1.99.0"].map(|version| {
+        dir.write("out/rust-toolchain.toml", pin(version));
+        dir.write("output", "");
+        run(&mut shell(&dir, "out", &format!("git init --quiet && {COMMIT}"))).succeeded();
+        step("Identify the tools");
+        dir.read("output")
+    });
+    assert_ne!(first, second);
+}
+
+#[test]
 #[ignore = "builds the grader and the kit from nothing, so .ci/run has it as a step of its own"]
 fn a_student_can_push_and_work_in_a_released_repository() {
-    let dir = Workdir::new();
+    let dir = Workdir::with_course();
     dir.release();
     run(&mut shell(&dir, "out", "git init --quiet")).succeeded();
     let [first, second, third] = [0, 1, 2].map(|index| parts()[index].clone());
@@ -77,6 +97,7 @@ fn pushes_build_once_and_grade_what_has_changed(dir: &Workdir, first: &Part, sec
         first.checks.iter().chain(&second.checks).map(|it| it.points).sum();
     assert!(warm["Grade"].stdout.contains(&format!(" {score}/100")));
     assert!(dir.read("summary.md").contains(&first.name));
+    assert!(dir.read("summary.md").contains("Compiled with rustc 1."));
     assert!(dir.read("report/report.html").contains(&first.name));
 }
 

@@ -17,7 +17,7 @@ const BODY_BYTES: usize = 100_000;
 const UNITS: [(u64, &str); 3] = [(1000, "points"), (100, "tenths"), (10, "hundredths")];
 
 /// Writes the scores to `file`, and `release-body.md` beside it. The script adds whose they are.
-pub fn save(file: &Path, report: &Report) -> Result<()> {
+pub fn save(file: &Path, report: &Report, compiler: Option<&str>) -> Result<()> {
     // The unit depends on the rubric alone, so it is the same for the whole class.
     let fits = |size| report.checks().all(|check| check.max.thousandths().is_multiple_of(size));
     let (size, unit) =
@@ -38,7 +38,7 @@ pub fn save(file: &Path, report: &Report) -> Result<()> {
     if unit != UNITS[0].1 {
         body += &format!("Classroom 50 counts this in {unit} of a point, as {score}/{max}.\n\n");
     }
-    body += &github::summary(report);
+    body += &github::summary_with_compiler(report, compiler);
     files::replace(&file.with_file_name("release-body.md"), clipped(&body, BODY_BYTES))?;
     files::replace(file, json!({ "score": score, "max-score": max, "tests": tests }).to_string())
 }

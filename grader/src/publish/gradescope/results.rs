@@ -11,7 +11,7 @@ use synclab_core::report::{CheckReport, PartReport, Report, Status};
 const MESSAGE_BYTES: usize = 8_000;
 
 /// Writes `report` to `file`. Every output is plain text, because Gradescope would render a student's HTML.
-pub fn save(file: &Path, report: &Report) -> Result<()> {
+pub fn save(file: &Path, report: &Report, compiler: Option<&str>) -> Result<()> {
     let standing = |part: &PartReport| {
         format!("{}: {}/{}, {}\n", part.name, part.score, part.max, render::standing(part))
     };
@@ -21,14 +21,20 @@ pub fn save(file: &Path, report: &Report) -> Result<()> {
     } else {
         "THIS IS NOT A FINAL GRADE: some checks did not run. See why below.".to_owned()
     };
+    let compiled = compiler.map(|it| format!("\n\nCompiled with {it}.")).unwrap_or_default();
     let results = json!({
         "score": report.score,
-        "output": format!("{table}\n{next}"),
+        "output": format!("{table}\n{next}{compiled}"),
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
         "stdout_visibility": "hidden",
-        "extra_data": { "version": 1, "complete": report.is_complete(), "confined": report.confined },
+        "extra_data": {
+            "version": 1,
+            "complete": report.is_complete(),
+            "confined": report.confined,
+            "compiler": compiler,
+        },
         "tests": report.parts.iter().flat_map(tests).collect::<Vec<_>>(),
     });
     files::replace(file, format!("{results:#}\n"))
