@@ -42,6 +42,12 @@ jobs:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
+      - name: Install the course's Rust
+        run: |
+          # Rustup obeys the file only in the folder where cargo is run, or in one above it.
+          cp grader/rust-toolchain.toml . ||
+            echo "::warning::grader/rust-toolchain.toml is not committed, so this uses the runner's Rust."
+          rustc --version || rustup toolchain install --no-self-update
       - uses: Swatinem/rust-cache@6323deb102c322ba6fcbdcafc7e3dddab59af2b6 # v2.9.2
         with:
           workspaces: |
@@ -98,6 +104,12 @@ jobs:
       - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
         with:
           persist-credentials: false
+      - name: Install the course's Rust
+        run: |
+          # Rustup obeys the file only in the folder where cargo is run, or in one above it.
+          cp grader/rust-toolchain.toml . ||
+            echo "::warning::grader/rust-toolchain.toml is not committed, so this uses the runner's Rust."
+          rustc --version || rustup toolchain install --no-self-update
       - uses: Swatinem/rust-cache@6323deb102c322ba6fcbdcafc7e3dddab59af2b6 # v2.9.2
       - name: Download the shards
         env:
