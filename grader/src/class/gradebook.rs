@@ -7,13 +7,15 @@ mod advice;
 mod choice;
 mod grade;
 mod lateness;
+mod names;
 mod note;
+mod placing;
 mod seats;
 #[cfg(test)]
 mod tests;
 
+pub use names::Names;
 pub use note::Note;
-pub use seats::Names;
 
 use super::attempt::{Attempt, Found};
 use super::decision::{Decided, points};

@@ -44,11 +44,14 @@ pub struct Batch<'a> {
     pub shard: Shard,
 }
 
-/// The attempts to grade, by submission: the place of each, and its parts.
+/// What to grade, by the submission's id.
 pub struct Plan<'a> {
-    work: Vec<(String, Vec<(usize, Vec<&'a Part>)>)>,
+    work: Vec<(String, Vec<Task<'a>>)>,
     scores: Scores,
 }
+
+/// The place of an attempt among its submission's, and its parts to grade.
+type Task<'a> = (usize, Vec<&'a Part>);
 
 /// A submission that has been dealt with.
 pub struct Graded<'a> {

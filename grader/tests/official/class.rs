@@ -26,7 +26,10 @@ fn one_bad_submission_stops_nobody() {
     assert_eq!(term.column("score"), ["3", "1", "0", "0"]);
     assert!(term.column("notes")[2].contains("spinlock: does not compile"));
     assert!(term.column("notes")[2].contains("No file was found for: mcs."));
-    assert!(term.column("notes")[3].contains("refused: di.zip"));
+    assert_eq!(term.column("status"), ["graded", "graded", "graded", "held"]);
+    assert_eq!(term.column("final"), ["3", "1", "0", ""]);
+    assert!(term.column("notes")[3].starts_with("di.zip") && run.stdout.contains("accept = true"));
+    assert!(term.read("out/reports/bo.json").contains("\"compiler\": \"rustc 1."));
     assert!(run.stderr.contains("ignored: notes.txt"));
 
     let report: Report = serde_json::from_str(&term.read("out/reports/bo.json")).unwrap();
@@ -64,7 +67,7 @@ fn only_what_changed_is_graded_again() {
     term.hand_in_refused("bo");
     assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (graded 2 parts)"));
 
-    term.write("out/state/parts/ada/mcs.json", "{ damaged");
+    term.verdicts(PART).iter().for_each(|file| term.write(file, "{ damaged"));
     assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (graded 1 part)"));
 }
 
@@ -90,7 +93,7 @@ fn a_fault_of_the_graders_is_a_blank_and_is_tried_again() {
 fn a_submission_with_no_part_is_pointed_out() {
     let term = Term::new();
     term.write("class/ada/my_lock_final.rs", &solution());
-    assert!(term.expect(0, &mut term.class("out")).stdout.contains("look at ada"));
+    assert!(term.expect(0, &mut term.class("out")).stdout.contains("HELD: ada"));
     assert!(term.column("notes")[0].contains("No file is named after a part"));
 }
 
@@ -139,6 +142,24 @@ fn a_name_stays_text() {
     assert_eq!(term.column("student"), ["'=1+1, \"<b>"]);
     assert_eq!(term.column("key"), ["'@7"]);
     assert!(term.read("out/summary.html").contains("=1+1, &quot;&lt;b&gt;"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn names_that_are_not_utf8_stay_apart_and_none_reaches_the_terminal_raw() {
+    use std::os::unix::ffi::OsStrExt;
+    let term = Term::new();
+    for name in [&b"ren\xe9"[..], b"ren\xe8", b"\x1b[2J\x07"] {
+        term.hand_in_refused("new");
+        let name = std::ffi::OsStr::from_bytes(name);
+        fs::rename(term.0.path("class/new"), term.0.path("class").join(name)).unwrap();
+    }
+    term.write("roster.csv", "name,login,synclab \x1b[2J\nA\x1b[2J\u{9b},a\x07,\n");
+    term.write("out/policy.toml", "students.\"\\u001b[2J\".days_late = 1");
+    let run = term
+        .expect(0, term.class("out").args(["--roster", "roster.csv"]).env("CLICOLOR_FORCE", "1"));
+    assert_eq!(term.column("score"), ["", "0", "0", "0"]);
+    assert!(!(run.stdout + &run.stderr).contains(|c: char| c.is_control() && c != '\n'));
 }
 
 #[rstest]

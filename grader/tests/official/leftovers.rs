@@ -34,13 +34,17 @@ fn a_stopped_compiler_takes_its_children_along() {
     wait_until(20, || working_in(&stage.path("work")).is_empty());
 }
 
-/// Sends `signal` to a run once it has graded `ada` and is in a check of `bo`'s, and then resumes.
+/// Sends `signal` to a run once it has graded `ada` and is in a check of `di`'s, and then resumes.
 /// Gives the number of scratch folders that were left.
 fn interrupt_and_resume(signal: i32) -> usize {
     let term = Term::new();
+    term.hand_in("cy", &solution());
+    term.expect(0, &mut term.class("out"));
+    // These are the wrong files for `cy`, and are graded before the interruption.
+    term.hand_in_refused("cy");
     term.hand_in_refused("ada");
     let nap = "crate::sys::thread::sleep(std::time::Duration::from_secs(60));";
-    term.hand_in("bo", &solution_with("get_mut", nap).0);
+    term.hand_in("di", &solution_with("get_mut", nap).0);
     let scratch = term.0.path("scratch");
     fs::create_dir(&scratch).unwrap();
 
@@ -53,11 +57,12 @@ fn interrupt_and_resume(signal: i32) -> usize {
     assert!(!run.wait().unwrap().success());
     // The check's own watchdog would take longer than this.
     wait_until(6, || working_in(&scratch).is_empty());
-    assert!(!term.0.path("out/state/parts/bo").exists());
+    assert_eq!(term.column("student"), ["cy"], "a run that was stopped has changed nothing");
 
-    term.hand_in("bo", &solution());
+    term.hand_in("di", &solution());
+    fs::remove_dir_all(term.0.path("class/cy")).unwrap();
     assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (unchanged)"));
-    assert_eq!(term.column("score"), ["0", "3"]);
+    assert_eq!(term.column("score"), ["0", "3", "3"]);
     fs::read_dir(scratch).unwrap().count()
 }
 

@@ -1,5 +1,6 @@
 //! Tests of the official grade and of `synclab class`, in one binary so that they link once.
 
+mod any_order;
 mod class;
 #[cfg(target_os = "linux")]
 mod confinement;
@@ -8,12 +9,15 @@ mod gradebook;
 mod hidden;
 #[cfg(target_os = "linux")]
 mod leftovers;
+mod marks;
 #[cfg(target_os = "linux")]
 mod memory;
 mod plain_memory;
 mod reruns;
+mod settings;
 mod shards;
 #[allow(dead_code)]
 #[path = "../grade/support.rs"]
 mod support;
 mod term;
+mod upgrade;

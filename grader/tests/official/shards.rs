@@ -39,6 +39,13 @@ fn merged_shards_are_one_run() {
     "a b",
     "different checks or points"
 )]
+#[case::other_deadline(
+    |term: &Term| for (shard, out, day) in [("1/2", "a", "2027-03-05"), ("2/2", "b", "2027-03-06")] {
+        term.expect(0, term.class(out).args(["--shard", shard, "--deadline", day]));
+    },
+    "a b",
+    "different deadlines"
+)]
 #[case::other_class(
     |term: &Term| { term.hand_in_refused("al"); shard(term, "2/2", "b") },
     "a b",

@@ -4,6 +4,7 @@ use crate::support::{PART, Run, Workdir, solution_with};
 use std::collections::BTreeMap;
 use std::fs;
 use std::process::Command;
+use synclab_core::files;
 
 /// The check that [`faulty`] fails.
 pub const BROKEN: &str = "api::a_panic_releases_the_lock";
@@ -82,6 +83,22 @@ impl Term {
     pub fn table(&self, file: &str) -> Vec<Line> {
         let mut reader = csv::Reader::from_path(self.0.path(file)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()
+    }
+
+    /// The files in which `out` keeps its verdicts on `part`.
+    pub fn verdicts(&self, part: &str) -> Vec<String> {
+        let files = files::read_tree(&self.0.path(""), "out/state/parts").unwrap().into_keys();
+        files.filter(|file| file.ends_with(&format!("/{part}.json"))).collect()
+    }
+
+    /// Puts the submissions aside, as when the next batch has others.
+    pub fn next_batch(&self) {
+        fs::remove_dir_all(self.0.path("class")).unwrap();
+    }
+
+    /// `synclab class` into `out`, with no submissions and no flag.
+    pub fn again(&self) -> Command {
+        self.synclab(&["class", "--out", "out"])
     }
 
     /// One column of `out/grades.csv`.

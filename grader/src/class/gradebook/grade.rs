@@ -2,8 +2,8 @@
 
 use super::choice::{Choice, Outcome, choose};
 use super::lateness::{Clock, Timed, UNBOUNDED};
-use super::seats::{self, Seat};
-use super::{Inputs, Line, Note, Status, advice};
+use super::seats::Seat;
+use super::{Inputs, Line, Note, Status, advice, placing};
 use crate::class::answers::{self, UNSORTED};
 use crate::class::attempt::{Attempt, Contents, Layout};
 use crate::class::decision::{Decided, Setting, points};
@@ -100,7 +100,7 @@ impl<'a> Draft<'a> {
         };
         let rival = timed.iter().find(is_rival);
         self.holds.extend(
-            rival.map(|it| seats::several(&it.attempt.sender.id, &shown.attempt.sender.id)),
+            rival.map(|it| placing::several(&it.attempt.sender.id, &shown.attempt.sender.id)),
         );
         if inputs.scores.of(shown.attempt).is_none() {
             self.hold_unscored(shown.attempt);

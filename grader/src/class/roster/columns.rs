@@ -30,6 +30,8 @@ pub struct Columns {
     pub grade: Option<usize>,
     pub grade_heading: String,
     pub maximum: Option<f64>,
+    /// Those that plainly hold other assignments' grades.
+    pub other_grades: Vec<usize>,
     /// Where a new column goes.
     pub end: usize,
     pub has_decimal_comma: bool,
@@ -94,6 +96,10 @@ impl Columns {
             grade,
             grade_heading,
             maximum: grade.and_then(|column| sheet.maximum(format, column)),
+            other_grades: sheet
+                .all()
+                .filter(|&it| Some(it) != grade && sheet.holds_grades(it))
+                .collect(),
             end: sheet.find(&["endoflineindicator"]).unwrap_or(width),
             has_decimal_comma: has_decimals(',') && !has_decimals('.'),
         })
@@ -206,6 +212,14 @@ impl<'a> Sheet<'a> {
                 || heading.contains("[Total Pts:") && !heading.contains("up to")
                 || heading.contains(" Points Grade")
         })
+    }
+
+    /// Whether any platform, in any language, marks this column as one of grades.
+    fn holds_grades(&self, column: usize) -> bool {
+        let heading = &self.headings[column];
+        heading.rsplit_once('|').is_some_and(|(_, id)| id.parse::<u64>().is_ok())
+            || ["(Real)", "(Percentage)", "(Letter)"].iter().any(|it| heading.ends_with(it))
+            || self.assignments().any(|it| it == column)
     }
 
     /// The column that is meant for our grades. Another assignment's must never be taken for it.

@@ -109,7 +109,9 @@ impl Format {
                 let has_a_sign = any("[Total Pts:") || has("lastaccess") && has("availability");
                 (has("username") && (has_a_sign || has("lastaccess")), has_a_sign)
             }
-            Self::Brightspace => (has("orgdefinedid") || has("endoflineindicator"), true),
+            Self::Brightspace => {
+                (has("orgdefinedid") || has("username") && has("endoflineindicator"), true)
+            }
             Self::Plain => (true, false),
         };
         match (has_the_columns, has_a_sign) {

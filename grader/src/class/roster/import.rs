@@ -48,7 +48,15 @@ impl Roster {
             Format::Canvas => (&CANVAS, &[]),
             Format::Blackboard => (&["lastname", "firstname", "username", "studentid"], &[]),
             Format::Brightspace => (&["orgdefinedid", "username"], &["endoflineindicator"]),
-            Format::Moodle | Format::Plain => return table.to_bytes(),
+            Format::Moodle | Format::Plain if columns.other_grades.is_empty() => {
+                return table.to_bytes();
+            }
+            Format::Moodle | Format::Plain => {
+                let kept = (0..table.row(self.header).len())
+                    .filter(|it| !columns.other_grades.contains(it));
+                table.keep_only(self.header, &Vec::from_iter(kept));
+                return table.to_bytes();
+            }
         };
         let mut headings = Vec::from_iter(table.row(self.header).iter().map(|it| plain(it)));
         let (required, cell) = match self.format {

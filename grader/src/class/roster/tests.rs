@@ -80,6 +80,10 @@ const CANVAS_IMPORT: &str = "Student,ID,SIS User ID,SIS Login ID,Section,Lab 2: 
     BLACKBOARD,
     "Last Name\tFirst Name\tUsername\tStudent ID\tLab [Total Pts: 20 Score] |2\nAsh\tAda\taa1\t202\t\nBölt\tBo\tbb2\t303\t7.5"
 )]
+#[case::a_plain_list(
+    "Email,Quiz: One (Real),Nota [Pts: 9] |17,team\na@u.example,1,2,red\nb@u.example,3,4,red\n",
+    "Email,team,synclab\na@u.example,red,\nb@u.example,red,7.5\n"
+)]
 #[case::brightspace(
     &BRIGHTSPACE.replace("synclab", "Quiz").replace("Ada,,", "Ada,3,"),
     "OrgDefinedId,Username,synclab Points Grade,End-of-Line Indicator\n#202,#aa1,,#\n#303,#bb2,7.5,#\n"
