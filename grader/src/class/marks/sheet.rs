@@ -7,6 +7,7 @@ use crate::class::table::{Table, as_text, number};
 use anyhow::{Context, Result};
 use std::collections::HashSet;
 use synclab_core::submission::printable;
+use unicode_normalization::UnicodeNormalization;
 
 /// What may stand in the column `excused`. A spreadsheet writes its truth values in its own language.
 const YES: &str = "yes y x ex excused 1 true wahr vrai verdadero verdadeiro vero waar ja oui sí si";
@@ -219,7 +220,7 @@ impl Sheet {
 /// What `cell` says of `setting`, or what it should have been.
 fn value(setting: &Setting, cell: &str, questions: &Questions) -> Result<Value, String> {
     let is_in = |words: &str| words.split(' ').any(|word| word == cell.to_lowercase());
-    let number = number(&cell.trim_start_matches('\'').replace(['−', '–'], "-").replace("- ", "-"));
+    let number = signed_number(cell);
     let within = |max| number.filter(|it| (0.0..=max).contains(it));
     match setting {
         Setting::Excused if is_in(YES) => Ok(Value::Yes),
@@ -234,5 +235,15 @@ fn value(setting: &Setting, cell: &str, questions: &Questions) -> Result<Value, 
             let days = within(u32::MAX.into()).filter(|days| days.fract() == 0.0);
             days.map(Value::Number).ok_or("a whole number of days".to_owned())
         }
+    }
+}
+
+/// The number in `cell`. A spreadsheet may write -2 as `−2`, `(2)` or `2-`.
+fn signed_number(cell: &str) -> Option<f64> {
+    let text = String::from_iter(cell.trim_start_matches('\'').nfkc()).replace(['−', '–'], "-");
+    let in_brackets = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    match in_brackets.or(text.strip_prefix('-')).or(text.strip_suffix('-')) {
+        Some(size) => number(size).filter(|&size| size >= 0.0).map(|size| 0.0 - size),
+        None => number(&text),
     }
 }

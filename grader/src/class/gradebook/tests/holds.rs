@@ -190,6 +190,7 @@ const HEADINGS: &str = "student,key,adjustment,excused,slip_days,p 1 (of 2),p 2 
 #[rstest]
 #[case::a_mark(&["Ada Ash,ada,,,,2,"], "4.5", "")]
 #[case::an_adjustment_is_not_penalized(&["Ada Ash,ada,-1,,,2,"], "3.5", "")]
+#[case::as_an_accountant_writes_it(&["Ada Ash,ada,(１),,,2,"], "3.5", "")]
 #[case::a_slip_day(&["Ada Ash,ada,,,1,2,"], "6", "")]
 #[case::excused(&["Ada Ash,ada,,x,,,"], "excused", "")]
 #[case::two_assistants(&["Ada Ash,ada,,,,2,", "Ada Ash,ada,,,,\"2,0\",2"], "6", "")]
