@@ -128,8 +128,14 @@ fn grade_with(
 fn a_build_that_never_ends_is_stopped() {
     let (text, _) = solution_with("get_mut", "const _: () = loop {};");
     let launcher = Launcher { build_limit: Duration::from_secs(20), ..Launcher::default() };
-    let report = grade_with(&text, launcher, |_| ()).unwrap();
-    assert!(report.parts[0].checks[0].message.contains("the compiler was stopped after 20 s"));
+    match grade_with(&text, launcher, |_| ()) {
+        Ok(report) => {
+            let message = &report.parts[0].checks[0].message;
+            assert!(message.contains("the compiler was stopped after 20 s"));
+        }
+        // Other tests may have kept the compiler from a core.
+        Err(error) => assert!(format!("{error:#}").contains("after 20 s on a machine that was")),
+    }
 }
 
 #[rstest]

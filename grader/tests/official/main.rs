@@ -12,6 +12,8 @@ mod leftovers;
 mod marks;
 #[cfg(target_os = "linux")]
 mod memory;
+#[cfg(target_os = "linux")]
+mod pauses;
 mod plain_memory;
 mod reruns;
 mod settings;

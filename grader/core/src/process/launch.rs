@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 use synclab_verdict::{
@@ -86,7 +86,8 @@ impl Launcher {
     fn supervise(&self, command: Command, test: &str, file: &Path) -> Verdict {
         let mut monitor = None;
         let mut verdict = supervise_with(command, test, file, |command| {
-            let (child, watching) = self.spawn(command, Role::Check { verdict: Some(file) })?;
+            let (child, watching) =
+                self.spawn(command, Role::Check { verdict: Some(file) }, Duration::MAX)?;
             monitor = Some(watching);
             Ok(child)
         });
@@ -135,11 +136,19 @@ impl Launcher {
     }
 
     /// Every process starts here, so this is the place to limit what one may see and do.
-    fn spawn(&self, command: &mut Command, role: Role) -> io::Result<(Child, Monitor)> {
+    ///
+    /// It gets no more than `time`, even unconfined.
+    fn spawn(
+        &self,
+        command: &mut Command,
+        role: Role,
+        time: Duration,
+    ) -> io::Result<(Child, Monitor)> {
         if let Some(confinement) = &self.confinement {
             confinement.apply(command, role).map_err(|why| io::Error::other(format!("{why:#}")))?;
         }
-        Monitor::spawn(command, self.limits()?)
+        let limits = self.limits()?;
+        Monitor::spawn(command, Limits { time: limits.time.min(time), ..limits })
     }
 
     /// What each process may use up.
@@ -152,7 +161,7 @@ impl Launcher {
     fn finish(&self, mut command: Command, role: Role) -> io::Result<Result<Finished, Excess>> {
         let (mut reader, writer) = io::pipe()?;
         command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
-        let (mut child, monitor) = self.spawn(&mut command, role)?;
+        let (mut child, monitor) = self.spawn(&mut command, role, self.build_limit)?;
         // The reader sees the end only once the command's copies of the writer are closed too.
         drop(command);
 
@@ -162,20 +171,24 @@ impl Launcher {
             let read = reader.by_ref().take(KEPT_OUTPUT).read_to_end(&mut kept);
             sender.send(read.and_then(|_| io::copy(&mut reader, &mut io::sink())).map(|_| kept))
         });
-        let output = receiver.recv_timeout(self.build_limit);
+        let mut output = Err(RecvTimeoutError::Timeout);
+        while matches!(output, Err(RecvTimeoutError::Timeout)) && !monitor.has_given_up() {
+            output = receiver.recv_timeout(Duration::from_millis(100));
+        }
+        // Only on Unix has the monitor killed it.
         if output.is_err() {
             child.kill()?;
         }
         let status = child.wait()?;
-        Ok(match (monitor.finish(false), output) {
-            (Some(excess @ Excess::Starved(_)), _) => {
-                return Err(io::Error::other(format!("it was stopped {excess}")));
+        match monitor.finish(false) {
+            Some(excess @ Excess::Starved(_)) => {
+                Err(io::Error::other(format!("it was stopped {excess}")))
             }
-            (Some(excess), _) => Err(excess),
-            (None, Err(_)) => Err(Excess::Time(self.build_limit)),
-            (None, Ok(output)) => {
-                Ok(Finished { status, output: String::from_utf8_lossy(&output?).into_owned() })
+            Some(excess) => Ok(Err(excess)),
+            None => {
+                let output = output.map_err(io::Error::other)??;
+                Ok(Ok(Finished { status, output: String::from_utf8_lossy(&output).into_owned() }))
             }
-        })
+        }
     }
 }

@@ -7,12 +7,10 @@ use std::num::NonZeroU32;
 use std::process::{Child, Command};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, fs, io};
+use synclab_verdict::naps;
 
-const TICK: Duration = Duration::from_millis(20);
-/// A longer gap between two polls means that the grader itself was suspended.
-const LONGEST_TICK: Duration = Duration::from_secs(1);
 /// Lowers the limit on each process's memory, for a container that has less.
 const MEMORY_VAR: &str = "SYNCLAB_MEMORY_MB";
 
@@ -29,7 +27,6 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        // The time runs out before the limits that hold unconfined, which cannot tell who is slow.
         Self { memory: 2 << 30, threads: 1024, time: Duration::from_secs(280) }
     }
 }
@@ -52,7 +49,7 @@ impl Limits {
 pub enum Excess {
     /// Time from start to end.
     Time(Duration),
-    /// The same, but the machine was too busy to run the process for most of it.
+    /// The same, but for most of it the process was paused, or the machine was too busy to run it.
     Starved(Duration),
     /// Resident memory, in bytes.
     Memory(u64),
@@ -66,7 +63,11 @@ impl Display for Excess {
         match self {
             Self::Time(limit) => write!(f, "after {} s", limit.as_secs()),
             Self::Starved(limit) => {
-                write!(f, "after {} s on a machine that was too busy to run it", limit.as_secs())
+                write!(
+                    f,
+                    "after {} s on a machine that was too busy to run it, or had paused it",
+                    limit.as_secs()
+                )
             }
             Self::Memory(limit) => write!(f, "for using over {} MiB of memory", limit >> 20),
             Self::Threads(limit) => write!(f, "for running over {limit} threads"),
@@ -91,6 +92,11 @@ impl Monitor {
         Ok((child, Self { end, thread }))
     }
 
+    /// Whether the watch is over, because the child has gone over a limit.
+    pub fn has_given_up(&self) -> bool {
+        self.thread.is_finished()
+    }
+
     /// Kills whatever is left, and says why the child was stopped if it was.
     ///
     /// `was_killed` says that the child ended with a `SIGKILL`.
@@ -102,18 +108,16 @@ impl Monitor {
 }
 
 fn watch(group: &Group, limits: Limits, ended: &Receiver<bool>) -> Option<Excess> {
-    let (mut age, mut last_poll, mut memory) = (Duration::ZERO, Instant::now(), 0);
-    let was_killed = loop {
-        match ended.recv_timeout(TICK) {
+    let (mut memory, mut stopped) = (0, Duration::ZERO);
+    for nap in naps(limits.time) {
+        match ended.recv_timeout(nap) {
             Err(RecvTimeoutError::Timeout) => {}
-            message => break message == Ok(true),
-        }
-        age += last_poll.elapsed().min(LONGEST_TICK);
-        last_poll = Instant::now();
-        if age > limits.time {
-            let threads = fs::read_dir(format!("/proc/{}/task", group.id())).into_iter().flatten();
-            let read = |it: fs::DirEntry| fs::read_to_string(it.path().join("schedstat")).ok();
-            return Some(out_of_time(limits.time, threads.flatten().filter_map(read)));
+            // Between two polls, a process that grows fast can fill its container, and then the
+            // kernel kills it before we can. The solution's checks use a small fraction of this half.
+            was_killed => {
+                let half = limits.memory / 2;
+                return (was_killed == Ok(true) && memory > half).then_some(Excess::Memory(half));
+            }
         }
         let Some(usage) = Usage::of(group.id()) else { continue };
         memory = usage.memory;
@@ -121,12 +125,13 @@ fn watch(group: &Group, limits: Limits, ended: &Receiver<bool>) -> Option<Excess
             return Some(Excess::Threads(limits.threads));
         } else if memory > limits.memory {
             return Some(Excess::Memory(limits.memory));
+        } else if usage.is_stopped {
+            stopped += nap;
         }
-    };
-    // Between two polls, a process that grows fast can fill its container, and then the kernel
-    // kills it before we can. The solution's checks use a small fraction of this half.
-    let half = limits.memory / 2;
-    (was_killed && memory > half).then_some(Excess::Memory(half))
+    }
+    let threads = fs::read_dir(format!("/proc/{}/task", group.id())).into_iter().flatten();
+    let read = |it: fs::DirEntry| fs::read_to_string(it.path().join("schedstat")).ok();
+    Some(out_of_time(limits.time, stopped, threads.flatten().filter_map(read)))
 }
 
 /// What a process holds at one moment.
@@ -134,6 +139,8 @@ struct Usage {
     /// Resident, in bytes.
     memory: u64,
     threads: u64,
+    /// Whether a signal has paused it.
+    is_stopped: bool,
 }
 
 impl Usage {
@@ -145,14 +152,19 @@ impl Usage {
             let value = status.lines().find_map(|line| line.strip_prefix(name))?;
             value.split_whitespace().next()?.parse::<u64>().ok()
         };
-        Some(Self { memory: field("VmRSS:")? << 10, threads: field("Threads:")? })
+        let is_stopped = status.lines().any(|line| line.starts_with("State:\tT"));
+        Some(Self { memory: field("VmRSS:")? << 10, threads: field("Threads:")?, is_stopped })
     }
 }
 
 /// Decides who is to blame. For each thread, Linux gives the nanoseconds that it ran and that it
-/// waited for a core.
-fn out_of_time(limit: Duration, threads: impl Iterator<Item = String>) -> Excess {
-    let (mut ran, mut waited) = (Duration::ZERO, Duration::ZERO);
+/// waited for a core. The time for which the process was `stopped` counts as waiting too.
+fn out_of_time(
+    limit: Duration,
+    stopped: Duration,
+    threads: impl Iterator<Item = String>,
+) -> Excess {
+    let (mut ran, mut waited) = (Duration::ZERO, stopped);
     for thread in threads {
         let mut times = thread.split(' ').map(|n| Duration::from_nanos(n.parse().unwrap_or(0)));
         ran += times.next().unwrap_or_default();
@@ -168,7 +180,9 @@ mod tests {
     #[test]
     fn only_a_process_that_was_kept_from_a_core_is_starved() {
         let limit = Duration::from_nanos(100);
-        let judge = |threads: &[&str]| out_of_time(limit, threads.iter().map(|&t| t.to_owned()));
+        let judge = |threads: &[&str]| {
+            out_of_time(limit, Duration::ZERO, threads.iter().map(|&t| t.to_owned()))
+        };
         assert_eq!(judge(&["0 0 1", "10 90 7"]), Excess::Starved(limit));
         // One that sleeps, and one whose own threads crowd each other out.
         assert_eq!(judge(&["1 2 7"]), Excess::Time(limit));

@@ -9,6 +9,7 @@ compile_error!(
      and clone your repository inside WSL."
 );
 
+mod naps;
 mod orderings;
 mod outcomes;
 mod supervise;
@@ -16,6 +17,7 @@ mod text;
 mod timeline;
 mod topic;
 
+pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
 pub use outcomes::{Ending, Outcomes, Reach};
 pub use supervise::{

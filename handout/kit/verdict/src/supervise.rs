@@ -1,11 +1,11 @@
 //! Runs a check in a child process, so that nothing the part does can take the caller down.
 
-use crate::{Cause, Failure, Outcome, Verdict};
+use crate::{Cause, Failure, Outcome, Verdict, naps};
 use std::io::{self, Read};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, fs, thread};
 
 /// Names the file to which the child writes its verdict.
@@ -74,9 +74,9 @@ fn run(
 
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || sender.send(read_output(pipe)))?;
-    let deadline = Instant::now() + BACKSTOP;
-    let mut output = receiver.recv_timeout(BACKSTOP).ok();
-    if output.as_ref().is_some_and(|output| !output.flooded) && !ends_by(&mut child, deadline)? {
+    let mut time = naps(BACKSTOP);
+    let mut output = time.find_map(|nap| receiver.recv_timeout(nap).ok());
+    if output.as_ref().is_some_and(|output| !output.flooded) && !ends_within(&mut child, time)? {
         output = None;
     }
     if output.as_ref().is_none_or(|output| output.flooded) {
@@ -107,14 +107,12 @@ fn run(
 }
 
 /// Waits for a child that has closed its output, which it normally does by ending.
-fn ends_by(child: &mut Child, deadline: Instant) -> io::Result<bool> {
-    let mut nap = Duration::from_micros(50);
+fn ends_within(child: &mut Child, time: impl Iterator<Item = Duration>) -> io::Result<bool> {
+    // That usually takes microseconds, so the first naps are shorter.
+    let mut time = (6..14).map(|power| Duration::from_micros(1 << power)).chain(time);
     while child.try_wait()?.is_none() {
-        if Instant::now() > deadline {
-            return Ok(false);
-        }
+        let Some(nap) = time.next() else { return Ok(false) };
         thread::sleep(nap);
-        nap = Duration::from_millis(100).min(2 * nap);
     }
     Ok(true)
 }
@@ -195,9 +193,9 @@ mod tests {
     #[test]
     fn the_wait_for_a_child_ends_at_the_deadline() {
         let sleep = |seconds| Command::new("sleep").arg(seconds).spawn().unwrap();
-        assert!(ends_by(&mut sleep("0"), Instant::now() + BACKSTOP).unwrap());
+        assert!(ends_within(&mut sleep("0"), naps(BACKSTOP)).unwrap());
         let mut sleeper = sleep("60");
-        assert!(!ends_by(&mut sleeper, Instant::now() + Duration::from_millis(20)).unwrap());
+        assert!(!ends_within(&mut sleeper, naps(Duration::from_millis(20))).unwrap());
         sleeper.kill().unwrap();
         sleeper.wait().unwrap();
     }

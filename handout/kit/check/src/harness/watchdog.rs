@@ -7,13 +7,11 @@ use std::panic::Location;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 use std::time::Duration;
 use std::{env, ptr, thread};
-use synclab_verdict::{Cause, Failure, HANGS_VAR};
+use synclab_verdict::{Cause, Failure, HANGS_VAR, naps};
 
-/// Counting short sleeps, instead of reading the clock, forgives a machine that was suspended.
-const TICK: Duration = Duration::from_millis(100);
-const MOST_SILENT_TICKS: u32 = 50;
+const LONGEST_SILENCE: Duration = Duration::from_secs(5);
 /// For a part that another check has seen hang. A right design never meets this limit.
-const FEWER_SILENT_TICKS: u32 = 10;
+const SHORTER_SILENCE: Duration = Duration::from_secs(1);
 
 static ALIVE: AtomicBool = AtomicBool::new(false);
 static LAST_STEP: AtomicPtr<Location<'static>> = AtomicPtr::new(ptr::null_mut());
@@ -34,15 +32,11 @@ pub(crate) fn saw(step: &'static Location<'static>) {
 }
 
 pub(super) fn start() {
-    let most = env::var_os(HANGS_VAR).map_or(MOST_SILENT_TICKS, |_| FEWER_SILENT_TICKS);
+    let limit = env::var_os(HANGS_VAR).map_or(LONGEST_SILENCE, |_| SHORTER_SILENCE);
     thread::spawn(move || {
-        let (mut silent, mut printed) = (0, 0);
-        while silent < most {
-            thread::sleep(TICK);
-            silent += 1;
-            if ALIVE.swap(false, Relaxed) {
-                (silent, printed) = (0, output::lines_printed());
-            }
+        let mut printed = 0;
+        while naps(limit).map(thread::sleep).any(|()| ALIVE.swap(false, Relaxed)) {
+            printed = output::lines_printed();
         }
         // SAFETY: the pointer is null or came from a `&'static Location`.
         let last = unsafe { LAST_STEP.load(Relaxed).as_ref() }.and_then(site);
