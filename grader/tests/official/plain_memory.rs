@@ -1,7 +1,12 @@
 //! What the model sees of a part and of a course's own checks, when the part is confined.
 
-use crate::support::{PART, solution, solution_with};
+use crate::support::{PART, Workdir, course, solution, solution_with};
 use crate::term::Term;
+use rstest::rstest;
+use synclab::render::Terminal;
+use synclab::report::Status;
+use synclab::submission::Submission;
+use synclab::{Course, Grader, Kit, Launcher, Progress, Report, Selection};
 
 const CHECK: &str = "loom::a_holder_sees_what_the_last_one_wrote";
 
@@ -65,4 +70,32 @@ fn a_search_that_cannot_replay_an_execution_fails() {
         *lock.lock() += 1;
     });";
     assert!(grade(&solution(), scenario, 1).contains("the search could not go on"));
+}
+
+/// Grades the solution on one model check, without the kit's flags that contain `lost`.
+fn grade_without(lost: &str, course: Course) -> Report {
+    let (dir, progress) = (Workdir::with_part(&solution()), Progress::hidden());
+    let selection = Selection::new(&course.rubric, &[], &[format!("{PART}::{CHECK}")]).unwrap();
+    let mut kit = Kit::build(&course, &progress).unwrap();
+    kit.model_flags.retain(|flag| !flag.contains(lost));
+    let submission = Submission::read(&dir.path("work"), &[PART]).unwrap();
+    let grader = Grader::new(course, kit, Launcher::default(), None).unwrap();
+    grader.grade(&submission, &selection, &progress).unwrap()
+}
+
+#[rstest]
+#[case::the_flags_are_refused("-C")]
+#[case::the_flags_have_no_effect("sanitize_thread")]
+fn there_is_no_official_grade_without_the_hooks(#[case] lost: &str) {
+    let report = grade_without(lost, course().with_hidden().unwrap());
+    let check = &report.parts[0].checks[0];
+    assert_eq!(check.status, Status::Error);
+    assert!(check.message.contains("plain accesses"), "{}", check.message);
+}
+
+#[test]
+fn at_home_the_report_says_that_the_hooks_are_missing() {
+    let report = grade_without("-C", course());
+    assert_eq!(report.score, report.max);
+    assert!(Terminal::new(&report).to_string().contains("does not report plain accesses"));
 }

@@ -10,10 +10,12 @@ use crate::submission::PartFile;
 use anyhow::{Context, Result};
 use std::sync::{Once, OnceLock};
 use synclab_screen::{screen, without_tests};
-use synclab_verdict::{Cause, Failure, Outcome, Site, Verdict};
+use synclab_verdict::{Cause, Failure, Outcome, Site, Verdict, blind_spot};
 
 /// A file with more refusals than this would bury the first.
 const SHOWN_REFUSALS: usize = 10;
+const NEEDS_THE_HOOKS: &str = "An official grade must look for them. Grade with a version of Rust \
+    that the kit's `model-flags` work with.";
 
 /// The grading of one part.
 pub struct Job<'a> {
@@ -172,7 +174,12 @@ impl<'a> Job<'a> {
             self.progress.working(&check.name);
             // The model finds a hang by counting steps, and does not wait for it.
             let has_hung = build.suite == Suite::Real && self.has_hung();
-            launcher.check_knowing(stage.path(), &build.program, test, seed, has_hung)
+            let mut verdict =
+                launcher.check_knowing(stage.path(), &build.program, test, seed, has_hung);
+            if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.is_official()) {
+                verdict.outcome = Outcome::Error(format!("{spot} {NEEDS_THE_HOOKS}"));
+            }
+            verdict
         };
         let public = build.tests.iter().filter(|test| check.has_test(test));
         let mut verdicts = public.map(|test| run(test, launcher.seed));
@@ -215,6 +222,11 @@ impl<'a> Job<'a> {
 
     fn fail(&self, failure: &Failure) {
         self.settle(|check| Some(CheckReport::failed(check, failure.clone())));
+    }
+
+    /// Only an official grade has hidden checks, or is confined.
+    fn is_official(&self) -> bool {
+        self.grader.course.hidden.is_some() || self.grader.launcher.confinement.is_some()
     }
 
     fn is_gated(&self, check: &Check) -> bool {

@@ -7,6 +7,7 @@ use crate::report::{CheckReport, PartReport, Report, Status, gate, next};
 use anstyle::{AnsiColor, Style};
 use std::fmt::{Display, Formatter, Result};
 use std::iter;
+use synclab_verdict::blind_spot;
 
 /// The width when there is no terminal to ask.
 const WIDTH: usize = 100;
@@ -197,6 +198,10 @@ impl Display for Terminal<'_> {
         parts.into_iter().try_for_each(|part| self.part(f, part))?;
         if !self.table_first {
             self.table(f)?;
+        }
+        let mut passed = self.report.checks().filter(|check| check.status == Status::Passed);
+        if let Some(spot) = passed.find_map(|check| blind_spot(&check.notes)) {
+            self.paragraph(f, "", &format!("Note: {spot} An official grade may be lower.\n"))?;
         }
         self.paragraph(f, "", &next_step(self.report, at_hand))
     }

@@ -9,6 +9,7 @@ compile_error!(
      and clone your repository inside WSL."
 );
 
+mod blind_spots;
 mod naps;
 mod orderings;
 mod outcomes;
@@ -17,12 +18,13 @@ mod text;
 mod timeline;
 mod topic;
 
+pub use blind_spots::{NO_HOOKS, NO_LINE_TABLES, blind_spot};
 pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
 pub use outcomes::{Ending, Outcomes, Reach};
 pub use supervise::{
     CANNOT_REPORT, HANGS_VAR, LAST_WORDS, SEED_VAR, VERDICT_VAR, supervise, supervise_with,
-    wants_backtraces,
+    wants_backtraces, was_stopped_from_outside,
 };
 pub use timeline::{Action, Row, Status, Timeline, Word};
 pub use topic::Topic;

@@ -117,8 +117,8 @@ fn ends_within(child: &mut Child, time: impl Iterator<Item = Duration>) -> io::R
     Ok(true)
 }
 
-/// Whether a person, a shutdown or a machine short of memory ended the child.
-fn was_stopped_from_outside(status: ExitStatus) -> bool {
+/// Whether a person, a shutdown or a machine short of memory ended the process.
+pub fn was_stopped_from_outside(status: ExitStatus) -> bool {
     const WINDOWS_CTRL_C: i32 = 0xC000_013A_u32.cast_signed();
     let text = status.to_string();
     ["SIGHUP", "SIGINT", "SIGKILL", "SIGTERM"].iter().any(|signal| text.contains(signal))

@@ -2,10 +2,11 @@
 
 use super::Kit;
 use crate::files;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fs_err as fs;
 use std::path::Path;
 use std::process::Command;
+use synclab_verdict::was_stopped_from_outside;
 use toml::{Table, Value};
 
 const MANIFEST: &str = "kit/check/Cargo.toml";
@@ -40,6 +41,7 @@ fn declared(manifest: &str, key: &str) -> Result<Vec<String>> {
     }
 }
 
+/// Whether `rustc` takes `flags`. It is an `Err` if that cannot be found out just now.
 fn accepts(rustc: &Path, flags: &[String], target: &Path) -> Result<bool> {
     let scratch = tempfile::tempdir_in(target)?;
     fs::write(scratch.path().join("probe.rs"), "pub fn copy(a: &mut u8, b: &u8) { *a = *b }")?;
@@ -47,10 +49,22 @@ fn accepts(rustc: &Path, flags: &[String], target: &Path) -> Result<bool> {
         let mut command = Command::new(rustc);
         command.args(["--crate-type=staticlib", "--emit=obj", "-Clink-dead-code", "probe.rs"]);
         command.args(flags).env_remove("RUSTC_BOOTSTRAP").current_dir(scratch.path());
-        command.output().context("cannot run rustc").map(|output| output.status.success())
+        let output = command.output().context("cannot run rustc")?;
+        ensure!(
+            !was_stopped_from_outside(output.status),
+            "something stopped rustc ({}) as it tried the kit's flags. Run this again.",
+            output.status
+        );
+        Ok(output)
     };
-    // If it fails without them too, the flags are not to blame, and must not be dropped.
-    Ok(compile(flags)? || !compile(&[])?)
+    if compile(flags)?.status.success() {
+        return Ok(true);
+    }
+    // A refusal counts only if it repeats, with a good build without the flags in between.
+    let control = compile(&[])?;
+    let log = String::from_utf8_lossy(&control.stderr);
+    ensure!(control.status.success(), "the compiler could not do its job:\n{log}");
+    Ok(compile(flags)?.status.success())
 }
 
 #[cfg(test)]
@@ -80,6 +94,21 @@ mod tests {
         assert_eq!(read_with("rustc", "-Cpasses=sroa").unwrap(), ["-Cpasses=sroa"]);
         assert_eq!(read_with("no-such-compiler", "-Cpasses=sroa").unwrap(), ["-Cpasses=sroa"]);
         assert!(read_with("rustc", "-Cpasses=no-such-pass").unwrap().is_empty());
+    }
+
+    #[cfg(unix)]
+    #[rstest::rstest]
+    #[case::it_is_killed("case $* in *-flag*) kill -KILL $$; esac", None)]
+    #[case::nothing_compiles("exit 1", None)]
+    #[case::it_fails_once("[ -e tried ] || { touch tried; exit 1; }", Some(true))]
+    fn a_probe_that_goes_wrong_is_no_refusal(#[case] script: &str, #[case] answer: Option<bool>) {
+        let folder = tempfile::tempdir().unwrap();
+        // A shell writes the script: a file that this process had open could be too busy to run.
+        let write = r#"printf '#!/bin/sh\n%s\n' "$0" > rustc; chmod +x rustc"#;
+        Command::new("sh").args(["-c", write, script]).current_dir(&folder).status().unwrap();
+        let rustc = folder.path().join("rustc");
+        assert!(rustc.is_file());
+        assert_eq!(accepts(&rustc, &["-flag".to_owned()], folder.path()).ok(), answer);
     }
 
     #[test]

@@ -54,7 +54,7 @@ fn frames(&address: &usize) -> Vec<(PathBuf, Option<u32>)> {
 fn look_up(chain: &CallChain) -> Author {
     let frames: Vec<_> = chain.iter().filter(|&&address| address != 0).flat_map(frames).collect();
     let Some(source) = source().filter(|_| !frames.is_empty()) else {
-        note_once("The line tables cannot be read here, so races outside `sys` were not judged.");
+        note_once(synclab_verdict::NO_LINE_TABLES);
         return Author::Unknown;
     };
     let part_file = Path::new("src").join(format!("{}.rs", source.part));

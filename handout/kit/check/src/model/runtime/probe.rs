@@ -60,9 +60,7 @@ fn find_keys() -> Option<*mut Keys> {
     HEARD.set(Some((std::ptr::from_ref(std::hint::black_box(&marker)).addr(), None)));
     make_a_hasher();
     let Some(Span { start, end }) = HEARD.take()?.1 else {
-        harness::note_once(
-            "This compiler does not report plain accesses, so races outside `sys` were not looked for.",
-        );
+        harness::note_once(synclab_verdict::NO_HOOKS);
         return None;
     };
     let are_keys =
