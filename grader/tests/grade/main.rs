@@ -12,6 +12,7 @@ mod outputs;
 mod page;
 mod playground;
 mod rubric;
+mod stale_kit;
 mod support;
 mod teaching;
 mod test_runs;

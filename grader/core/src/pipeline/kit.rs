@@ -1,12 +1,14 @@
 //! The course's kit, built once for any number of submissions.
 
 mod flags;
+mod freshness;
 
 use super::Progress;
 use crate::course::Course;
 use crate::files;
 use crate::process::Confinement;
 use anyhow::{Context, Result, bail, ensure};
+use freshness::{Artifact, Sources};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::env::{self, consts::EXE_SUFFIX};
@@ -52,8 +54,14 @@ pub struct Kit {
 #[derive(Deserialize)]
 #[serde(tag = "reason", rename_all = "kebab-case")]
 enum Message {
-    CompilerArtifact { target: Target, filenames: Vec<PathBuf> },
-    BuildScriptExecuted { linked_paths: Vec<String> },
+    CompilerArtifact {
+        target: Target,
+        #[serde(flatten)]
+        artifact: Artifact,
+    },
+    BuildScriptExecuted {
+        linked_paths: Vec<String>,
+    },
 }
 
 #[derive(Deserialize)]
@@ -71,32 +79,18 @@ impl Kit {
     /// Builds the kit in `target`, which must be an absolute path.
     pub fn build_in(course: &Course, target: &Path, progress: &Progress) -> Result<Self> {
         let rustc = find_rustc(&course.handout)?;
-        let mut cargo = cargo_build(course, target, &rustc)
-            .args(names_rstest(course)?.then_some("--features=rstest"))
-            .spawn()
-            .context("cannot run cargo. Is Rust installed, and on the PATH?")?;
-        let stdout = cargo.stdout.take().expect("stdout is piped");
-        let stderr = cargo.stderr.take().expect("stderr is piped");
-
-        let reader = thread::spawn(|| {
-            let lines = BufReader::new(stdout).lines().map_while(Result::ok);
-            lines.filter_map(|line| serde_json::from_str(&line).ok()).collect::<Vec<Message>>()
-        });
-        let mut log = String::new();
-        for line in BufReader::new(stderr).lines().map_while(Result::ok) {
-            match line.split_whitespace().collect::<Vec<_>>()[..] {
-                ["Compiling", name, ..] => progress.building_kit(&format!("compiling {name}")),
-                ["Downloading" | "Downloaded", ..] => progress.building_kit("downloading crates"),
-                ["Blocking", ..] => progress.building_kit("waiting for another cargo to finish"),
-                _ => log += &format!("\n{line}"),
-            }
+        // Another grader must not delete a crate that this one has built and not yet stamped.
+        let lock = files::open_lock(&target.join("kit.lock"))?;
+        if lock.try_lock().is_err() {
+            progress.building_kit("waiting for another grader to finish");
+            lock.lock()?;
         }
-        let messages = reader.join().expect("parsing does not panic");
-        ensure!(
-            cargo.wait()?.success(),
-            "cannot build the kit in {}:{log}",
-            course.handout.display()
-        );
+        let sources = Sources::read(&course.handout)?;
+        let mut messages = run_cargo(course, target, &rustc, progress)?;
+        if delete_stale_crates(&sources, &messages)? {
+            messages = run_cargo(course, target, &rustc, progress)?;
+            ensure!(!delete_stale_crates(&sources, &messages)?, "cargo did not rebuild the kit");
+        }
         let kit = Self::from_messages(rustc, messages)?;
         let read = |key| flags::read(&course.handout, &kit, key);
         Ok(Self { model_flags: read("model-flags")?, real_flags: read("real-flags")?, ..kit })
@@ -114,13 +108,15 @@ impl Kit {
             match message {
                 Message::BuildScriptExecuted { linked_paths } => native.extend(linked_paths),
                 Message::CompilerArtifact { target, .. } if target.kind == ["custom-build"] => {}
-                Message::CompilerArtifact { target, filenames } if target.name == "kit" => {
+                Message::CompilerArtifact { target, artifact } if target.name == "kit" => {
                     // Any cargo may replace the copy in `debug`. The one beside the `.rmeta` stays.
-                    let libraries = filenames.iter().map(|file| file.with_extension("rlib"));
+                    let libraries =
+                        artifact.filenames.iter().map(|file| file.with_extension("rlib"));
                     library = libraries.rev().find(|library| library.is_file());
                 }
-                Message::CompilerArtifact { filenames, .. } => {
-                    dependencies.extend(filenames.iter().filter_map(|f| Some(f.parent()?.into())));
+                Message::CompilerArtifact { artifact, .. } => {
+                    let files = artifact.filenames.iter();
+                    dependencies.extend(files.filter_map(|f| Some(f.parent()?.into())));
                 }
             }
         }
@@ -143,6 +139,49 @@ impl Confinement {
         let crates = kit.files().chain(kit.dependencies.clone()).chain(native.map(PathBuf::from));
         Self::of_toolchain(&kit.rustc, crates.collect())
     }
+}
+
+/// Has cargo build the kit, and gives what it says of the result.
+fn run_cargo(
+    course: &Course,
+    target: &Path,
+    rustc: &Path,
+    progress: &Progress,
+) -> Result<Vec<Message>> {
+    let mut cargo = cargo_build(course, target, rustc)
+        .args(names_rstest(course)?.then_some("--features=rstest"))
+        .spawn()
+        .context("cannot run cargo. Is Rust installed, and on the PATH?")?;
+    let stdout = cargo.stdout.take().expect("stdout is piped");
+    let stderr = cargo.stderr.take().expect("stderr is piped");
+
+    let reader = thread::spawn(|| {
+        let lines = BufReader::new(stdout).lines().map_while(Result::ok);
+        lines.filter_map(|line| serde_json::from_str(&line).ok()).collect::<Vec<Message>>()
+    });
+    let mut log = String::new();
+    for line in BufReader::new(stderr).lines().map_while(Result::ok) {
+        match line.split_whitespace().collect::<Vec<_>>()[..] {
+            ["Compiling", name, ..] => progress.building_kit(&format!("compiling {name}")),
+            ["Downloading" | "Downloaded", ..] => progress.building_kit("downloading crates"),
+            ["Blocking", ..] => progress.building_kit("waiting for another cargo to finish"),
+            _ => log += &format!("\n{line}"),
+        }
+    }
+    let messages = reader.join().expect("parsing does not panic");
+    ensure!(cargo.wait()?.success(), "cannot build the kit in {}:{log}", course.handout.display());
+    Ok(messages)
+}
+
+/// Tells whether there were any.
+fn delete_stale_crates(sources: &Sources, messages: &[Message]) -> Result<bool> {
+    let mut found = false;
+    for message in messages {
+        if let Message::CompilerArtifact { artifact, .. } = message {
+            found |= sources.stamp_or_delete(artifact)?;
+        }
+    }
+    Ok(found)
 }
 
 /// The compiler that cargo would pick in `handout`. In a scratch folder rustup might pick another.
