@@ -14,6 +14,7 @@ use anyhow::Result;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use synclab_verdict::harmless;
 
 /// How a command ended. The numbers are the exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +56,7 @@ pub fn carry_out(command: impl FnOnce() -> Result<Exit>) -> Exit {
 
 fn complain(error: &anyhow::Error) {
     let style = AnsiColor::Red.on_default().bold();
-    anstream::eprintln!("{style}error:{style:#} {error:#}");
+    anstream::eprintln!("{style}error:{style:#} {}", harmless(format_args!("{error:#}")));
 }
 
 /// What to grade when nothing is named.

@@ -13,6 +13,7 @@ use synclab_core::pipeline::{Grader, Progress, Setup};
 use synclab_core::render;
 use synclab_core::report::{PartReport, Status};
 use synclab_core::submission::Submission;
+use synclab_verdict::harmless;
 
 /// The arguments of `synclab orderings`.
 #[derive(Debug, Args)]
@@ -44,12 +45,12 @@ pub fn run(OrderingsArgs { submission, part, jobs }: &OrderingsArgs) -> Result<E
     let passes = graded.checks.iter().all(|check| check.status == Status::Passed);
     let Some(source) = graded.source.as_ref().filter(|_| passes) else {
         let folder = submission.as_ref().map(|path| format!("{} ", path.display()));
-        anstream::println!("{}", not_yet(graded, &folder.unwrap_or_default()));
+        anstream::println!("{}", harmless(not_yet(graded, &folder.unwrap_or_default())));
         return Ok(Exit::BelowFullMarks);
     };
     let findings = orderings::find(&grader, &selection.parts[0], source, &progress);
     progress.finish();
-    anstream::print!("{}", findings?);
+    anstream::print!("{}", harmless(findings?));
     Ok(Exit::Success)
 }
 

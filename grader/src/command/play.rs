@@ -2,7 +2,6 @@
 
 use super::Exit;
 use crate::playground::{self, Program, text};
-use anstream::{print, println};
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 use std::num::NonZeroUsize;
@@ -12,6 +11,7 @@ use synclab_core::course::Course;
 use synclab_core::course::layout::PLAYGROUND;
 use synclab_core::files;
 use synclab_core::pipeline::{Grader, Progress, Setup};
+use synclab_verdict::harmless;
 
 /// The arguments of `synclab play`.
 #[derive(Debug, Args)]
@@ -40,22 +40,27 @@ pub fn run(PlayArgs { name, timeline, parts_from }: &PlayArgs) -> Result<Exit> {
     let outcomes = match playground::play(&grader, &program, parts_from, index)? {
         Ok(outcomes) => outcomes,
         Err(to_mend) => {
-            println!("{to_mend}");
+            show(&format!("{to_mend}\n"));
             return Ok(Exit::BelowFullMarks);
         }
     };
     match (index, &outcomes.shown) {
         (None, _) => {
-            print!("{}", text::list(&program.path, &outcomes));
-            println!("To see how an outcome comes about, add its number, as in `--timeline 1`.");
+            show(&text::list(&program.path, &outcomes));
+            show("To see how an outcome comes about, add its number, as in `--timeline 1`.\n");
         }
-        (Some(index), Some(shown)) => print!("{}", text::timeline(&outcomes, index, shown)),
+        (Some(index), Some(shown)) => show(&text::timeline(&outcomes, index, shown)),
         (Some(index), None) => {
             let count = text::counted(outcomes.endings.len() as u64, "outcome");
             bail!("there is no outcome {}: {} has {count}.", index + 1, program.path);
         }
     }
     Ok(Exit::Success)
+}
+
+/// Nearly all that this command prints quotes the student's files.
+fn show(text: &str) {
+    anstream::print!("{}", harmless(text));
 }
 
 fn read(folder: &Path, name: &str) -> Result<Program> {
@@ -76,9 +81,9 @@ fn list(folder: &Path) -> Result<Exit> {
     let programs = programs(folder)?;
     let width = programs.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     for (name, about) in programs {
-        println!("{}", format!("{name:width$}  {about}").trim_end());
+        show(&format!("{}\n", format!("{name:width$}  {about}").trim_end()));
     }
-    println!("\nRun one with `cargo synclab play NAME`. They are in {}.", folder.display());
+    show(&format!("\nRun one with `cargo synclab play NAME`. They are in {}.\n", folder.display()));
     Ok(Exit::Success)
 }
 

@@ -3,6 +3,7 @@
 mod advice;
 mod bad_input;
 mod bench;
+mod control_characters;
 mod everyday;
 mod faults;
 mod lifetimes;

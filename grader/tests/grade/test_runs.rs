@@ -17,7 +17,7 @@ fn list(dir: &Workdir) -> Value {
 }
 
 /// Begins a test run in which `work` is the handout.
-fn begin(dir: &Workdir) {
+pub fn begin(dir: &Workdir) {
     for folder in [PART, "common"] {
         let copy = dir.path("work/tests").join(folder);
         fs::create_dir_all(&copy).unwrap();

@@ -17,7 +17,7 @@ use serde_json::json;
 use std::env;
 use std::path::{self, Path, PathBuf};
 use std::time::SystemTime;
-use synclab_verdict::{SEED_VAR, wants_backtraces};
+use synclab_verdict::{SEED_VAR, harmless, wants_backtraces};
 
 /// These tell apart nextest's repeats of a test, each of which must run the check anew.
 const REPEAT_VARS: [&str; 2] = ["NEXTEST_ATTEMPT", "NEXTEST_STRESS_CURRENT"];
@@ -105,10 +105,10 @@ fn run(file: &Path, name: &str) -> Result<Exit> {
 fn show(report: &Report, check: &CheckReport) -> Exit {
     let CheckReport { status, promise, message, failure, .. } = check;
     if *status == Status::Passed {
-        message.lines().for_each(|note| anstream::println!("{note}"));
+        harmless(message).lines().for_each(|note| anstream::println!("{note}"));
         return Exit::Success;
     }
-    let message = render::why(check);
+    let (promise, message) = (harmless(promise), render::why(check));
     anstream::eprintln!("\n{promise}\n\n{message}\nRun it again: {}", render::rerun(report, check));
     let has_a_hint = failure.as_ref().is_some_and(|failure| failure.hint.is_some());
     anstream::eprintln!("{}", if has_a_hint { "For a hint, add --hint.\n" } else { "" });

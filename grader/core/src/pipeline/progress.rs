@@ -4,6 +4,7 @@ use crate::render;
 use crate::report::{CheckReport, PartReport};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::time::Duration;
+use synclab_verdict::harmless;
 
 /// Where the grader reports its progress.
 pub struct Progress(Output);
@@ -44,7 +45,7 @@ impl Progress {
 
     /// Says what is being worked on.
     pub fn working(&self, on: &str) {
-        self.with_bar(|bar| bar.set_message(on.to_owned()));
+        self.with_bar(|bar| bar.set_message(harmless(on)));
     }
 
     /// Counts one unit of the task as done.
@@ -91,13 +92,13 @@ impl Progress {
 
     /// A line that stays on the screen when the bar has gone.
     fn lasting_line(&self, text: &str) {
-        self.with_bar(|bar| bar.suspend(|| anstream::eprintln!("{text}")));
+        self.with_bar(|bar| bar.suspend(|| anstream::eprintln!("{}", harmless(text))));
         self.line(text);
     }
 
     fn line(&self, text: &str) {
         if let Output::Lines = self.0 {
-            anstream::eprintln!("{text}");
+            anstream::eprintln!("{}", harmless(text));
         }
     }
 }

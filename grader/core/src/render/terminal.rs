@@ -7,7 +7,7 @@ use crate::report::{CheckReport, PartReport, Report, Status, gate, next};
 use anstyle::{AnsiColor, Style};
 use std::fmt::{Display, Formatter, Result};
 use std::iter;
-use synclab_verdict::blind_spot;
+use synclab_verdict::{blind_spot, harmless};
 
 /// The width when there is no terminal to ask.
 const WIDTH: usize = 100;
@@ -248,7 +248,7 @@ pub(crate) fn why(check: &CheckReport) -> impl Display {
 fn reason(f: &mut Formatter, width: usize, indent: &str, check: &CheckReport) -> Result {
     let Some(failure) = &check.failure else { return paragraph(f, width, indent, &check.message) };
     // A failure breaks its own lines, so that a timeline's rows stay in their columns.
-    let text = harmless(&format!("{failure:0$}", width - indent.len()));
+    let text = harmless(format_args!("{failure:0$}", width - indent.len()));
     text.lines().try_for_each(|line| writeln!(f, "{}", format!("{indent}{line}").trim_end()))
 }
 
@@ -261,9 +261,4 @@ fn paragraph(f: &mut Formatter, width: usize, indent: &str, text: &str) -> Resul
         writeln!(f, "{}", format!("{indent}{line}").trim_end())?;
     }
     Ok(())
-}
-
-/// Blanks the control characters by which a student's text could drive the terminal.
-fn harmless(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', " ")
 }

@@ -1,6 +1,6 @@
 //! The checks, which the grader lists and runs.
 
-use crate::{Result, cargo, command, output_of, trial};
+use crate::{Result, cargo, command, harmless, output_of, trial};
 use libtest_mimic::Trial;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -36,8 +36,8 @@ impl Checks {
             trial(&format!("checks::{name}"), grader, shows_output)
         };
         let fail = |Stray { file, message }: &Stray| {
-            let message = message.clone();
-            Trial::test(format!("never_run::{file}"), move || Err(message.into()))
+            let message = harmless(message);
+            Trial::test(format!("never_run::{}", harmless(file)), move || Err(message.into()))
         };
         self.names.iter().map(run).chain(self.strays.iter().map(fail)).collect()
     }

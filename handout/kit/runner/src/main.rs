@@ -5,10 +5,12 @@
 
 mod checks;
 mod own_tests;
+mod quote;
 
 use checks::Checks;
 use libtest_mimic::{Arguments, Failed, Trial};
 use own_tests::OwnTests;
+use quote::harmless;
 use serde::{Deserialize, Serialize};
 use std::error::Error;
 use std::io::Write;
@@ -40,7 +42,7 @@ fn main() -> ExitCode {
             libtest_mimic::run(&arguments, trials).exit_code()
         }
         Err(error) => {
-            eprintln!("{error}");
+            eprintln!("{}", harmless(&error.to_string()));
             ExitCode::FAILURE
         }
     }
@@ -108,11 +110,11 @@ fn output_of(command: &mut Command) -> Result<String> {
 fn trial(name: &str, mut command: Command, shows_output: bool) -> Trial {
     Trial::test(name, move || {
         if shows_output {
-            let passed = command.status()?.success();
+            let passed = quote::as_it_runs(&mut command)?.success();
             return if passed { Ok(()) } else { Err(Failed::without_message()) };
         }
         let output = command.output()?;
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        if output.status.success() { Ok(()) } else { Err(text.into()) }
+        if output.status.success() { Ok(()) } else { Err(harmless(&text).into()) }
     })
 }

@@ -3,7 +3,7 @@
 //! They are built as the library's unit tests, so they can use your other parts. A part that does
 //! not compile is left out of the library, and then so is any part that needs it.
 
-use crate::{Result, cargo, command, handout, output_of, trial};
+use crate::{Result, cargo, command, handout, harmless, output_of, trial};
 use libtest_mimic::Trial;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -67,6 +67,7 @@ impl OwnTests {
             trial(name, program, shows_output).with_ignored_flag(*is_ignored)
         };
         let fail = |(module, why): (String, String)| {
+            let (module, why) = (harmless(&module), harmless(&why));
             Trial::test(format!("{module}::own_tests_compile"), move || Err(why.into()))
         };
         self.tests.iter().map(run).chain(self.not_built.into_iter().map(fail)).collect()

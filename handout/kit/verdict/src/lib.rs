@@ -26,6 +26,7 @@ pub use supervise::{
     CANNOT_REPORT, HANGS_VAR, LAST_WORDS, SEED_VAR, VERDICT_VAR, supervise, supervise_with,
     wants_backtraces, was_stopped_from_outside,
 };
+pub use text::harmless;
 pub use timeline::{Action, Row, Status, Timeline, Word};
 pub use topic::Topic;
 

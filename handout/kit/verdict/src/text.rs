@@ -98,7 +98,7 @@ fn lines(row: &Row, width: usize) -> Vec<String> {
 fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for line in text.lines() {
-        let mut rest: Vec<_> = line.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+        let mut rest: Vec<_> = harmless(line).chars().collect();
         while rest.len() > width {
             let space = rest[..=width].iter().rposition(|&c| c == ' ').filter(|&at| at > 4);
             let head: String = rest.drain(..space.unwrap_or(width)).collect();
@@ -108,4 +108,10 @@ fn wrap(text: &str, width: usize) -> Vec<String> {
         lines.push(rest.into_iter().collect());
     }
     lines
+}
+
+/// `text`, with a space for each control character by which it could drive a terminal. Its line
+/// breaks stay.
+pub fn harmless(text: impl Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && c != '\n', " ")
 }

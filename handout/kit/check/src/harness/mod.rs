@@ -124,6 +124,7 @@ fn as_parent(check: &Check) {
         let lines = refusals.iter().map(|r| format!("src/{part}.rs:{}: {}", r.line, r.message));
         lines.collect::<Vec<_>>().join("\n")
     };
+    let problem = synclab_verdict::harmless(problem);
     let name = test.trim_start_matches("checks::");
     eprintln!("\n{}\n\n{problem}\n\nRun it again: cargo grade --check {name}\n", check.promise);
     // Fails the test without a panic message or a backtrace, which would only show this function.
