@@ -12,6 +12,7 @@ mod leftovers;
 mod marks;
 #[cfg(target_os = "linux")]
 mod memory;
+mod panics;
 #[cfg(target_os = "linux")]
 mod pauses;
 mod plain_memory;

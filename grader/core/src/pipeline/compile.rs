@@ -13,6 +13,7 @@ pub use programs::{Finding, Programs};
 use super::{Kit, Stage};
 use crate::course::Course;
 use crate::course::layout::Suite;
+use crate::files;
 use crate::process::Launcher;
 use anyhow::Result;
 use rustc::{Call, Outcome};
@@ -22,6 +23,7 @@ use synclab_verdict::wants_backtraces;
 
 /// Below level 2, a part would link to the kit's unoptimized copies of generic code, and crawl.
 const CHECKING: [&str; 2] = ["-Copt-level=2", "-Cdebug-assertions=on"];
+const LINE_TABLES: &str = "-Cdebuginfo=line-tables-only";
 
 /// What came of building a suite.
 #[derive(Serialize, Deserialize)]
@@ -47,13 +49,33 @@ pub struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     /// Builds as much of the checks in `suite` as the part allows.
     pub fn checks(self, stage: &Stage, suite: Suite) -> Result<Build> {
-        let real_flags = self.kit.real_flags.iter().filter(|_| suite == Suite::Real);
-        let profile = Vec::from_iter(CHECKING.into_iter().chain(real_flags.map(String::as_str)));
         let root = suite.root(stage.part);
-        let mut call = Call { root: &root, flags: self.flags(suite, profile), links: true };
+        let call = Call { root: &root, flags: self.flags(suite, self.profile(suite)), links: true };
         let outcome = self.call(stage, &call)?;
         self.ensure_the_course_is_not_at_fault(stage, &call, &outcome)?;
+        self.salvage(stage, suite, call, outcome)
+    }
 
+    /// Builds the checks on real threads once more, with the line tables that they normally lack.
+    pub(super) fn real_checks_with_lines(self, stage: &Stage) -> Result<Build> {
+        // A program is named after its root, and the first one may still be running.
+        let first = Suite::Real.root(stage.part);
+        let root = first.replace(".rs", "_with_lines.rs");
+        files::write(&stage.path().join(&root), fs_err::read(stage.path().join(first))?)?;
+        let mut call = Call { root: &root, flags: self.profile(Suite::Real), links: true };
+        call.flags.push(LINE_TABLES);
+        let outcome = self.call(stage, &call)?;
+        self.salvage(stage, Suite::Real, call, outcome)
+    }
+
+    /// The build that `call` gave, or as much of one as can be had after its `outcome`.
+    fn salvage(
+        self,
+        stage: &Stage,
+        suite: Suite,
+        mut call: Call,
+        outcome: Outcome,
+    ) -> Result<Build> {
         let tries_again = matches!(outcome, Outcome::Rejected(_));
         let mut build = Build::new(suite, stage, &call, outcome);
         // A wrong `Send` or `Sync` bound should cost only the checks of those bounds.
@@ -71,6 +93,11 @@ impl<'a> Compiler<'a> {
         Ok(Build::new(suite, stage, &call, self.call(stage, &call)?))
     }
 
+    fn profile(self, suite: Suite) -> Vec<&'a str> {
+        let real_flags = self.kit.real_flags.iter().filter(|_| suite == Suite::Real);
+        CHECKING.into_iter().chain(real_flags.map(String::as_str)).collect()
+    }
+
     fn flags(self, suite: Suite, mut flags: Vec<&'a str>) -> Vec<&'a str> {
         match suite {
             Suite::Model if !self.kit.model_flags.is_empty() => {
@@ -78,7 +105,7 @@ impl<'a> Compiler<'a> {
             }
             // Lines take time to write, so they are there only for a student who will see them.
             _ if wants_backtraces() && self.launcher.confinement.is_none() => {
-                flags.push("-Cdebuginfo=line-tables-only");
+                flags.push(LINE_TABLES);
             }
             _ => flags.push("-Cstrip=debuginfo"),
         }

@@ -7,7 +7,7 @@ use crate::course::rubric::{Check, Kind, Part};
 use crate::course::{Course, hidden, traps};
 use crate::report::{CheckReport, PartReport, Source, Status, blame, gate};
 use crate::submission::PartFile;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use std::sync::{Once, OnceLock};
 use synclab_screen::{screen, without_tests};
 use synclab_verdict::{Cause, Failure, Outcome, Site, Verdict, blind_spot};
@@ -27,12 +27,21 @@ pub struct Job<'a> {
     /// One for each of the part's checks.
     results: Vec<OnceLock<CheckReport>>,
     first_failure: Once,
+    with_lines: OnceLock<Result<Build, String>>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(grader: &'a Grader, part: &'a Part, gate: bool, progress: &'a Progress) -> Self {
         let results = vec![OnceLock::new(); part.checks.len()];
-        Self { grader, part, gate, progress, results, first_failure: Once::new() }
+        Self {
+            grader,
+            part,
+            gate,
+            progress,
+            results,
+            first_failure: Once::new(),
+            with_lines: OnceLock::new(),
+        }
     }
 
     pub fn grade(self, file: Option<&Result<PartFile, String>>) -> Result<PartReport> {
@@ -172,14 +181,7 @@ impl<'a> Job<'a> {
         let Grader { course, launcher, .. } = self.grader;
         let run = |test: &String, seed| {
             self.progress.working(&check.name);
-            // The model finds a hang by counting steps, and does not wait for it.
-            let has_hung = build.suite == Suite::Real && self.has_hung();
-            let mut verdict =
-                launcher.check_knowing(stage.path(), &build.program, test, seed, has_hung);
-            if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.is_official()) {
-                verdict.outcome = Outcome::Error(format!("{spot} {NEEDS_THE_HOOKS}"));
-            }
-            verdict
+            self.run_test(stage, build, test, seed)
         };
         let public = build.tests.iter().filter(|test| check.has_test(test));
         let mut verdicts = public.map(|test| run(test, launcher.seed));
@@ -197,6 +199,40 @@ impl<'a> Job<'a> {
         Some(CheckReport {
             hidden: all.outcome != Outcome::Passed,
             ..CheckReport::from_verdict(check, all)
+        })
+    }
+
+    /// Runs one test, and turns into an error whatever is not the part's doing.
+    fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> Verdict {
+        // The model finds a hang by counting steps, and does not wait for it.
+        let has_hung = build.suite == Suite::Real && self.has_hung();
+        let run = |build: &Build| {
+            self.grader.launcher.check_knowing(stage.path(), &build.program, test, seed, has_hung)
+        };
+        let mut verdict = run(build);
+        if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.is_official()) {
+            verdict.outcome = Outcome::Error(format!("{spot} {NEEDS_THE_HOOKS}"));
+        } else if build.suite == Suite::Real && panicked_elsewhere(&verdict) {
+            // Only line tables tell whose panic it is. They add a third to the time for a build,
+            // so they are made only now.
+            match self.with_lines(stage).as_ref().map(run) {
+                Ok(Verdict { outcome: Outcome::Passed, .. }) => {}
+                Ok(again) => verdict = again,
+                Err(why) => verdict.outcome = Outcome::Error(why.clone()),
+            }
+        }
+        verdict
+    }
+
+    /// The checks on real threads, built with line tables.
+    fn with_lines(&self, stage: &Stage) -> &Result<Build, String> {
+        let compile = || match self.grader.compiler().real_checks_with_lines(stage)? {
+            Build { tests, error: Some(error), .. } if tests.is_empty() => bail!("{error}"),
+            build => Ok(build),
+        };
+        self.with_lines.get_or_init(|| {
+            let build = stage.once("WithLines", |_| true, compile);
+            build.map_err(|why| format!("cannot build the checks again to trace a panic: {why:#}"))
         })
     }
 
@@ -246,6 +282,12 @@ pub fn add_traps(course: &Course, part: &str, checks: &mut [CheckReport]) {
 
 fn holds(build: &Build, check: &Check) -> bool {
     build.tests.iter().any(|test| check.has_test(test))
+}
+
+/// Whether `verdict` is a failure by a panic that began at no line of the part's.
+fn panicked_elsewhere(verdict: &Verdict) -> bool {
+    let Outcome::Failed(failure) = &verdict.outcome else { return false };
+    matches!(failure.cause, Cause::Panic | Cause::NotStarted) && failure.site.is_none()
 }
 
 fn add_while_passing(all: &mut Verdict, mut verdicts: impl Iterator<Item = Verdict>) {

@@ -10,6 +10,7 @@ compile_error!(
 );
 
 mod blind_spots;
+mod check_panic;
 mod naps;
 mod orderings;
 mod outcomes;
@@ -19,6 +20,7 @@ mod timeline;
 mod topic;
 
 pub use blind_spots::{NO_HOOKS, NO_LINE_TABLES, blind_spot};
+pub use check_panic::{CheckPanic, course_panicked};
 pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
 pub use outcomes::{Ending, Outcomes, Reach};

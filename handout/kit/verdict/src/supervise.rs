@@ -1,8 +1,8 @@
 //! Runs a check in a child process, so that nothing the part does can take the caller down.
 
-use crate::{Cause, Failure, Outcome, Verdict, naps};
+use crate::{Cause, CheckPanic, Failure, Outcome, Verdict, naps};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{self, Path};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -66,6 +66,7 @@ fn run(
             command.env_remove(name);
         }
     }
+    let folder = path::absolute(command.get_current_dir().unwrap_or(Path::new(".")))?;
     let (pipe, input) = io::pipe()?;
     command.args([test, "--exact", "--nocapture", "--quiet"]).env(VERDICT_VAR, file);
     let mut child = spawn(command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input))?;
@@ -91,9 +92,14 @@ fn run(
         return Err(io::Error::other("it could not write its verdict. Is the disk full?"));
     }
 
-    // The child writes a provisional `Error` as it begins, which gives the promise.
-    let written = serde_json::from_slice::<Verdict>(&fs::read(file)?).ok();
+    let json = fs::read(file)?;
     fs::remove_file(file)?;
+    let written = serde_json::from_slice::<Verdict>(&json).ok();
+    if let Some(why) = CheckPanic::from_json(&json).and_then(|panic| panic.slip(&folder)) {
+        let promise = written.map(|verdict| verdict.promise).unwrap_or_default();
+        return Ok(Verdict::bare(promise, Outcome::Error(why)));
+    }
+    // The child writes a provisional `Error` as it begins, which gives the promise.
     let promise = match written {
         Some(Verdict { outcome: Outcome::Error(why), promise, .. }) if why.is_empty() => promise,
         // A failure stands, even if the child crashed while it looked for a simpler one.

@@ -42,6 +42,35 @@ pub(crate) fn line_in_part(callers: &[usize]) -> Option<u32> {
     in_part.find_map(|(_, line)| line.filter(|&line| line != 0))
 }
 
+/// A call under way, in code that is no library's.
+pub(super) enum Frame {
+    Part,
+    /// With its file and line.
+    Check(String),
+}
+
+/// The part's and the checks' frames among `callers`. Without line tables there are none.
+pub(super) fn own_frames(callers: &[usize]) -> Vec<Frame> {
+    let part_file = Path::new("src").join(format!("{}.rs", source().map_or("", |it| it.part)));
+    let own = |(file, line): (PathBuf, Option<u32>)| {
+        if file.ends_with(&part_file) {
+            return Some(Frame::Part);
+        }
+        // The folders above these are a stage's, whose name means nothing to anybody.
+        let last_three =
+            PathBuf::from_iter(file.iter().skip(file.iter().count().saturating_sub(3)));
+        let place = format!("{}:{}", last_three.display(), line.unwrap_or(0));
+        is_of_a_check(&file).then_some(Frame::Check(place))
+    };
+    callers.iter().flat_map(frames).filter_map(own).collect()
+}
+
+/// Whether `file` lies in a folder of checks. A part's file and a library's lie in a `src`.
+pub(super) fn is_of_a_check(file: &Path) -> bool {
+    let mut folders = file.iter().rev().take_while(|&name| name != "src");
+    folders.any(|name| ["tests", "hidden", "benches"].iter().any(|&folder| name == folder))
+}
+
 /// The files and lines at `address`. There are several if functions were inlined there.
 fn frames(&address: &usize) -> Vec<(PathBuf, Option<u32>)> {
     let mut frames = Vec::new();
@@ -71,7 +100,7 @@ fn look_up(chain: &CallChain) -> Author {
 }
 
 /// `path` without the `..`s that `#[path]` leaves in it.
-fn without_detours(path: &Path) -> PathBuf {
+pub(super) fn without_detours(path: &Path) -> PathBuf {
     let mut direct = PathBuf::new();
     for component in path.components() {
         match component {

@@ -1,6 +1,7 @@
 //! Runs one check: in a child process, under a watchdog, to exactly one verdict.
 
 mod allocator;
+mod blame;
 pub(crate) mod code;
 #[cfg(unix)]
 mod crashes;
@@ -24,7 +25,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs, thread};
 use synclab_verdict::{
-    Cause, Curve, Failure, Outcome, SEED_VAR, Series, Site, Topic, VERDICT_VAR, Verdict,
+    Cause, CheckPanic, Curve, Failure, Outcome, SEED_VAR, Series, Site, Topic, VERDICT_VAR, Verdict,
 };
 
 /// The part under test.
@@ -54,6 +55,8 @@ pub(crate) struct Findings {
     pub coverage: Option<String>,
     /// A failure that is being simplified. It is the verdict if anything ends the check meanwhile.
     standing: Option<Box<Failure>>,
+    /// The panic in a check's own line that the failure rests on.
+    check_panic: Option<CheckPanic>,
 }
 
 /// How many calls of [`about_safety`] are under way.
@@ -65,6 +68,7 @@ static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
     series: Vec::new(),
     coverage: None,
     standing: None,
+    check_panic: None,
 });
 
 /// The body of every `#[check]`.
@@ -190,6 +194,15 @@ pub(crate) fn reject(failure: Failure) -> ! {
     conclude(Outcome::Failed(completed(failure)))
 }
 
+/// Likewise, unless the parent finds that `panic` is no assertion but a slip of the check's.
+fn reject_unless_a_slip(failure: Failure, panic: CheckPanic) -> ! {
+    let failure = completed(failure);
+    let mut findings = findings();
+    // A failure that was found earlier does not rest on this panic.
+    findings.check_panic = findings.standing.is_none().then_some(panic);
+    conclude_with(Outcome::Failed(failure), findings)
+}
+
 /// `failure`, with the first hint and all that the harness knows of the circumstances.
 fn completed(mut failure: Failure) -> Box<Failure> {
     // The check's question is about its own promise, which is all that there is to go by if it has
@@ -228,8 +241,11 @@ pub(crate) fn experiment<R>(body: impl FnOnce() -> R) -> R {
 
 /// Writes the verdict and ends the process. Nothing unwinds, so no guard of the part's runs again.
 pub(crate) fn conclude(outcome: Outcome) -> ! {
-    // The lock is never released: the first verdict stands.
-    let mut findings = findings();
+    conclude_with(outcome, findings())
+}
+
+/// The lock on `findings` is never released: the first verdict stands.
+fn conclude_with(outcome: Outcome, mut findings: MutexGuard<'_, Findings>) -> ! {
     assert!(CHECK.get().is_some(), "outside a `#[check]`: {outcome:#?}");
     write_verdict(findings.standing.take().map_or(outcome, Outcome::Failed), &findings);
     process::exit(0)
@@ -241,7 +257,9 @@ fn write_verdict(outcome: Outcome, findings: &Findings) {
     let (curves, series) = (findings.curves.clone(), findings.series.clone());
     let (promise, operands) = (check.promise.clone(), orderings::seen());
     let verdict = Verdict { promise, outcome, notes, curves, series, operands };
-    if fs::write(file, verdict.to_json()).is_err() {
+    let panic = findings.check_panic.as_ref();
+    let json = panic.map_or_else(|| verdict.to_json(), |panic| panic.to_json_with(&verdict));
+    if fs::write(file, json).is_err() {
         process::exit(synclab_verdict::CANNOT_REPORT);
     }
 }

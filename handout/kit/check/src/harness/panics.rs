@@ -1,11 +1,14 @@
 //! Turns a panic into a verdict, before anything unwinds.
 
+use super::blame::{Culprit, culprit};
 use super::simulation::{self, Simulation};
-use super::{conclude, note_once, reject, site, source};
+use super::{
+    code, conclude, misused, note_once, reject, reject_unless_a_slip, site, site_at, source,
+};
 use std::backtrace::Backtrace;
 use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
-use synclab_verdict::{Cause, Failure, Outcome};
+use std::panic::{self, AssertUnwindSafe};
+use synclab_verdict::{Cause, Failure, Outcome, Site, course_panicked};
 
 /// Set this to add a whole backtrace to a panic's report. `RUST_BACKTRACE` adds the part's frames.
 const BACKTRACE_VAR: &str = "SYNCLAB_BACKTRACE";
@@ -75,11 +78,21 @@ pub(crate) fn install_hook() {
             return before_unwinding();
         }
         simulation::running().inspect(|model| model.stop_watching());
-        reject(if in_checker { cannot_go_on(message) } else { describe(info, message) })
+        let failure =
+            |site| if in_checker { cannot_go_on(message) } else { describe(site, message) };
+        match info.location().map_or(Culprit::Part, |location| culprit(location, message)) {
+            Culprit::Part => {
+                let caller = || site_at(code::line_in_part(&code::callers())?);
+                reject(failure(info.location().and_then(site).or_else(caller)))
+            }
+            Culprit::Engine => reject(cannot_go_on(message)),
+            Culprit::Check(panic) => reject_unless_a_slip(failure(None), panic),
+            Culprit::Course(place) => misused(&course_panicked(&place, message)),
+        }
     }));
 }
 
-/// The checker has panicked. A search that stops is no pass, and the cause lies with the part.
+/// The part has made the checker panic. A search that stops is no pass.
 fn cannot_go_on(message: &str) -> Failure {
     let summary = format!(
         "the search could not go on. Either the part does not take the same steps each time that \
@@ -89,8 +102,7 @@ fn cannot_go_on(message: &str) -> Failure {
     Failure::new(Cause::Crash, summary)
 }
 
-fn describe(info: &PanicHookInfo<'_>, message: &str) -> Failure {
-    let site = info.location().and_then(site);
+fn describe(site: Option<Site>, message: &str) -> Failure {
     let place = site.as_ref().map_or("the part".to_owned(), |site| format!("src/{site}"));
     let mut failure = if let Some(rest) = message.strip_prefix(NOT_STARTED) {
         let part = source().map_or("this part", |source| source.part);
