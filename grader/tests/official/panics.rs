@@ -93,6 +93,16 @@ fn what_the_part_causes_is_its_failure(#[case] on: On, #[case] body: &str, #[cas
 }
 
 #[test]
+fn a_part_that_takes_a_cell_for_an_atomic_does_not_break_the_checker() {
+    let method = "pub fn f(&self) {
+        let cell = UnsafeCell::new(0_u64);
+        unsafe { &*(&raw const cell).cast::<AtomicBool>() }.load(Relaxed);
+    }";
+    let run = grade(On::Model, "lock.f();", method);
+    assert_eq!(run.checks()[0].cause, Some(report::Cause::Found(Cause::UseAfterFree)));
+}
+
+#[test]
 fn a_panic_in_std_is_shown_at_the_parts_line() {
     let (term, (text, line)) = (Term::new(), solution_with("get_mut", IN_STD));
     term.0.save(PART, &text);

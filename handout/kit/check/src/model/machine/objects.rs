@@ -155,6 +155,17 @@ impl Machine {
         Err(self.too_late(Cause::UseAfterFree, site, ("uses", noun, address), end))
     }
 
+    /// Like [`locate`](Self::locate), for an atomic word. A tag lies in the part's memory, so a
+    /// dangling pointer or a wild write may put that of another kind of object in its place.
+    #[inline]
+    pub fn locate_word(&mut self, tag: u64, address: usize, site: Option<Site>) -> Result<Id> {
+        let id = self.locate(tag, address, site)?;
+        if self.objects[id].kind.is_word() {
+            return Ok(id);
+        }
+        Err(self.too_late(Cause::UseAfterFree, site, ("uses", "memory", address), None))
+    }
+
     /// The fault for an access to something that `end` has dropped or freed.
     pub(super) fn too_late(
         &mut self,

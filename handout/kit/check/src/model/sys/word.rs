@@ -71,7 +71,7 @@ impl Word {
 
     #[inline]
     fn locate(&self, machine: &mut Machine, site: Option<Site>) -> machine::Result<Id> {
-        let id = self.tag.locate(machine, site)?;
+        let id = machine.locate_word(self.tag.get(), self.tag.address(), site)?;
         if machine.newest(id) != self.bits.load(Relaxed) {
             machine.overwrite(id, self.bits.load(Relaxed));
         }
