@@ -56,7 +56,7 @@ pub fn run(arguments: &BenchArgs) -> Result<Exit> {
     for figure in &measured {
         summary += &save(figure, out)?;
     }
-    anstream::print!("{summary}");
+    anstream::print!("{}", synclab_verdict::harmless(summary));
     Ok(exit)
 }
 

@@ -152,8 +152,10 @@ pub(super) fn run(arguments: &ClassArgs) -> Result<Exit> {
     if !plan.is_empty() {
         let confined = confined.map_or_else(|| setup.confines(), Ok)?;
         let setup = Setup { confined, seed: None, jobs: arguments.jobs };
-        let (grader, start) =
-            (Grader::set_up(course.clone(), setup, &Progress::on_stderr())?, Instant::now());
+        let (grader, start) = (
+            Grader::set_up(course.clone(), setup, &Progress::on_stderr())?.official(true),
+            Instant::now(),
+        );
         run.grade(&mut ledger, &plan, &grader, |graded| tell(&graded, start))?;
     }
     conclude(&folder, ledger, &rules)

@@ -23,6 +23,7 @@ use synclab_core::course::hidden;
 use synclab_core::course::rubric::{Part, Rubric};
 use synclab_core::files;
 use synclab_core::report::{CheckReport, PartReport, Report, Status};
+use synclab_verdict::harmless;
 
 const KEPT_OUTPUT: u64 = 1 << 20;
 const OUT_OF_TIME: &str = "The autograder's time ran out. If `cargo grade` finishes this part \
@@ -121,7 +122,11 @@ impl Run<'_> {
         let mut said = Vec::new();
         log.rewind()?;
         log.take(KEPT_OUTPUT).read_to_end(&mut said)?;
-        eprintln!("{}{}: {status} after {took:.0?}", String::from_utf8_lossy(&said), part.name);
+        eprintln!(
+            "{}{}: {status} after {took:.0?}",
+            harmless(String::from_utf8_lossy(&said)),
+            part.name
+        );
 
         match status.code() {
             Some(0..=2) if file.is_file() => {
@@ -152,7 +157,7 @@ impl Run<'_> {
 /// Students submit as often as they like, so what they read here they could fit a part to.
 fn without_secrets(mut part: PartReport) -> PartReport {
     for check in part.checks.iter_mut().filter(|check| check.hidden) {
-        eprintln!("{}, hidden:\n{}", check.name, check.message);
+        eprintln!("{}, hidden:\n{}", check.name, harmless(&check.message));
         check.message = format!("{} The staff can see how it failed.", hidden::REMARK);
         (check.line, check.cause, check.failure) = (None, None, None);
         (check.notes, check.curves) = (Vec::new(), Vec::new());

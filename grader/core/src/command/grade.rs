@@ -99,7 +99,7 @@ pub fn run(arguments: &GradeArgs) -> Result<Exit> {
 
     let progress = Progress::on_stderr();
     let setup = Setup { confined, seed: arguments.seed, jobs: arguments.jobs };
-    let grader = Grader::set_up(course, setup, &progress)?;
+    let grader = Grader::set_up(course, setup, &progress)?.official(official);
     let folder = grader.course.handout.join("target").join("grades");
     let folder = arguments.remember.as_ref().unwrap_or(&folder);
     let reuse = if arguments.fresh { Reuse::Nothing } else { Reuse::Repeatable };

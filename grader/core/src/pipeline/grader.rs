@@ -26,6 +26,8 @@ pub struct Grader {
     pub pool: ThreadPool,
     /// Only `cargo nextest run` has one.
     pub(crate) cache: Option<Cache>,
+    /// Whether its grades count. Hidden checks or confinement imply that.
+    pub(crate) is_official: bool,
     /// Asking takes a process, so it is done once at most.
     pub(crate) rustc_version: OnceLock<String>,
 }
@@ -65,7 +67,22 @@ impl Grader {
         let jobs = jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
         let pool = ThreadPoolBuilder::new().num_threads(jobs).build();
         let pool = pool.context("cannot start the workers")?;
-        Ok(Self { course, kit, launcher, pool, cache: None, rustc_version: OnceLock::new() })
+        let is_official = course.hidden.is_some() || launcher.confinement.is_some();
+        Ok(Self {
+            course,
+            kit,
+            launcher,
+            pool,
+            cache: None,
+            is_official,
+            rustc_version: OnceLock::new(),
+        })
+    }
+
+    /// Says whether its grades are official even with no hidden checks and no confinement. A check
+    /// that could not look for every fault is then an error.
+    pub fn official(self, is_official: bool) -> Self {
+        Self { is_official: self.is_official || is_official, ..self }
     }
 
     /// Grades the selected checks.

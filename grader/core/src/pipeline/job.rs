@@ -210,7 +210,7 @@ impl<'a> Job<'a> {
             self.grader.launcher.check_knowing(stage.path(), &build.program, test, seed, has_hung)
         };
         let mut verdict = run(build);
-        if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.is_official()) {
+        if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.grader.is_official) {
             verdict.outcome = Outcome::Error(format!("{spot} {NEEDS_THE_HOOKS}"));
         } else if build.suite == Suite::Real && panicked_elsewhere(&verdict) {
             // Only line tables tell whose panic it is. They add a third to the time for a build,
@@ -258,11 +258,6 @@ impl<'a> Job<'a> {
 
     fn fail(&self, failure: &Failure) {
         self.settle(|check| Some(CheckReport::failed(check, failure.clone())));
-    }
-
-    /// Only an official grade has hidden checks, or is confined.
-    fn is_official(&self) -> bool {
-        self.grader.course.hidden.is_some() || self.grader.launcher.confinement.is_some()
     }
 
     fn is_gated(&self, check: &Check) -> bool {

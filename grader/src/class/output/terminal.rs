@@ -5,7 +5,7 @@ use super::looks::Looks;
 use crate::class::folder::{Folder, GRADES, IMPORT, SUMMARY};
 use crate::class::gradebook::{Line, Status};
 use std::fmt::Write;
-use synclab_core::submission::printable;
+use synclab_verdict::harmless;
 
 /// How many of the broken promises are shown, and how many students are named in one list.
 const SHOWN: usize = 10;
@@ -72,7 +72,7 @@ pub fn text(results: &Results, folder: &Folder) -> String {
     if let Some(history) = folder.history() {
         _ = writeln!(text, "What this run replaced is in {}.", history.display());
     }
-    Vec::from_iter(text.split('\n').map(printable)).join("\n")
+    harmless(text)
 }
 
 fn names(lines: &[&Line]) -> String {

@@ -1,5 +1,6 @@
 //! Times the grader as its users run it. Run it on an idle machine.
 
+mod intake;
 mod stopwatch;
 
 use std::fs;
@@ -39,6 +40,8 @@ enum Task {
         #[arg(default_value = "HEAD")]
         commits: Vec<String>,
     },
+    /// `synclab class` on 200 students and on 2,000, whose files are alike and so are graded once
+    Intake,
     /// `synclab class` on whole submissions, which between them hold every right design
     Class {
         /// How many submissions
@@ -63,6 +66,7 @@ fn main() -> Result<()> {
         }
         Task::Fresh => fresh(scratch.path()),
         Task::First { commits } => commits.iter().try_for_each(|commit| first(commit)),
+        Task::Intake => intake::compare(scratch.path()),
         Task::Class { students, copies, parts } => class(scratch.path(), students, copies, &parts),
     }
 }
