@@ -27,6 +27,14 @@ macro_rules! integers {
         assert_eq!(word.fetch_update(SeqCst, SeqCst, |old| Some(old + 1)), Ok(2));
         assert_eq!(word.try_update(SeqCst, SeqCst, |_| None), Err(3));
         assert_eq!(word.update(SeqCst, SeqCst, |old| old + 1), 3);
+        assert_eq!(word.compare_exchange_weak(9, 5, Release, Relaxed), Err(4));
+        #[allow(deprecated)]
+        let seen = [9, 4].map(|current| word.compare_and_swap(current, 5, Release));
+        // SAFETY: the pointer is to an atomic that is alive.
+        let alias = unsafe { $Atomic::from_ptr(word.as_ptr()) };
+        assert_eq!((seen, alias.load(Relaxed)), ([4, 4], 5));
+        alias.store(6, Relaxed);
+        assert_eq!(word.load(Relaxed), 6);
         *word.get_mut() = !0;
         assert_eq!((word.load(Acquire), format!("{word:?}")), (!0, (!0 as $Int).to_string()));
         assert_eq!(($Atomic::default().into_inner(), $Atomic::from(1).into_inner()), (0, 1));
@@ -41,7 +49,10 @@ pub fn use_every_item() {
     assert!(!flag.fetch_not(Relaxed) && flag.fetch_nand(true, Relaxed) && !flag.into_inner());
     let mut pair = [0_u32; 2];
     let pointer = AtomicPtr::new(pair.as_mut_ptr());
-    pointer.fetch_ptr_add(1, Relaxed);
+    pointer.fetch_ptr_add(3, Relaxed);
+    pointer.fetch_ptr_sub(1, Relaxed);
+    pointer.fetch_byte_add(1, Relaxed);
+    pointer.fetch_byte_sub(5, Relaxed);
     assert_eq!(pointer.into_inner(), &raw mut pair[1]);
     fence(SeqCst);
     light_fence();

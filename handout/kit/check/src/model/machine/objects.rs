@@ -278,6 +278,11 @@ impl Machine {
         self.objects[id].exposed = Some(address);
     }
 
+    /// Whether the value of a word that has been [exposed](Self::expose) lies at `address`.
+    pub fn is_exposed(&self, address: usize) -> bool {
+        self.objects.iter().any(|object| object.exposed == Some(address))
+    }
+
     /// The stand-in locks, oldest first. A timeline numbers them in this order.
     pub fn locks(&self) -> impl Iterator<Item = Id> {
         (0..self.objects.len()).filter(|&id| self.objects[id].kind == Kind::Lock)

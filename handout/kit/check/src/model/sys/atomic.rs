@@ -115,6 +115,14 @@ macro_rules! atomic {
                 self.0.as_ptr()
             }
 
+            /// # Safety
+            ///
+            /// As in `std`.
+            pub unsafe fn from_ptr<'a>(value: *mut $Value) -> &'a Self {
+                // SAFETY: `Self` is a transparent `Word`, which the caller keeps alive for `'a`.
+                unsafe { &*Word::around(value).cast() }
+            }
+
             #[track_caller]
             pub fn load(&self, order: Ordering) -> $Value {
                 $from_bits(run(&self.0, "load", $format, order, Update::Load).0)
@@ -128,6 +136,17 @@ macro_rules! atomic {
             #[track_caller]
             pub fn swap(&self, value: $Value, order: Ordering) -> $Value {
                 self.modify("swap", order, |_| value)
+            }
+
+            /// `std` deprecates this one, but it is stable.
+            #[track_caller]
+            pub fn compare_and_swap(&self, current: $Value, new: $Value, order: Ordering) -> $Value {
+                let failure = match order {
+                    Release => Relaxed,
+                    AcqRel => Acquire,
+                    order => order,
+                };
+                self.compare_exchange(current, new, order, failure).unwrap_or_else(|old| old)
             }
 
             #[track_caller]

@@ -130,9 +130,24 @@ impl Word {
         runtime::with(|machine| machine.expose(id, self.bits.as_ptr().addr()));
     }
 
+    /// The word whose value lies at `value`. Plain memory has no room for a tag, so the machine
+    /// cannot treat it as a word, and the check then reaches no verdict.
+    pub fn around<T>(value: *mut T) -> *const Self {
+        let bits = value.map_addr(|address| address & !(size_of::<AtomicU64>() - 1));
+        if !runtime::with(|machine| machine.is_exposed(bits.addr())) {
+            crate::harness::misused(
+                "The model follows `from_ptr` only on a pointer that `as_ptr` gave. Keep the value \
+                 in an atomic, or ask the course staff to grade this part by reading it.",
+            );
+        }
+        bits.wrapping_byte_sub(std::mem::offset_of!(Self, bits)).cast()
+    }
+
     /// Points at the low bytes of the value, as a `T`.
     pub fn as_ptr<T>(&self) -> *mut T {
         let offset = if cfg!(target_endian = "big") { 8 - size_of::<T>() } else { 0 };
-        self.bits.as_ptr().wrapping_byte_add(offset).cast()
+        // The pointer covers the tag too, so that `around` can find its way back.
+        let word = ptr::from_ref(self).cast_mut();
+        word.wrapping_byte_add(std::mem::offset_of!(Self, bits) + offset).cast()
     }
 }
