@@ -45,7 +45,9 @@ unsafe impl GlobalAlloc for Watchful {
             }
         }
         // SAFETY: the caller's promises are passed on unchanged.
-        unsafe { System.alloc(layout) }
+        let block = unsafe { System.alloc(layout) };
+        simulation::installed().inspect(|model| model.count(block, layout));
+        block
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

@@ -15,6 +15,8 @@ pub(crate) trait Simulation {
     fn is_running(&self) -> bool;
     /// Serves an allocation, unless it is to come from the system.
     fn allocate(&self, layout: Layout) -> Option<*mut u8>;
+    /// Hears of a `block` that came from the system instead.
+    fn count(&self, block: *mut u8, layout: Layout);
     /// Frees `block` if it came from [`allocate`](Self::allocate), and says whether it did.
     fn free(&self, block: *mut u8) -> bool;
     /// Records a line that the part printed.

@@ -9,6 +9,7 @@ use super::{Access, Fault, Id, Machine, Result, Tick, What};
 use crate::harness;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use synclab_verdict::Cause;
 
 const SIZE: usize = 64 << 20;
@@ -40,6 +41,9 @@ pub struct Heap {
     /// The block of the last plain access, which is likely to be that of the next.
     recent: usize,
     live_bytes: usize,
+    /// The sizes of the live blocks that did not fit, by their addresses. They are only counted.
+    outside: BTreeMap<usize, usize>,
+    outside_bytes: usize,
 }
 
 struct Block {
@@ -67,6 +71,8 @@ impl Heap {
             free,
             recent: 0,
             live_bytes: 0,
+            outside: BTreeMap::new(),
+            outside_bytes: 0,
         };
         heap.poison(0, POISON_ZONE);
         heap
@@ -81,6 +87,7 @@ impl Heap {
         self.top = self.floor;
         self.blocks.clear();
         self.free.clear();
+        (self.outside, self.outside_bytes) = Default::default();
         self
     }
 
@@ -208,11 +215,21 @@ impl Machine {
         Ok(())
     }
 
+    /// Counts a block that came from the system, because [`allocate`](Self::allocate) had no room.
+    pub fn count_outside(&mut self, address: usize, size: usize) {
+        self.heap.outside.insert(address, size);
+        self.heap.outside_bytes += size;
+    }
+
+    pub fn free_outside(&mut self, address: usize) {
+        self.heap.outside_bytes -= self.heap.outside.remove(&address).unwrap_or(0);
+    }
+
     fn log_block(&mut self, verb: &'static str, address: usize) -> Result<()> {
         self.log(None, What::Plain { verb, noun: "memory", address, shown: false }, None)
     }
 
     pub fn live_bytes(&self) -> usize {
-        self.heap.live_bytes
+        self.heap.live_bytes + self.heap.outside_bytes
     }
 }

@@ -19,10 +19,18 @@ impl Simulation for Model {
         if WATCHED.get() { attempt(|machine| machine.allocate(layout)) } else { None }
     }
 
+    fn count(&self, block: *mut u8, layout: Layout) {
+        if WATCHED.get() && !block.is_null() {
+            with(|machine| machine.count_outside(block.addr(), layout.size()));
+        }
+    }
+
     fn free(&self, block: *mut u8) -> bool {
         let ours = machine::in_heap(block.addr());
-        if ours && WATCHED.get() {
-            attempt(|machine| machine.free(block.addr()));
+        match (WATCHED.get(), ours) {
+            (true, true) => attempt(|machine| machine.free(block.addr())),
+            (true, false) => with(|machine| machine.free_outside(block.addr())),
+            (false, _) => {}
         }
         ours
     }
