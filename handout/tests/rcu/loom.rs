@@ -23,8 +23,9 @@ fn a_version_outlives_its_guards() {
 fn outlast_another_guard() {
     let books = Books::new();
     scope(|scope| {
-        books.read(&mut books.reader(), &|| {
-            books.read(&mut books.reader(), &|| ());
+        let (mut first, second) = (books.reader(), RefCell::new(books.reader()));
+        books.read(&mut first, &|| {
+            books.read(&mut second.borrow_mut(), &|| ());
             scope.spawn(|| books.update());
             kit::model::settle();
         });

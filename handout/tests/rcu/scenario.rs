@@ -69,7 +69,7 @@ impl Books {
                 READ => _ = self.read(reader.get_or_insert_with(|| self.reader()), &|| ()),
                 UPDATE => self.update(),
                 SYNCHRONIZE => self.synchronize(),
-                _ => call("drop(Reader)", || *reader = None),
+                _ => self.call_that_may_wait("drop(Reader)", || *reader = None),
             }
         }
     }
@@ -79,8 +79,17 @@ impl Books {
         each(ops, |op| self.run(reader, &[op]));
     }
 
+    /// A part may assume that these calls are not made under a guard. A scenario that makes one is
+    /// in error, and costs the part nothing.
+    fn call_that_may_wait<R>(&self, name: Op, body: impl FnOnce() -> R) -> R {
+        if self.guards.borrow().iter().any(|&(_, holder)| holder == Worker::me()) {
+            panic!("the scenario calls `{name}` on a thread that holds a guard");
+        }
+        call(name, body)
+    }
+
     pub fn reader(&self) -> Reader<'_, Value> {
-        call("reader", || self.rcu.reader())
+        self.call_that_may_wait("reader", || self.rcu.reader())
     }
 
     /// Takes a guard, reads the version before and after `inside`, and returns it.
@@ -107,7 +116,7 @@ impl Books {
 
     pub fn update(&self) {
         let replaced = Cell::new(None);
-        call(UPDATE, || {
+        self.call_that_may_wait(UPDATE, || {
             self.rcu.update(|old| {
                 let (version, latest) = (old.get(), self.updates.replace(self.updates.get() + 1));
                 ensure!(
@@ -128,7 +137,7 @@ impl Books {
 
     pub fn synchronize(&self) {
         let earlier = self.reads.get();
-        call(SYNCHRONIZE, || self.rcu.synchronize());
+        self.call_that_may_wait(SYNCHRONIZE, || self.rcu.synchronize());
         note(format_args!("synchronize returns"));
         let guards = self.guards.borrow();
         // Under weak memory, a guard that was merely taken earlier is not yet before the call.

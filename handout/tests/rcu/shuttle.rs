@@ -1,7 +1,7 @@
 //! `rcu` in sampled and directed interleavings of many threads.
 
 use super::limits::CROWD;
-use super::scenario::{Books, IDLE, READ, READING, SYNCHRONIZE, UPDATE, play, programs};
+use super::scenario::{Books, IDLE, LEAVE, READ, READING, SYNCHRONIZE, UPDATE, play, programs};
 use super::unusual::{
     guard_an_empty_version, move_after_forgetting, read_after_forgetting, read_two_at_once,
 };
@@ -85,6 +85,11 @@ fn a_writer_sees_every_reader() {
                     settle();
                 });
             });
+            // Each is a call of its own. Together they would look like one that never ends.
+            for reader in others.into_inner() {
+                books.run(&mut Some(reader), &[LEAVE]);
+                skip_ahead("the other Readers are dropped");
+            }
         });
     }
 }

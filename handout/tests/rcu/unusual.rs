@@ -115,9 +115,17 @@ fn forget_and_move(forgotten: Forgotten, exits: bool, updates: bool) {
 }
 
 fn read_during_an_update(books: &Books, writer_may_wait: bool) {
-    let (update, mut reader) = (|| books.update(), books.reader());
+    let (update, mut slot) = (|| books.update(), None);
+    let mut make_a_reader = || slot = Some(books.reader());
+    // `reader` may wait for a guard as a writer does, and so for ever for one that was forgotten.
+    if writer_may_wait {
+        may_refuse(&mut make_a_reader)
+    } else {
+        make_a_reader()
+    }
+    let Some(reader) = &mut slot else { return };
     with_threads(&mut |scope| {
-        let guard = read(&mut reader);
+        let guard = read(reader);
         start(scope, &update);
         finish(guard);
         if writer_may_wait {

@@ -1,7 +1,9 @@
 //! The steps that a thread has taken in its current call, which the spin detector looks through at
-//! each new one. A long walk over many objects must not make that slow.
+//! each new one. It forgets none, so a wait loop may read any number of words.
 
 use super::{Id, Site};
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::{Deref, DerefMut};
 use std::ptr;
 use std::sync::atomic::Ordering;
@@ -31,37 +33,47 @@ impl Repeat {
 #[derive(Default)]
 pub struct Repeats {
     list: Vec<Repeat>,
-    /// Has the [`bit`] of each object in the list set, so a new object seldom needs a search.
-    objects: [u64; 32],
+    /// The place in the list of each line and object.
+    places: HashMap<(usize, Id), usize, BuildHasherDefault<Multiply>>,
     /// None before this index has polls.
     first_polled: usize,
 }
 
-/// The word of [`Repeats::objects`] that stands for `id`, and the mask.
+/// Hashes numbers quickly, and in the same way in every run.
+#[derive(Default)]
+struct Multiply(u64);
+
+impl Hasher for Multiply {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_usize(byte.into()));
+    }
+
+    #[inline]
+    fn write_usize(&mut self, number: usize) {
+        // 2^64 divided by the golden ratio.
+        self.0 = (self.0 ^ number as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 #[inline]
-fn bit(id: Id) -> (usize, u64) {
-    (id / 64 % 32, 1 << (id % 64))
+fn key(site: Option<Site>, id: Id) -> (usize, Id) {
+    (site.map_or(0, |site| ptr::from_ref(site).addr()), id)
 }
 
 impl Repeats {
     #[inline]
     pub fn find(&self, site: Option<Site>, id: Id) -> Option<usize> {
-        let (word, mask) = bit(id);
-        if self.objects[word] & mask == 0 {
-            return None;
-        }
-        self.list.iter().rposition(|repeat| repeat.id == id && repeat.is_at(site))
+        self.places.get(&key(site, id)).copied()
     }
 
-    /// Gives the index of `repeat`. A full list first forgets much of its middle.
+    /// Gives the index of `repeat`.
     pub fn add(&mut self, repeat: Repeat) -> usize {
-        if self.list.len() == 512 {
-            let mut kept = std::mem::take(self).list;
-            kept.drain(64..256);
-            kept.into_iter().for_each(|repeat| _ = self.add(repeat));
-        }
-        let (word, mask) = bit(repeat.id);
-        self.objects[word] |= mask;
+        self.places.insert(key(repeat.site, repeat.id), self.list.len());
         self.list.push(repeat);
         self.list.len() - 1
     }
@@ -79,7 +91,8 @@ impl Repeats {
 
     pub fn clear(&mut self) {
         self.list.clear();
-        (self.objects, self.first_polled) = Default::default();
+        self.places.clear();
+        self.first_polled = 0;
     }
 }
 
