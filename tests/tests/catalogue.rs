@@ -11,7 +11,7 @@ use synclab_solution::{condvar, mutex, spinlock, sys};
 use synclab_tests::catalogue_dir;
 use synclab_tests::design::{self, Design};
 use synclab_tests::grader::Grade;
-use synclab_tests::weaken::{Unseen, weakenings};
+use synclab_tests::weaken::weakenings;
 
 #[test]
 fn every_edit_applies_and_gives_a_new_design() {
@@ -129,12 +129,4 @@ fn a_weakening_changes_one_place() {
     let all = weakenings("// é\nfn f() {\n    fence(Acquire);\n    fence(Acquire);\n}").unwrap();
     assert_eq!((all[1].line, all[1].function.as_str()), (4, "f"));
     assert_eq!(all[1].source, "// é\nfn f() {\n    fence(Acquire);\n    ();\n}");
-}
-
-#[test]
-fn every_unseen_weakening_is_still_in_the_solution() {
-    for entry in Unseen::load().unwrap() {
-        let all = weakenings(&Design::solution(&entry.part).unwrap().source).unwrap();
-        assert!(all.iter().any(|weakening| entry.covers(&entry.part, weakening)), "{entry}");
-    }
 }

@@ -121,7 +121,7 @@ fn describe(site: Option<Site>, message: &str) -> Failure {
             None => failure,
         }
     };
-    if std::env::var_os(BACKTRACE_VAR).is_some() {
+    if std::env::var_os(BACKTRACE_VAR).is_some_and(|value| value != "0") {
         failure.details.push(Backtrace::force_capture().to_string());
     } else if failure.cause == Cause::Panic && synclab_verdict::wants_backtraces() {
         failure.details.extend(frames_in_the_part());

@@ -17,12 +17,10 @@ pub struct Scope<'env> {
     borrows: PhantomData<&'env mut &'env ()>,
 }
 
-/// Runs `body`, then waits for every thread that it started.
+/// Runs `body`, then waits for every thread that it started, even if it panics.
 pub fn scope<'env, R>(body: impl FnOnce(&Scope<'env>) -> R) -> R {
     let scope = Scope { workers: Default::default(), borrows: PhantomData };
-    let result = body(&scope);
-    scope.join_all();
-    result
+    body(&scope)
 }
 
 /// Runs `body(0)` to `body(count - 1)` at the same time, the first on the calling thread.
@@ -46,16 +44,18 @@ impl<'env> Scope<'env> {
     }
 
     fn spawn_boxed(&self, body: Box<dyn FnOnce() + 'env>) -> Worker {
-        // SAFETY: only the lifetime changes. `scope` joins the thread before `'env` ends, and no
-        // thread of an abandoned execution runs again.
+        // SAFETY: only the lifetime changes. Dropping the scope joins the thread before `'env` ends,
+        // and no thread of an abandoned execution runs again.
         let body: Box<dyn FnOnce()> = unsafe { std::mem::transmute(body) };
         let index = with(|machine| machine.add_thread());
         runtime::engine().spawn(Box::new(move || runtime::live(index, body)));
         self.workers.borrow_mut().push(Worker(index));
         Worker(index)
     }
+}
 
-    fn join_all(self) {
+impl Drop for Scope<'_> {
+    fn drop(&mut self) {
         self.workers.take().into_iter().for_each(Worker::join);
     }
 }

@@ -9,10 +9,17 @@ thread_local!(static SCENARIO: Cell<Option<*const dyn Fn()>> = const { Cell::new
 pub fn lend<R>(scenario: &dyn Fn(), search: impl FnOnce() -> R) -> R {
     // SAFETY: only the lifetime changes, and the pointer is taken back before that ends.
     let erased = unsafe { std::mem::transmute::<&dyn Fn(), &'static dyn Fn()>(scenario) };
-    SCENARIO.set(Some(erased));
-    let result = search();
-    SCENARIO.set(None);
-    result
+    let _loan = Loan(SCENARIO.replace(Some(erased)));
+    search()
+}
+
+/// Puts back what was on loan before, even if the search unwinds.
+struct Loan(Option<*const dyn Fn()>);
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        SCENARIO.set(self.0);
+    }
 }
 
 /// The life of an execution's first thread.
