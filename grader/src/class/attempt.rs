@@ -118,8 +118,8 @@ pub enum DatedBy {
     Export,
     /// Moodle's worksheet, which has only the time of each student's latest upload.
     Worksheet,
-    /// `--handed-in`.
-    Instructor,
+    /// `--handed-in`, for the batch with this number.
+    Instructor(u32),
 }
 
 /// What is known of an attempt's files.

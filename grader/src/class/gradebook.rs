@@ -5,6 +5,7 @@
 
 mod advice;
 mod choice;
+mod disputes;
 mod grade;
 mod lateness;
 mod names;
@@ -17,7 +18,7 @@ mod tests;
 pub use names::Names;
 pub use note::Note;
 
-use super::attempt::{Attempt, Found};
+use super::attempt::{Attempt, Found, Kind};
 use super::decision::{Decided, points};
 use super::ledger::{Ledger, Scores};
 use super::marks::Marks;
@@ -106,7 +107,10 @@ impl Inputs<'_> {
         let inventory = attempt.inventory()?;
         let mut found = self.scores.parts.iter().filter_map(|part| inventory.parts.get(&part.name));
         let has_other_files = !attempt.notes.is_empty() && attempt.has_no_part();
-        found.find_map(Found::why_unusable).cloned().or(has_other_files.then(|| NO_PART.to_owned()))
+        found
+            .find_map(Found::why_unusable)
+            .cloned()
+            .or(has_other_files.then(|| format!("{NO_PART} Is this the right export?")))
     }
 
     /// Whether the ledger is the whole class's.
@@ -163,6 +167,15 @@ impl Line<'_> {
     /// The name, with the key if that says more.
     pub fn who(&self) -> String {
         super::attempt::who(&self.name, &self.key)
+    }
+
+    /// Whether the grade is the best of several versions of the work.
+    pub fn has_a_choice(&self) -> bool {
+        let differs = |it: &&Attempt| {
+            it.kind != Kind::Beginning
+                && !self.attempt.is_some_and(|counted| counted.has_same_work(it))
+        };
+        self.grade.is_some() && self.candidates.iter().any(differs)
     }
 
     /// Why the grade is not what the work earned, for the staff.

@@ -19,6 +19,7 @@ use anyhow::{Result, ensure};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::discriminant;
 use std::path::Path;
 use synclab_core::course::Points;
 use synclab_core::files;
@@ -155,6 +156,10 @@ impl Ledger {
             attempts.extend(shard.submissions.into_values().flatten().map(|it| Attempt {
                 first_batch: it.first_batch + shift,
                 last_batch: it.last_batch + shift,
+                dated_by: match it.dated_by {
+                    DatedBy::Instructor(batch) => DatedBy::Instructor(batch + shift),
+                    other => other,
+                },
                 ..it
             }));
             self.strays.extend(shard.strays);
@@ -178,16 +183,26 @@ impl Ledger {
         batch.into_iter().for_each(|attempt| self.insert(attempt));
     }
 
-    /// Gives the newest attempt of each submission the time that `time_of` has for it, unless the
-    /// export has dated it.
-    pub fn date(&mut self, dated_by: DatedBy, time_of: impl Fn(&Attempt) -> Option<Moment>) {
+    /// Records that the newest work of each submission was there at the time that `time_of` has for
+    /// it. That goes for work that has no time and, if it `is_of_the_batch`, for the latest batch's
+    /// that an earlier run dated in the same way. Nothing overrules a time in the export.
+    pub fn date(
+        &mut self,
+        dated_by: DatedBy,
+        is_of_the_batch: bool,
+        time_of: impl Fn(&Attempt) -> Option<Moment>,
+    ) {
         let newest =
             self.submissions.values().filter_map(|all| all.iter().max_by_key(|it| it.last_batch));
         let is_open = |it: &&Attempt| {
             let is_in_last_batch = it.last_batch == self.batches;
             let may_change = match it.time {
                 None => is_in_last_batch || dated_by == DatedBy::Worksheet,
-                Some(_) => is_in_last_batch && it.dated_by == dated_by,
+                Some(_) => {
+                    is_of_the_batch
+                        && is_in_last_batch
+                        && discriminant(&it.dated_by) == discriminant(&dated_by)
+                }
             };
             may_change
                 && it.kind == Kind::Upload
@@ -200,17 +215,22 @@ impl Ledger {
         dated.into_iter().for_each(|attempt| self.insert(attempt));
     }
 
+    /// Replaces the time that the instructor gave for the latest batch.
+    pub fn correct_the_time(&mut self, time: Moment) {
+        let attempts = self.submissions.values_mut().flatten();
+        attempts
+            .filter(|it| it.dated_by == DatedBy::Instructor(self.batches))
+            .for_each(|it| it.time = Some(time));
+    }
+
     /// Adds `new`, or brings up to date the attempts that it is another sight of.
-    fn insert(&mut self, mut new: Attempt) {
+    fn insert(&mut self, new: Attempt) {
         let known = self.submissions.entry(new.sender.id.clone()).or_default();
-        if new.dated_by != DatedBy::Export && !is_news(known, &new) {
-            (new.time, new.dated_by) = (None, DatedBy::Export);
-        }
         let mut is_known = false;
         for old in known.iter_mut().filter(|old| is_seen_again(old, &new)) {
             is_known = true;
             let mut merged = if new.inventory().is_some() { new.clone() } else { old.clone() };
-            if old.time.is_some() && (new.time.is_none() || old.instant() < new.instant()) {
+            if old.time.is_some() && (new.time.is_none() || old.instant() <= new.instant()) {
                 (merged.time, merged.dated_by) = (old.time, old.dated_by);
             }
             merged.first_batch = old.first_batch.min(new.first_batch);
@@ -231,17 +251,4 @@ fn is_seen_again(old: &Attempt, new: &Attempt) -> bool {
         _ if new.inventory().is_none() => is_same_time,
         _ => old.has_same_work(new) && (is_same_time || old.time.is_none() || new.time.is_none()),
     }
-}
-
-/// Whether a time that did not come with the files tells us something about them.
-///
-/// It does not if the same work was there before, with nothing else since. Nor does a worksheet's
-/// time that belongs to other work: that worksheet is older than these files.
-fn is_news(known: &[Attempt], new: &Attempt) -> bool {
-    let dated = known.iter().filter(|old| old.time.is_some());
-    let last = dated.filter(|old| old.instant() <= new.instant()).max_by_key(|old| old.instant());
-    last.is_none_or(|old| {
-        let is_stale = new.dated_by == DatedBy::Worksheet && old.time == new.time;
-        !old.has_same_work(new) && !is_stale
-    })
 }

@@ -210,7 +210,7 @@ impl Rules {
         let course =
             super::ledger::Settings { roster: None, deadline: None, ..ledger.head.settings };
         ledger.head.settings = course.or(self.settings.clone());
-        self.date(&mut ledger);
+        self.date(&mut ledger, false);
         folder.offer_policy()?;
         folder.commit(&ledger)
     }

@@ -72,7 +72,7 @@ pub fn join(
     ledger.head = Head { shard: Shard::WHOLE, ..first.clone() };
     rules.install(&mut ledger);
     ledger.join(ledgers);
-    rules.date(&mut ledger);
+    rules.date(&mut ledger, true);
     Ok((folder, ledger, rules))
 }
 

@@ -97,7 +97,11 @@ impl Rules {
         let (is_roster_new, is_seen) = (arguments.roster.is_some(), settle.seen);
         let rules =
             Self { settings, roster, policy, deadline, is_roster_new, handed_in: None, is_seen };
-        let handed_in = settle.handed_in.as_ref().map(|text| time::parse(text, &rules.zone()));
+        let handed_in = settle.handed_in.as_ref().map(|text| {
+            // The end of a day is just after a deadline at 23:59.
+            ensure!(text.contains(':'), "`{text}` needs a time of day");
+            time::parse(text, &rules.zone())
+        });
         Ok(Self { handed_in: handed_in.transpose().context("--handed-in")?, ..rules })
     }
 
@@ -110,7 +114,14 @@ impl Rules {
     pub fn describe(&self) -> Vec<String> {
         let deadline =
             self.deadline.as_ref().map(|it| format!("The deadline is {}.", time::show(it)));
-        self.roster.iter().map(Roster::describe).chain(deadline).collect()
+        let handed_in = self.handed_in.as_ref().map(|it| {
+            format!(
+                "This batch came at {}. Files that have had an earlier time keep it too. To correct this \
+                 one, give --handed-in with no submissions.",
+                time::show(it)
+            )
+        });
+        self.roster.iter().map(Roster::describe).chain(deadline).chain(handed_in).collect()
     }
 
     /// Says so if the policy has a deadline that is not the one in force.
@@ -138,12 +149,15 @@ impl Rules {
     }
 
     /// Dates the attempts that came without a time, by what this run was given.
-    pub(super) fn date(&self, ledger: &mut Ledger) {
+    pub(super) fn date(&self, ledger: &mut Ledger, has_a_batch: bool) {
         if let Some(roster) = self.roster.as_ref().filter(|_| self.is_roster_new) {
-            ledger.date(DatedBy::Worksheet, |attempt| roster.time_of(attempt));
+            ledger.date(DatedBy::Worksheet, has_a_batch, |attempt| roster.time_of(attempt));
         }
-        if let Some(time) = &self.handed_in {
-            ledger.date(DatedBy::Instructor, |_| Some(Moment::Exact(time.timestamp())));
+        if let Some(time) = self.handed_in.as_ref().map(|it| Moment::Exact(it.timestamp())) {
+            if !has_a_batch {
+                ledger.correct_the_time(time);
+            }
+            ledger.date(DatedBy::Instructor(ledger.batches), has_a_batch, |_| Some(time));
         }
     }
 }

@@ -108,7 +108,7 @@ impl<'a> Run<'a> {
             ledger.strays.insert(path.clone(), export.ignored.clone());
             ledger.strays.retain(|_, files| !files.is_empty());
         }
-        self.rules.date(ledger);
+        self.rules.date(ledger, batch.is_some());
         Ok(())
     }
 

@@ -148,7 +148,9 @@ fn what_is_true_of_many_is_said_once() {
         run.stdout.contains("For 3 students, held")
             && run.stdout.matches("--handed-in").count() == 1
     );
-    term.expect(0, term.again().args(["--handed-in", "2027-03-06"]));
+    term.expect(0, term.again().args(["--handed-in", "2027-03-01 12:00"]));
+    assert_eq!(term.column("final"), ["3", "3", "3", ""]);
+    term.expect(0, term.again().args(["--handed-in", "2027-03-06 12:00"]));
     assert_eq!(term.column("final"), ["2.7", "2.7", "2.7", ""]);
 }
 
@@ -184,7 +186,7 @@ fn shards_hand_their_roster_to_the_merge() {
 #[case(&["--roster", "empty.csv"], "a row for each student")]
 #[case(&["--column", "lab"], "--column needs --roster")]
 #[case(&["--roster-format", "canvas"], "--roster-format needs --roster")]
-#[case(&["--handed-in", "soon"], "--handed-in")]
+#[case(&["--handed-in", "2027-03-05"], "needs a time of day")]
 #[case(&["--deadline", "3/5/27"], "is not a time")]
 #[case(&["--student", "bo"], "has the key or name `bo`")]
 fn a_slip_stops_the_run_before_it_writes(#[case] flags: &[&str], #[case] reason: &str) {

@@ -9,6 +9,7 @@ mod gradebook;
 mod hidden;
 #[cfg(target_os = "linux")]
 mod leftovers;
+mod library;
 mod marks;
 #[cfg(target_os = "linux")]
 mod memory;

@@ -3,6 +3,7 @@
 use super::lateness::Clock;
 use super::{Inputs, Line, NO_PART, Note, Status};
 use crate::class::attempt::{Attempt, Kind, Layout};
+use crate::class::decision::Setting;
 use crate::class::roster::Person;
 use crate::class::time::Moment;
 use synclab_core::course::Points;
@@ -17,13 +18,12 @@ pub fn add(
 ) {
     if let Some(counted) = line.attempt {
         line.remarks.extend_from_slice(&counted.remarks);
-        if line.candidates.len() > 1 && line.grade.is_some() {
-            line.remarks.push(format!(
-                "This is the best of {} attempts, after any penalty.",
-                line.candidates.len()
-            ));
+        if line.has_a_choice() {
+            line.remarks
+                .push("Of their attempts, this one earns the most after any penalty.".to_owned());
         }
         let notes = [
+            on_what_was_typed(line, counted, attempts),
             on_grading(line, counted, inputs),
             on_files(line, counted, clock, inputs),
             on_newer_work(line, counted, attempts, person),
@@ -44,6 +44,32 @@ pub fn add(
         }
         _ => {}
     }
+}
+
+/// What the staff typed is about a student, and may have been meant for an earlier attempt.
+fn on_what_was_typed(line: &Line, counted: &Attempt, attempts: &[&Attempt]) -> Vec<String> {
+    let earlier = || {
+        attempts
+            .iter()
+            .filter(|it| it.first_batch < counted.first_batch && !it.has_same_work(counted))
+    };
+    let answers =
+        |it: &Attempt| it.inventory().filter(|it| !it.answered.is_empty())?.answers.clone();
+    let is_undated_and_late = |it: &Attempt| it.time.is_none() && it.is_marked_late != Some(false);
+    let notes = [
+        (
+            line.decided.days(&Setting::DaysLate).is_some()
+                && is_undated_and_late(counted)
+                && earlier().any(|it| is_undated_and_late(it)),
+            "They have handed in more than once without a time. Check that `days_late` is that of the latest.",
+        ),
+        (
+            line.written.is_some()
+                && earlier().any(|it| answers(it).is_some() && answers(it) != answers(counted)),
+            "Their written answers have changed since an earlier batch. Check that the marks are for the new ones.",
+        ),
+    ];
+    notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()).collect()
 }
 
 fn on_grading(line: &Line, counted: &Attempt, inputs: Inputs) -> Vec<String> {
@@ -68,9 +94,7 @@ fn on_grading(line: &Line, counted: &Attempt, inputs: Inputs) -> Vec<String> {
 fn on_files(line: &Line, counted: &Attempt, clock: &Clock, inputs: Inputs) -> Vec<String> {
     if counted.kind == Kind::Beginning {
         return Vec::from_iter(
-            counted
-                .inventory()
-                .map(|_| "The clone has no commit from before the deadline.".to_owned()),
+            line.grade.map(|_| "The clone has no commit from before the deadline.".to_owned()),
         );
     }
     let is_plain = matches!(counted.sender.layout, Some(Layout::Plain | Layout::Classroom50));

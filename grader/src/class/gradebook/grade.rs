@@ -40,7 +40,7 @@ pub fn line<'a>(seat: Seat<'a>, clock: &Clock, inputs: Inputs<'a>) -> Line<'a> {
     let mut draft = Draft { line, inputs, holds: Vec::from_iter(doubt) };
     match &clock.time(&attempts)[..] {
         [] => draft.grade_nothing(doubt_if_missing, person),
-        timed => draft.grade_attempts(timed, clock),
+        timed => draft.grade_attempts(timed),
     }
     let mut line = draft.settle(person);
     advice::add(&mut line, &attempts, person, clock, inputs);
@@ -81,7 +81,7 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn grade_attempts(&mut self, timed: &[Timed<'a>], clock: &Clock) {
+    fn grade_attempts(&mut self, timed: &[Timed<'a>]) {
         let (inputs, is_accepted) = (self.inputs, self.line.decided.is(&Setting::Accept));
         let score = |attempt: &Attempt| match inputs.scores.of(attempt) {
             Some(score) if is_accepted || inputs.why_unread(attempt).is_none() => [score; 2],
@@ -96,7 +96,7 @@ impl<'a> Draft<'a> {
             let is_anothers = it.attempt.sender.identity() != shown.attempt.sender.identity();
             is_anothers
                 && (it.least, it.most) == (shown.least, shown.most)
-                && clock.is_tie(it.attempt, shown.attempt)
+                && it.is_tied_with(&shown)
         };
         let rival = timed.iter().find(is_rival);
         self.holds.extend(
@@ -200,17 +200,25 @@ impl<'a> Draft<'a> {
 }
 
 fn why_undated(Timed { attempt, most, .. }: &Timed) -> Note {
-    let text = match attempt.sender.layout {
-        _ if *most != UNBOUNDED => {
-            "The worksheet may give them more time, in a date that could not be read: give --roster one in English, or"
-        }
+    const WITH_A_TIME: &str = "give its batch again with `--handed-in TIME`";
+    const WITH_A_WORKSHEET: &str = "give --roster the worksheet that was downloaded with them";
+    let (why, remedy) = match attempt.sender.layout {
+        _ if *most != UNBOUNDED => (
+            "The worksheet may give them more time, in a date that could not be read",
+            "give --roster one in English",
+        ),
+        _ if attempt.time.is_some() => (
+            "A worksheet has given one time to two versions of their files",
+            "give each batch again with the worksheet that was downloaded with it",
+        ),
         _ if attempt.is_marked_late.is_some() => {
-            "It is marked late, and not by how much: give its batch again with `--handed-in TIME`, or"
+            ("It is marked late, and not by how much", WITH_A_TIME)
         }
-        Some(Layout::Moodle) => {
-            "The worksheet has no time for these files that could be read: give --roster one that is as new as they are, in English if need be, or"
-        }
-        _ => "It is not known when this came: give its batch again with `--handed-in TIME`, or",
+        Some(Layout::Moodle) => (
+            "These files came with no worksheet whose time for them could be read",
+            WITH_A_WORKSHEET,
+        ),
+        _ => ("It is not known when this came", WITH_A_TIME),
     };
-    Note::settled_by(text, "days_late = N")
+    format!("{why}: {remedy}, or fill in `days_late` in marks.csv or policy.toml.").into()
 }

@@ -1,5 +1,6 @@
 //! Says how late each of a student's attempts is.
 
+use super::disputes;
 use super::seats::Seat;
 use crate::class::attempt::{Attempt, Kind};
 use crate::class::decision::Setting;
@@ -32,6 +33,7 @@ pub struct Clock<'a> {
 #[derive(Clone, Copy)]
 pub struct Timed<'a> {
     pub attempt: &'a Attempt,
+    time: Option<Timestamp>,
     pub least: u32,
     pub most: u32,
 }
@@ -89,7 +91,7 @@ impl<'a> Clock<'a> {
         // With a deadline a clone is its commits, and without one it is its files.
         let has_files = attempts.iter().any(|it| it.kind == Kind::WorkingTree);
         let is_by_commit = self.clone_due.is_some() || !has_files;
-        let timed = attempts.iter().map(|&attempt| self.measure(attempt));
+        let timed = disputes::settle(attempts).into_iter().map(|(it, time)| self.measure(it, time));
         let mut timed =
             Vec::from_iter(timed.filter(|Timed { attempt, least, .. }| match attempt.kind {
                 Kind::Upload => true,
@@ -101,44 +103,27 @@ impl<'a> Clock<'a> {
                         && (days == 0 || self.late.applies() && self.late.share_kept(days) > 0.0)
                 }
             }));
-        let is_all_dated = timed
-            .iter()
-            .all(|it| it.attempt.time.is_some() && it.attempt.kind != Kind::WorkingTree);
-        timed.sort_by_key(|it| self.order(it.attempt, is_all_dated));
+        let is_all_dated =
+            timed.iter().all(|it| it.time.is_some() && it.attempt.kind != Kind::WorkingTree);
+        timed.sort_by_key(|it| it.order(is_all_dated));
 
-        let newest = timed.len().saturating_sub(1);
-        for (at, Timed { least, most, .. }) in timed.iter_mut().enumerate() {
-            if let Some(said) = self.days_late {
-                // It is the lateness of the newest attempt, and no older one is later than that.
-                *most = if at == newest { said } else { said.min(*most) };
-                *least = *most;
-            }
-            let forgive = |days: u32| {
-                if days == UNBOUNDED { days } else { days.saturating_sub(self.slip_days) }
-            };
-            (*least, *most) = (forgive(*least), forgive(*most));
+        if let Some(said) = self.days_late {
+            say_how_late(&mut timed, said);
         }
+        let forgive =
+            |days: u32| if days == UNBOUNDED { days } else { days.saturating_sub(self.slip_days) };
         timed
-    }
-
-    /// By time if all have one, and else by batch.
-    fn order(&self, attempt: &Attempt, is_all_dated: bool) -> impl Ord + use<> {
-        let depth = if let Kind::Commit { depth, .. } = attempt.kind { depth } else { 0 };
-        let time = (attempt.time.map(|time| time.in_zone(&self.zone)), depth);
-        (is_all_dated.then_some(time), attempt.last_batch, time, attempt.first_batch)
-    }
-
-    /// Whether nothing tells which of two attempts came first.
-    pub fn is_tie(&self, one: &Attempt, other: &Attempt) -> bool {
-        self.order(one, false) == self.order(other, false)
+            .into_iter()
+            .map(|it| Timed { least: forgive(it.least), most: forgive(it.most), ..it })
+            .collect()
     }
 
     /// How late `attempt` is by the export alone.
-    fn measure<'b>(&self, attempt: &'b Attempt) -> Timed<'b> {
+    fn measure<'b>(&self, attempt: &'b Attempt, time: Option<Moment>) -> Timed<'b> {
+        let time = time.map(|time| time.in_zone(&self.zone));
         let due = if attempt.is_from_history() { self.clone_due } else { self.due };
-        let [least, most] = match (attempt.time.zip(due), attempt.is_marked_late) {
+        let [least, most] = match (time.zip(due), attempt.is_marked_late) {
             (Some((time, due)), _) => {
-                let time = time.in_zone(&self.zone);
                 let is_forgiven = time.duration_since(due)
                     <= SignedDuration::from_mins(self.late.grace_minutes.into());
                 let days = if is_forgiven { 0 } else { time::days_after(due, time) };
@@ -148,6 +133,30 @@ impl<'a> Clock<'a> {
             (None, None) if due.is_some() && self.late.applies() => [0, UNBOUNDED],
             (None, _) => [0, 0],
         };
-        Timed { attempt, least, most }
+        Timed { attempt, time, least, most }
+    }
+}
+
+/// Applies `days_late`. It is about the attempts whose lateness is unknown or, if there is none, the
+/// newest. No attempt before those is later than they are.
+fn say_how_late(timed: &mut [Timed], said: u32) {
+    let last = timed.iter().rposition(|it| it.least != it.most).or(timed.len().checked_sub(1));
+    for (at, it) in timed.iter_mut().enumerate().take(last.map_or(0, |last| last + 1)) {
+        it.most = if Some(at) == last { said } else { said.min(it.most) };
+        it.least = it.most;
+    }
+}
+
+impl Timed<'_> {
+    /// By time if all have one, and else by batch.
+    fn order(&self, is_all_dated: bool) -> impl Ord + use<> {
+        let depth = if let Kind::Commit { depth, .. } = self.attempt.kind { depth } else { 0 };
+        let (time, Attempt { first_batch, last_batch, .. }) = ((self.time, depth), self.attempt);
+        (is_all_dated.then_some(time), *last_batch, time, *first_batch)
+    }
+
+    /// Whether nothing tells which of the two came first.
+    pub fn is_tied_with(&self, other: &Self) -> bool {
+        self.order(false) == other.order(false)
     }
 }

@@ -60,7 +60,7 @@ impl<'a> Seating<'a> {
             } else {
                 let mut seat = Seat::of_sender(attempts);
                 seat.doubt = doubt.map(|it| {
-                    format!("{}, or put `ignore = [\"{id}\"]` at the top.", remedy(it)).into()
+                    format!("{}, or for somebody who has left the course, put `ignore = [\"{id}\"]` at the top.", remedy(it)).into()
                 });
                 seat.remarks.extend(
                     seat.doubt

@@ -93,7 +93,7 @@ pub fn ledger(root: &Path, store: &Store) -> Result<Ledger> {
     let roster = fs::read(root.join(ROSTER)).ok();
     if let Some(roster) = roster.and_then(|it| Roster::parse(&it, None, None).ok()) {
         let is_covered = |it: &Attempt| is_covered_by_the_roster(root, &it.sender.id);
-        ledger.date(DatedBy::Worksheet, |it| roster.time_of(it).filter(|_| is_covered(it)));
+        ledger.date(DatedBy::Worksheet, false, |it| roster.time_of(it).filter(|_| is_covered(it)));
     }
     ledger.strays.insert(String::new(), table.ignored);
     let as_written =

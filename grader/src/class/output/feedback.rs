@@ -115,7 +115,7 @@ fn account(report: &Report, line: &Line, inputs: Inputs) -> Vec<String> {
     if let Some(days @ 1..) = line.days_late {
         account.push(format!("Days late: {days}. The penalty is {} points.", line.penalty));
     }
-    if line.candidates.len() > 1 && line.grade.is_some() {
+    if line.has_a_choice() {
         account.push("Of your attempts, this one earns the most after any penalty.".to_owned());
     }
     account.extend(decided.number(&Setting::Adjustment).map(|it| format!("Adjustment: {it:+}.")));

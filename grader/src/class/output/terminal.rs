@@ -57,8 +57,12 @@ pub fn text(results: &Results, folder: &Folder) -> String {
         table.display()
     );
     if let Some(roster) = book.inputs.rules.roster.as_ref().filter(|_| book.inputs.is_whole()) {
-        let filled =
-            book.lines.iter().filter(|it| it.person.is_some() && it.grade.is_some()).count();
+        let is_kept = |line: &Line, person: usize| {
+            line.status != Status::Held && !line.is_excused && roster.people[person].grade.is_some()
+        };
+        let is_filled =
+            |line: &&Line| line.person.is_some_and(|it| line.grade.is_some() || is_kept(line, it));
+        let filled = book.lines.iter().filter(is_filled).count();
         let left_over = book.lines.iter().filter(|line| line.person.is_none()).count();
         _ = writeln!(
             text,

@@ -199,7 +199,7 @@ impl Term {
             (0..STUDENTS).map(|it| self.attempts(batch, it)).filter(|it| !it.is_empty()),
         );
         ledger.add_batch(ledger.head.shard.pick(&all).flatten().cloned().collect());
-        self.rules(Some(batch)).date(ledger);
+        self.rules(Some(batch)).date(ledger, true);
         // A later run knows only what this one wrote down.
         *ledger = serde_json::from_value(serde_json::to_value(&*ledger).unwrap()).unwrap();
     }

@@ -19,7 +19,7 @@ fn run(
     let (mut ledger, rules) = (Ledger::default(), rules(roster, policy, &SettleArgs::default()));
     for batch in batches {
         ledger.add_batch(batch);
-        rules.date(&mut ledger);
+        rules.date(&mut ledger, true);
     }
     with_gradebook(&ledger, &rules, sheets, |book| {
         let notes =
@@ -91,7 +91,7 @@ fn a_batch_can_be_given_a_time() {
         let settle =
             SettleArgs { handed_in: Some(after(minutes).to_string()), ..SettleArgs::default() };
         ledger.add_batch(vec![folder("ada", texts[0]), folder("bo", texts[1])]);
-        rules(CLASS, LATE, &settle).date(&mut ledger);
+        rules(CLASS, LATE, &settle).date(&mut ledger, true);
     }
     assert_eq!(
         with_gradebook(&ledger, &rules(CLASS, LATE, &SettleArgs::default()), &[], |it| cells(&it)),
@@ -149,6 +149,31 @@ fn a_worksheet_is_believed_only_about_the_files_that_it_came_with() {
     assert_eq!(run(&worksheet, LATE, &[], batches.into()).0, "held");
     let (cells, notes) = run(&worksheet, "missing = 0", &[], Vec::new());
     assert!(cells == "held" && notes.contains("no batch has held"), "{notes}");
+}
+
+#[rstest]
+#[case::the_files_were_old(&[("1", 7), ("4", 7), ("1", 5)])]
+#[case::the_worksheet_was_old(&[("1", 5), ("4", 5), ("4", 7)])]
+#[case::both_in_turn(&[("1", 5), ("4", 5), ("1", 7), ("4", 7)])]
+fn the_right_pairs_mend_a_wrong_one(#[case] runs: &[(&str, u32)]) {
+    let (mut ledger, mut cell) = (Ledger::default(), Vec::new());
+    for (text, day) in runs {
+        let worksheet = format!("{ENGLISH}Submitted,-,,4.00,{day} March 2027 9:00 AM");
+        let rules = rules(&worksheet, LATE, &SettleArgs::default());
+        ledger.add_batch(vec![upload(Moodle, "Ada Ash", "1", text)]);
+        rules.date(&mut ledger, true);
+        cell.push(with_gradebook(&ledger, &rules, &[], |book| cells(&book)).remove(0));
+    }
+    assert_eq!([&cell[1], &cell[runs.len() - 1]], ["held", "2"]);
+}
+
+#[test]
+fn what_was_typed_for_one_attempt_does_not_pass_silently_to_the_next() {
+    let policy = format!("{LATE}written_max = 2\nstudents.ada = {{ days_late = 1, written = 0 }}");
+    let after = |next| run(CLASS, &policy, &[], vec![vec![marked_late("1+yes")], vec![next]]);
+    assert_eq!(after(at(3 * DAY, marked_late("4+yes"))), ("1 missing".into(), String::new()));
+    let (_, notes) = after(marked_late("4+no"));
+    assert!(notes.contains("Check that `days_late`") && notes.contains("answers have changed"));
 }
 
 #[rstest]
