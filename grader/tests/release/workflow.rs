@@ -141,12 +141,15 @@ fn what_does_not_belong_gets_its_rule(dir: &Workdir, solved: &Part) {
 }
 
 fn an_update_comes_from_git(dir: &Workdir) {
-    dir.append("out/chapters/sys.md", "A fix.");
-    run(&mut shell(dir, "out", &format!("{COMMIT} && git clone --quiet --bare . ../template.git")))
-        .succeeded();
+    dir.synclab(&["release", "fresh"]).succeeded();
+    dir.append("fresh/chapters/sys.md", "A fix.");
+    let publish = format!("git init --quiet && {COMMIT} && git clone -q --bare . ../template.git");
+    run(&mut shell(dir, "fresh", &publish)).succeeded();
+    run(&mut shell(dir, "out", "git clone --quiet --bare . ../origin.git")).succeeded();
     let update =
         |from| run(dir.command(SYNCLAB).args(["update", from]).current_dir(dir.path("job")));
     update("../no-such.git").assert_refused("cannot clone");
+    update("../origin.git").assert_refused("somebody has worked on");
     update("../template.git").succeeded();
     assert!(dir.read("job/chapters/sys.md").ends_with("A fix."));
 }
