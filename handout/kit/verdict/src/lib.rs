@@ -14,6 +14,7 @@ mod check_panic;
 mod naps;
 mod orderings;
 mod outcomes;
+mod searched;
 mod supervise;
 mod text;
 mod timeline;
@@ -24,9 +25,10 @@ pub use check_panic::{CheckPanic, course_panicked};
 pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
 pub use outcomes::{Ending, Outcomes, Reach};
+pub use searched::Searched;
 pub use supervise::{
-    CANNOT_REPORT, HANGS_VAR, LAST_WORDS, SEED_VAR, VERDICT_VAR, supervise, supervise_with,
-    wants_backtraces, was_stopped_from_outside,
+    CANNOT_REPORT, HANGS_VAR, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise,
+    supervise_with, wants_backtraces, was_stopped_from_outside,
 };
 pub use text::harmless;
 pub use timeline::{Action, Row, Status, Timeline, Word};

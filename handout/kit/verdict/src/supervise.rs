@@ -12,6 +12,8 @@ use std::{env, fs, thread};
 pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
 /// Set this on the command to give the random searches another seed.
 pub const SEED_VAR: &str = "SYNCLAB_SEED";
+/// If set, the searches go as deep as an official grade's.
+pub const THOROUGH_VAR: &str = "SYNCLAB_THOROUGH";
 /// Set this on the command if the part is known to hang. The child then gives up on it sooner.
 pub const HANGS_VAR: &str = "SYNCLAB_HANGS";
 /// The status with which a child ends if it cannot write its verdict, as when the disk is full.

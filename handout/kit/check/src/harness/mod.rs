@@ -301,6 +301,11 @@ pub(crate) fn seed() -> u64 {
     env::var(SEED_VAR).ok().and_then(|seed| seed.parse().ok()).unwrap_or(0)
 }
 
+/// Whether to search as deeply as an official grade does.
+pub fn is_thorough() -> bool {
+    env::var_os(synclab_verdict::THOROUGH_VAR).is_some()
+}
+
 /// The part under test, if this process runs a check.
 pub(crate) fn source() -> Option<Source> {
     CHECK.get().map(|check| check.source)
