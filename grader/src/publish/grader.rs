@@ -44,7 +44,6 @@ pub fn source(checkout: &Path, setting: Setting) -> Result<Files> {
 /// The manifest of `synclab`, joined with the workspace's, and that of `synclab-core`.
 fn manifests(checkout: &Path, setting: Setting) -> Result<[Table; 2]> {
     let mut top = parse(&checkout.join("Cargo.toml"))?;
-    top.remove("patch");
     top.remove("profile");
     top.extend(parse(&checkout.join("grader/Cargo.toml"))?);
     // The core becomes a member by being a dependency.
@@ -62,8 +61,7 @@ fn manifests(checkout: &Path, setting: Setting) -> Result<[Table; 2]> {
     }
     // The grader's build includes the kit, so that a student waits for one build and not two.
     let mut handout = parse(&checkout.join("handout/Cargo.toml"))?;
-    handout.retain(|key, _| matches!(key, "patch" | "profile"));
-    move_paths(&mut handout, &|path| format!("../{path}"));
+    handout.retain(|key, _| key == "profile");
     let overrides = table(table(table(&mut handout, "profile"), "dev"), "package");
     overrides.retain(|package, _| !matches!(package, "synclab-handout" | "synclab-checks"));
     top.extend(handout);

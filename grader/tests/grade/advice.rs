@@ -25,7 +25,6 @@ fn advice_on(kind: Kind, code: &str) -> String {
 #[case::transmute("fn f(a: AtomicU8) -> u8 { unsafe { std::mem::transmute(a) } }", "are larger")]
 #[case::dropped_in_a_constant("const fn f(_a: AtomicU8) {}", "implement `Drop`")]
 #[case::drop_check("fn f() { let c; let x = 1; c = sys::Arc::new(&x); }", "implement `Drop`")]
-#[case::from_ptr("fn f(p: *mut u8) { unsafe { AtomicU8::from_ptr(p) }; }", "from the start")]
 #[case::a_missing_method("fn f() { thread::current().name(); }", "lists all that it has")]
 #[case::anything_else(
     "fn f() { fn g<T: std::fmt::Pointer>() {} g::<Handle>() }

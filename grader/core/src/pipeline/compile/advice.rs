@@ -33,7 +33,6 @@ enum Topic {
     Const,
     Layout,
     Destructor,
-    FromPtr,
     ParkTimeout,
     MissingName,
     OtherFile,
@@ -55,7 +54,6 @@ fn topic(error: &Diagnostic) -> Option<(Topic, bool)> {
     Some(match code {
         "E0015" => (Topic::Const, names("new")),
         _ if is_missing && names("park_timeout") => (Topic::ParkTimeout, true),
-        _ if is_missing && names("from_ptr") => (Topic::FromPtr, false),
         "E0583" => (Topic::OtherFile, true),
         "E0463" => (Topic::OtherCrate, true),
         _ if is_missing && AT_THE_ROOT.iter().any(|words| quotes(words)) => {
@@ -98,10 +96,6 @@ impl Topic {
                  one cannot be `Copy` or be dropped in a constant, a union must wrap it in \
                  `ManuallyDrop`, and whatever it borrows must be declared before it. To move a value \
                  out, use `into_inner`, `mem::replace` or `Option::take`."
-            }
-            Self::FromPtr => {
-                "The model checkers cannot treat plain memory as an atomic, so `from_ptr` is not \
-                 there. Make the field an atomic from the start, and pass a pointer to that."
             }
             Self::ParkTimeout => {
                 "`sys` has no `park_timeout`: the checks have no clock, and a time-out would hide a \

@@ -57,8 +57,6 @@ fn is_in_an_engine(file: &str) -> bool {
 
 /// This leaves out what a part calls and can misuse: `sys` and the stand-ins.
 fn is_in_the_kit(file: &str) -> bool {
-    match file.rsplit_once("kit/check/src/") {
-        Some((_, file)) => !file.starts_with("model/sys/") && !file.ends_with("given.rs"),
-        None => file.contains("kit/generator/src/"),
-    }
+    file.rsplit_once("kit/check/src/")
+        .is_some_and(|(_, file)| !file.starts_with("model/sys/") && !file.ends_with("given.rs"))
 }

@@ -20,19 +20,21 @@ static EARLIER: OnceLock<[sigaction; SIGNALS.len()]> = OnceLock::new();
 pub(super) fn listen() {
     // SAFETY: all zeros is a valid `sigaction` and `stack_t`, the stack is never freed, and each
     // pointer is to a live value.
-    EARLIER.get_or_init(|| unsafe {
-        let mut stack: libc::stack_t = mem::zeroed();
-        (stack.ss_sp, stack.ss_size) = (libc::malloc(STACK_BYTES), STACK_BYTES);
-        libc::sigaltstack(&raw const stack, ptr::null_mut());
+    unsafe {
         let mut action: sigaction = mem::zeroed();
         action.sa_sigaction = on_crash as extern "C" fn(c_int) as usize;
         action.sa_flags = libc::SA_ONSTACK;
-        SIGNALS.map(|signal| {
+        let earlier = SIGNALS.map(|signal| {
             let mut earlier = mem::zeroed();
             sigaction(signal, &raw const action, &raw mut earlier);
             earlier
-        })
-    });
+        });
+        if EARLIER.set(earlier).is_ok() {
+            let mut stack: libc::stack_t = mem::zeroed();
+            (stack.ss_sp, stack.ss_size) = (libc::malloc(STACK_BYTES), STACK_BYTES);
+            libc::sigaltstack(&raw const stack, ptr::null_mut());
+        }
+    }
 }
 
 /// If this returns, the instruction that crashed runs again, and the earlier handler hears of it.

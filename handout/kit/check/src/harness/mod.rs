@@ -14,7 +14,7 @@ pub(crate) mod whereabouts;
 
 pub(crate) use allocator::live_bytes;
 pub use allocator::stop_watching_memory;
-pub(crate) use panics::{install_hook, swap_catching};
+pub(crate) use panics::{cannot_go_on, swap_catching};
 pub use panics::{interrupt, panic_message, survive};
 pub(crate) use watchdog::{beat, saw};
 pub use whereabouts::{describe, set_call};
@@ -98,14 +98,21 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     CHECK.get_or_init(|| check);
     write_verdict(Outcome::Error(String::new()), &findings());
     orderings::replace(synclab_verdict::orderings_asked_for());
-    install_hook();
-    #[cfg(unix)]
-    crashes::listen();
+    panics::install_hook();
+    listen_for_crashes();
     watchdog::start();
     match panic::catch_unwind(AssertUnwindSafe(body)) {
         Ok(()) => conclude(Outcome::Passed),
         // A panic ends in the hook, so this is something stranger: let the parent describe it.
         Err(_) => process::abort(),
+    }
+}
+
+/// Makes a crash end in a verdict. Call it again after a library has installed its own handler.
+pub(crate) fn listen_for_crashes() {
+    #[cfg(unix)]
+    if CHECK.get().is_some() {
+        crashes::listen();
     }
 }
 

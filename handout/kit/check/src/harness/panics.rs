@@ -93,7 +93,7 @@ pub(crate) fn install_hook() {
 }
 
 /// The part has made the checker panic. A search that stops is no pass.
-fn cannot_go_on(message: &str) -> Failure {
+pub(crate) fn cannot_go_on(message: &str) -> Failure {
     let summary = format!(
         "the search could not go on. Either the part does not take the same steps each time that \
          it gets the same schedule, or it wrote to memory that is not its own. Does it read memory \

@@ -8,7 +8,7 @@ use synclab_verdict::{Cause, Curve, Failure, Point};
 /// Keeps the calling thread's core busy for `cycles`.
 pub fn work(cycles: u64) {
     runtime::idle(cycles);
-    runtime::offer_switch(0, false);
+    runtime::offer_switch(0);
 }
 
 /// The time on the calling thread's core, in cycles.

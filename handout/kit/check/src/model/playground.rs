@@ -9,7 +9,6 @@ use super::search::{Path, every_execution};
 use crate::harness;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
-use std::sync::Once;
 use std::{fmt, fs, panic};
 use synclab_verdict::{Cause, Ending, Failure, Outcomes, Site};
 
@@ -45,11 +44,9 @@ thread_local! {
 
 /// Writes the outcomes of `main` to their file, with a timeline for the one at index `shown`.
 pub fn run(main: fn(), shown: Option<usize>) {
+    remember_where_panics_happen();
     let scenario = || {
-        unwatched(|| {
-            PRINTED.take();
-            remember_where_panics_happen();
-        });
+        unwatched(|| drop(PRINTED.take()));
         as_a_thread(main)();
     };
     let mut simplest = BTreeMap::<Ending, Path>::new();
@@ -108,16 +105,12 @@ fn run_thread(body: &mut dyn FnMut()) {
     }
 }
 
-/// The search installs the harness's hook as it starts, so this must wait for an execution.
 fn remember_where_panics_happen() {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let earlier = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            unwatched(|| LAST_PANIC.set(info.location().and_then(harness::site)));
-            earlier(info);
-        }));
-    });
+    let earlier = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        unwatched(|| LAST_PANIC.set(info.location().and_then(harness::site)));
+        earlier(info);
+    }));
 }
 
 /// The program's `println!`: adds a line to the outcome, and to the timeline.
@@ -139,7 +132,7 @@ pub fn print(line: fmt::Arguments<'_>) {
     if counts {
         // A loop that prints what it loads is not waiting, so each of its turns must be explored.
         attempt(|machine| {
-            machine.threads[me].spins.reset();
+            machine.threads[me].loops.reset();
             machine.set_quiet(false)
         });
     }

@@ -3,7 +3,7 @@
 //! One real thread runs them all, so nothing here needs `Send` or `Sync`, and a scenario can keep
 //! its own records in a plain `Cell`.
 
-use super::machine::{self, Aside, Kind, Operation, State, Update, What};
+use super::machine::{self, Aside, Kind, Operation, Resource, State, Update, What};
 use super::runtime::{self, attempt, unwatched, with};
 use super::sys::{Word, scheduler::Priority};
 use std::borrow::Cow;
@@ -48,7 +48,7 @@ impl<'env> Scope<'env> {
         // and no thread of an abandoned execution runs again.
         let body: Box<dyn FnOnce()> = unsafe { std::mem::transmute(body) };
         let index = with(|machine| machine.add_thread());
-        runtime::engine().spawn(Box::new(move || runtime::live(index, body)));
+        runtime::with_engine(|engine| engine.spawn(Box::new(move || runtime::live(index, body))));
         self.workers.borrow_mut().push(Worker(index));
         Worker(index)
     }
@@ -95,7 +95,7 @@ impl Worker {
     /// What the thread is doing. Ask after [`settle`].
     pub fn status(self) -> Status {
         // A thread with a long back-off may have been set aside before it got as far as sleeping.
-        while with(|machine| machine.question(self.0)) {
+        while with(|machine| machine.restore_patience(self.0)) {
             settle();
         }
         match self.state() {
@@ -180,7 +180,8 @@ pub fn settle() {
 
 /// Lets other threads run here.
 pub fn pause() {
-    runtime::offer_switch(0, false);
+    runtime::offer_switch(0);
+    with(|machine| machine.footprint.touch(Resource::Scenario, true));
 }
 
 /// Makes one call into the part, under a name for the timeline.
@@ -298,12 +299,14 @@ impl Flag {
 
     /// Whether the flag is set, without waiting or ordering anything.
     pub fn is_set(&self) -> bool {
+        let id = self.0.id();
+        with(|machine| machine.footprint.touch(Resource::Word(id), false));
         self.0.peek() == 1
     }
 
     /// Waits until the flag is set.
     pub fn wait(&self) {
-        if !self.is_set() {
+        if self.0.peek() == 0 {
             runtime::wait(State::Awaiting(self.0.id()), None);
         }
         self.0.step(&Operation::hidden(None, Acquire, Update::LoadNewest), false);

@@ -2,7 +2,7 @@
 
 use super::source;
 use super::story::Step;
-use crate::model::machine::{Atomic, Format, Machine, in_heap, name};
+use crate::model::machine::{Atomic, Format, Machine, name};
 
 /// An address has this many bits. A part may keep a count above them, and a tag in the lowest three.
 const ADDRESS_BITS: u32 = 48;
@@ -69,7 +69,9 @@ impl<'a> Names<'a> {
         let address = (bits & ((1 << ADDRESS_BITS) - 8)) as usize;
         let is_pointer = match format {
             Format::Pointer => address >= 1 << 16,
-            Format::Unsigned(_) => in_heap(address) || self.machine.is_near_object(address),
+            Format::Unsigned(_) => {
+                self.machine.heap_range().contains(&address) || self.machine.is_near_object(address)
+            }
             _ => false,
         };
         is_pointer.then_some(address)

@@ -1,8 +1,10 @@
 //! What the rules leave open. The machine asks, and a search answers.
 
-/// An unusual way that a step may go.
+use super::{Machine, Site, Tick};
+
+/// A way for a step to go that the rules allow, and that a simple machine would not take.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Choice {
+pub enum Unusual {
     /// A load reads an older store, or a store takes effect before a newer one.
     Stale,
     /// A weak compare-exchange fails, or a sleep ends, for no reason.
@@ -11,12 +13,34 @@ pub enum Choice {
     Sleeper,
 }
 
+/// A chance for the running thread to take an unusual step.
+#[derive(Clone, Copy)]
+pub struct Offer {
+    pub thread: usize,
+    pub kind: Unusual,
+    pub site: Option<Site>,
+    /// For a stale step: the first of the stores that it would miss, or land before.
+    pub missed: Option<Tick>,
+    /// If that step only reads: the store that it would read.
+    pub read: Option<Tick>,
+}
+
 /// What the machine needs from a search.
 pub trait Choices {
-    /// Decides whether `thread` takes the unusual way.
-    fn deviate(&self, thread: usize, choice: Choice) -> bool;
-    /// Hears that `thread` can run again.
-    fn resume(&self, thread: usize);
+    /// Decides whether to take the unusual step.
+    fn accepts(&self, offer: Offer) -> bool;
+}
+
+impl Machine {
+    pub(super) fn offer(&self, kind: Unusual, site: Option<Site>) -> Offer {
+        Offer { thread: self.me, kind, site, missed: None, read: None }
+    }
+
+    /// Asks the search whether the running thread takes an unusual step.
+    pub(super) fn takes(&self, offer: Offer) -> bool {
+        let allowed = self.settings.spurious || offer.kind != Unusual::Spurious;
+        allowed && !self.threads[self.me].quiet && self.choices.accepts(offer)
+    }
 }
 
 /// A small generator (SplitMix64) whose sequence no dependency's upgrade can change.

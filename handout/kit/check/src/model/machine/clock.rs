@@ -15,6 +15,10 @@ impl VectorClock {
         self.0[thread % MAX_THREADS] >= tick
     }
 
+    pub fn get(&self, thread: usize) -> Tick {
+        self.0[thread % MAX_THREADS]
+    }
+
     pub fn advance(&mut self, thread: usize, tick: Tick) {
         self.0[thread % MAX_THREADS] = tick;
     }

@@ -6,7 +6,7 @@
 
 use super::clock::{Clock, VectorClock};
 use super::memory::{acquires, releases};
-use super::{Machine, Result, Site, Tick, What};
+use super::{Machine, Resource, Result, Site, Tick, What};
 use std::sync::atomic::Ordering::{self, SeqCst};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +23,14 @@ pub struct Fences {
     pub full: VectorClock,
     light: Side,
     heavy: Side,
+}
+
+impl Fences {
+    /// Whether a `SeqCst` or heavy fence has run.
+    #[inline]
+    pub fn any(&self) -> bool {
+        self.full != VectorClock::default()
+    }
 }
 
 /// All the light fences so far, or all the heavy ones.
@@ -65,7 +73,13 @@ impl Machine {
         if self.settings.is_weak() {
             self.apply_fence(fence, now);
         }
-        self.turn += 1;
+        if matches!(fence, Fence::Plain(SeqCst) | Fence::Heavy) {
+            self.footprint.touch(Resource::SeqCstOrder, true);
+        }
+        if matches!(fence, Fence::Light | Fence::Heavy) {
+            self.footprint.touch(Resource::HeavyFences, fence == Fence::Heavy);
+        }
+        self.epoch += 1;
         self.log(Some(site), What::Fence(name, order), None)
     }
 

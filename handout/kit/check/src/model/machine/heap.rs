@@ -8,8 +8,8 @@ use super::clock::Clock;
 use super::{Access, Fault, Id, Machine, Result, Tick, What};
 use crate::harness;
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use synclab_verdict::Cause;
 
 const SIZE: usize = 64 << 20;
@@ -21,14 +21,6 @@ const REUSABLE: usize = 64;
 
 /// When some memory was allocated or, if it is gone, what freed it.
 pub type Lifetime = std::result::Result<Tick, Option<Access>>;
-
-thread_local!(static BASE: Cell<usize> = const { Cell::new(0) });
-
-/// Whether `address` lies in this thread's model heap.
-#[inline]
-pub fn in_heap(address: usize) -> bool {
-    BASE.get() != 0 && address.wrapping_sub(BASE.get()) < SIZE
-}
 
 pub struct Heap {
     base: *mut u8,
@@ -61,7 +53,7 @@ impl Heap {
         // SAFETY: the size is not zero. The heap is never freed.
         let base = unsafe { System.alloc(layout) };
         assert!(!base.is_null(), "no memory for the model's heap");
-        BASE.set(base.expose_provenance());
+        base.expose_provenance();
         let (blocks, free) = Default::default();
         let heap = Self {
             base,
@@ -89,6 +81,12 @@ impl Heap {
         self.free.clear();
         (self.outside, self.outside_bytes) = Default::default();
         self
+    }
+
+    /// Its addresses, which are the same in every execution.
+    #[inline]
+    pub fn range(&self) -> Range<usize> {
+        self.base.addr()..self.base.addr() + SIZE
     }
 
     fn poison(&self, start: usize, size: usize) {
@@ -227,6 +225,10 @@ impl Machine {
 
     fn log_block(&mut self, verb: &'static str, address: usize) -> Result<()> {
         self.log(None, What::Plain { verb, noun: "memory", address, shown: false }, None)
+    }
+
+    pub fn heap_range(&self) -> Range<usize> {
+        self.heap.range()
     }
 
     pub fn live_bytes(&self) -> usize {

@@ -7,7 +7,10 @@
 //! forbid some that they allow.
 
 use super::clock::{Clock, MAX_THREADS, VectorClock};
-use super::{Anomaly, Atomic, Bytes, Choice, Format, Id, Machine, Result, Site, Tick, What};
+use super::{
+    Anomaly, Atomic, Bytes, Effect, Format, Id, Machine, Offer, Resource, Result, Site, Tick,
+    Unusual, What,
+};
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
 
 /// How many stores a word remembers.
@@ -147,13 +150,16 @@ impl Machine {
         let weak = self.settings.is_weak();
         // A word inside `sys` or a stand-in promises more than its ordering: its newest value.
         let may_be_stale = weak && !matches!(op.format, Format::Hidden | Format::Opaque);
+        if may_be_stale {
+            self.note_what_fences_force(id, op);
+        }
         let place = if may_be_stale { self.place(id, op) } else { last };
 
         let mut new = op.update.over(self.objects[id].stores[place].value);
         let mut anomaly = None;
         if op.is_weak_exchange()
             && new.is_some()
-            && (!self.allows(id, op, place, true) || self.deviates(Choice::Spurious))
+            && (!self.allows(id, op, place, true) || self.takes(self.offer(Unusual::Spurious, op.site)))
         {
             (new, anomaly) = (None, Some(Anomaly::Spurious));
         }
@@ -164,6 +170,12 @@ impl Machine {
             anomaly =
                 Some(if stores { Anomaly::Overwritten(newest) } else { Anomaly::Stale(newest) });
         }
+        // The first `SeqCst` access to a store hides the older ones from other `SeqCst` loads.
+        let hides = effective == SeqCst && self.objects[id].stores[place].seen_seq_cst == NEVER;
+        self.footprint.touch(Resource::Word(id), new.is_some() || hides && place > 0);
+        if op.is_seq_cst() {
+            self.footprint.touch(Resource::SeqCstOrder, false);
+        }
         let read = (!stores).then(|| self.load(id, place, effective));
         let wrote = new.map(|new| (new, self.store(id, place, new, effective, !stores)));
 
@@ -172,7 +184,8 @@ impl Machine {
             self.objects[id].version += 1;
             self.wake_pollers(id);
         }
-        self.note_step(id, op, changed, anomaly.is_some());
+        let unchanged = if anomaly.is_some() { Effect::Unusual } else { Effect::Nothing };
+        self.note_step(id, op, if changed { Effect::Changed } else { unchanged });
         // A failed compare-exchange claims the line too.
         let line = self.use_line(id, !matches!(op.update, Update::Load | Update::LoadNewest));
         let Operation { name, format, site, .. } = *op;
@@ -188,6 +201,18 @@ impl Machine {
         verdict.map(|()| (read.map_or(0, |(value, _)| value), wrote.is_some()))
     }
 
+    /// Tells the search if `op` could have missed some stores, but for the order of `SeqCst` steps.
+    #[inline]
+    fn note_what_fences_force(&mut self, id: Id, op: &Operation<'_>) {
+        if !self.fences.any() || self.threads[self.me].quiet {
+            return;
+        }
+        let (stores, before) = (&self.objects[id].stores, &self.threads[self.me].clock.before);
+        let known = stores.iter().rposition(|store| store.is_seen_in(before)).unwrap_or(0);
+        let forced = stores.range(known + 1..self.oldest_readable(id, op.is_seq_cst()) + 1);
+        self.forced_by_fences.extend(forced.map(|store| store.tick));
+    }
+
     /// Picks the store that `op` reads, or that its write follows.
     fn place(&self, id: Id, op: &Operation<'_>) -> usize {
         let stores = &self.objects[id].stores;
@@ -198,7 +223,13 @@ impl Machine {
             self.allows(id, op, place, writes) || may_fail && self.allows(id, op, place, false)
         };
         let mut older = (self.oldest_readable(id, false)..last).rev();
-        older.find(|&place| fits(place) && self.deviates(Choice::Stale)).unwrap_or(last)
+        let takes = |place: usize| {
+            let only_reads = op.update.over(stores[place].value).is_none();
+            let (missed, read) = (Some(stores[place + 1].tick), Some(stores[place].tick));
+            let read = read.filter(|_| only_reads);
+            self.takes(Offer { missed, read, ..self.offer(Unusual::Stale, op.site) })
+        };
+        older.find(|&place| fits(place) && takes(place)).unwrap_or(last)
     }
 
     /// Whether `op`, which `writes` or not, may act on a store that coherence lets it see.
@@ -266,12 +297,6 @@ impl Machine {
             stores.pop_front();
         }
         published.before
-    }
-
-    /// Asks the search whether to take the unusual way.
-    pub fn deviates(&self, choice: Choice) -> bool {
-        let allowed = self.settings.spurious || choice != Choice::Spurious;
-        allowed && !self.threads[self.me].quiet && self.choices.deviate(self.me, choice)
     }
 }
 

@@ -3,35 +3,35 @@
 mod cache;
 mod choices;
 mod clock;
-mod delays;
-mod endless_loops;
 mod fault;
 mod fences;
+mod footprint;
 mod heap;
 mod memory;
+mod number_map;
 mod objects;
 mod plain;
 mod priorities;
-mod repeats;
-mod spin_detector;
 mod stacks;
 mod threads;
 mod time_slices;
 mod trace;
+mod waiting;
 
 pub use cache::Line;
-pub use choices::{Choice, Choices, Random};
+pub use choices::{Choices, Offer, Random, Unusual};
 pub use clock::{MAX_THREADS, Tick, VectorClock};
-pub use delays::{HINT_CYCLES, TURNS_A_DELAY};
 pub use fault::{Access, Fault, Result};
 pub use fences::Fence;
-pub use heap::in_heap;
+pub use footprint::{Footprint, Resource};
 pub use memory::{Operation, Update, acquires};
+pub use number_map::{NumberHasher, NumberMap};
 pub use objects::{Id, Kind};
 pub use plain::Bytes;
-pub use spin_detector::Pace;
+pub use stacks::STACK_BYTES;
 pub use threads::{Call, SPURIOUS_WAKE, State};
 pub use trace::{Anomaly, Aside, Atomic, Event, Format, What};
+pub use waiting::{BRANCHES_A_BATCH, Effect, HINT_CYCLES, Pace};
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -83,7 +83,7 @@ impl Settings {
         spurious: true,
         gaps: false,
         reuse: false,
-        patience: spin_detector::PATIENCE,
+        patience: waiting::PATIENCE,
         trusts_earlier_runs: false,
         most_steps: 400_000,
     };
@@ -132,9 +132,13 @@ pub struct Machine {
     cache: cache::Cache,
     fences: fences::Fences,
     waiting: threads::Waiting,
-    endless_loops: endless_loops::EndlessLoops,
+    pub endless_loops: waiting::EndlessLoops,
     /// Grows whenever a repeated poll could have an effect that the last one did not.
-    turn: u32,
+    epoch: u32,
+    /// What the running thread has touched since a search last took this.
+    pub footprint: Footprint,
+    /// The stores that it could have missed in that time, had the fences run in another order.
+    pub forced_by_fences: Vec<Tick>,
 }
 
 impl Machine {
@@ -176,7 +180,9 @@ impl Machine {
             fences: fences::Fences::default(),
             waiting: threads::Waiting::default(),
             endless_loops,
-            turn: 0,
+            epoch: 0,
+            forced_by_fences: Vec::new(),
+            footprint: Footprint::default(),
         }
     }
 
@@ -184,7 +190,7 @@ impl Machine {
     fn tick(&mut self) -> Tick {
         self.now += 1;
         self.effort += 1;
-        self.threads[self.me].turns = 0;
+        self.threads[self.me].branches = 0;
         self.threads[self.me].clock.advance(self.me, self.now);
         self.now
     }

@@ -203,7 +203,7 @@ impl Machine {
         let now = self.access("writes");
         let verdict = self.must_be_alone(id, now);
         self.objects[id].written = now;
-        self.turn += 1;
+        self.epoch += 1;
         let line = self.use_line(id, true);
         self.log_plain(id, site, "writes", line, verdict)
     }

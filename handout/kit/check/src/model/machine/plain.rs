@@ -8,10 +8,8 @@
 //! only if one of the two accesses is the part's.
 
 use super::clock::VectorClock;
-use super::{Access, Event, Fault, Machine, Result, Tick, What, heap, stacks};
+use super::{Access, Event, Fault, Machine, NumberMap, Result, Tick, What, stacks};
 use crate::harness::code::{self, Author, CallChain};
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 use synclab_verdict::Cause;
 
@@ -84,7 +82,7 @@ impl Record {
 /// The records of each word. Its memory is kept from one execution to the next.
 #[derive(Default)]
 pub struct Shadow {
-    index: HashMap<usize, usize, BuildHasherDefault<AddressHasher>>,
+    index: NumberMap<usize, usize>,
     words: Vec<Vec<Record>>,
     /// The last access that was recorded, with its thread and tick.
     latest: Option<(Bytes, usize, Tick)>,
@@ -115,24 +113,6 @@ impl Shadow {
     }
 }
 
-/// Addresses need no defence against collisions, and this is on the hottest path.
-#[derive(Default)]
-struct AddressHasher(u64);
-
-impl Hasher for AddressHasher {
-    fn write(&mut self, _: &[u8]) {
-        unreachable!("only addresses are hashed");
-    }
-
-    fn write_usize(&mut self, word: usize) {
-        self.0 = (word as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
 impl Machine {
     /// Whether an access by the running thread to `address` could be a mistake, or show one later.
     /// Most cannot: they are to its own stack, while it runs the scenario or is the only thread.
@@ -154,7 +134,7 @@ impl Machine {
         if self.shadow.latest == Some((bytes, self.me, self.now)) {
             return Ok(());
         }
-        let lifetime = if heap::in_heap(bytes.address) {
+        let lifetime = if self.heap.range().contains(&bytes.address) {
             self.heap.lifetime_at(bytes.address)
         } else {
             self.visit_stack(bytes.address..bytes.address + bytes.size)

@@ -7,8 +7,10 @@ use super::heap::Lifetime;
 use super::{Access, Machine, Result, Tick, What};
 use std::ops::Range;
 
-/// How far down a stack is watched. Both engines' stacks are a little larger.
-const WATCHED_BYTES: usize = 1800 << 10;
+/// About what a real thread gets, but under the size of a huge page, which is slow to map.
+pub const STACK_BYTES: usize = 1900 << 10;
+/// How far down a stack is watched. The engine's own frames lie above that.
+const WATCHED_BYTES: usize = STACK_BYTES - (100 << 10);
 
 /// Whether `address` is on the stack that begins at `top`.
 #[inline(always)]

@@ -2,18 +2,20 @@
 
 use super::clock::{Clock, MAX_THREADS, VectorClock};
 use super::priorities::Levels;
-use super::spin_detector::SpinDetector;
 use super::time_slices::Slices;
-use super::{Aside, Choice, Fault, Id, Kind, Machine, Random, Result, Site, Tick, What};
+use super::waiting::{LoopDetector, Patience};
+use super::{
+    Aside, Fault, Footprint, Id, Kind, Machine, Random, Resource, Result, Site, Tick, Unusual, What,
+};
 use crate::harness;
 use std::any::Any;
 use synclab_verdict::Cause;
 
 /// How many steps deferred threads get, with nothing else to run, before things count as settled,
 /// and before they count as never finishing.
-const SETTLED_TURNS: u32 = 48;
-const ENDLESS_TURNS: u32 = 5000;
-/// Things also count as settled once those steps have had this many turns of delay between them.
+const SETTLED_STEPS: u32 = 48;
+const ENDLESS_STEPS: u32 = 5000;
+/// Things also count as settled once those steps have had this many branches between them.
 const SETTLED_DELAY: u64 = 1 << 17;
 
 pub const SPURIOUS_WAKE: &str = "wakes for no reason";
@@ -57,7 +59,12 @@ pub struct Thread {
     pub acquirable: Clock,
     /// For each thread, the last of its stores that this one has read, with any ordering.
     pub read_from: VectorClock,
-    pub spins: SpinDetector,
+    pub loops: LoopDetector,
+    /// The machine's count of progress at its last step.
+    pub progress_seen: u32,
+    /// A bit for each thread that has started or woken it, or whose end it has waited for, since a
+    /// search last took this. Its next step cannot run before their latest.
+    pub follows: u8,
     /// Whether it is repeating itself, unrecorded.
     pub quiet: bool,
     /// The word that holds its `unpark` token.
@@ -71,7 +78,7 @@ pub struct Thread {
     /// The tick of its plain accesses since the last step, if it has made any.
     pub plain_tick: Option<Tick>,
     /// How many branches it has taken since the last step.
-    pub turns: u64,
+    pub branches: u64,
     /// The object that it was about to use when it was last stopped.
     pub stopped_before: Id,
     /// Where it last began to wait.
@@ -108,10 +115,14 @@ pub struct Waiting {
     /// Grows when some thread does something new.
     pub progress: u32,
     /// The steps given to deferred threads since then.
-    idle_turns: u32,
-    /// The turns of delay since the first of those steps.
+    idle_steps: u32,
+    /// The branches taken since the first of those steps.
     pub idle_delay: u64,
     random: Random,
+}
+
+fn bit(thread: usize) -> u8 {
+    1 << (thread % MAX_THREADS)
 }
 
 impl Machine {
@@ -134,7 +145,9 @@ impl Machine {
             released: Clock::default(),
             acquirable: Clock::default(),
             read_from: VectorClock::default(),
-            spins: SpinDetector::default(),
+            loops: LoopDetector::default(),
+            progress_seen: 0,
+            follows: bit(self.me),
             quiet: false,
             token,
             locals: Vec::new(),
@@ -142,7 +155,7 @@ impl Machine {
             stack_top: 0,
             exiting: false,
             plain_tick: None,
-            turns: 0,
+            branches: 0,
             stopped_before: 0,
             waits_at: None,
             waits_since: 0,
@@ -157,10 +170,10 @@ impl Machine {
         self.threads.len() - 1
     }
 
-    /// Marks the start or the end of a call into the part. A new call resets the spin detector.
+    /// Marks the start or the end of a call into the part. A new call resets the loop detector.
     pub fn set_call(&mut self, call: Option<Call>) {
         let me = &mut self.threads[self.me];
-        me.spins.reset();
+        me.loops.reset();
         (me.call, me.quiet) = (call, false);
         self.aside(Aside::Call(call));
         self.make_progress();
@@ -170,6 +183,7 @@ impl Machine {
     pub fn follow(&mut self, other: usize) {
         let clock = self.threads[other].clock;
         self.threads[self.me].clock.join(&clock);
+        self.threads[self.me].follows |= bit(other);
         let before = self.threads[self.me].clock.before;
         let is_over =
             |thread: &Thread| thread.state == State::Done && before.contains(&thread.clock.before);
@@ -181,11 +195,9 @@ impl Machine {
         let woken = &mut self.threads[thread];
         if woken.state != State::Ready {
             (woken.state, woken.cycles) = (State::Ready, woken.cycles.max(cycles));
-            woken.spins.forget_polls();
+            woken.loops.forget_polls();
+            woken.follows |= bit(self.me);
             self.asides.push((self.now, thread, Aside::State(State::Ready)));
-            if thread != self.me {
-                self.choices.resume(thread);
-            }
         }
     }
 
@@ -199,7 +211,7 @@ impl Machine {
 
     pub(super) fn wake_pollers(&mut self, id: Id) {
         self.wake_where(|thread| match thread.state {
-            State::Polling => thread.spins.polls(id),
+            State::Polling => thread.loops.polls(id),
             State::Locking { lock: word, .. } | State::Awaiting(word) => word == id,
             _ => false,
         });
@@ -207,7 +219,7 @@ impl Machine {
 
     pub(super) fn make_progress(&mut self) {
         self.waiting.progress += 1;
-        self.waiting.idle_turns = 0;
+        self.waiting.idle_steps = 0;
         self.wake_where(|thread| thread.state == State::Deferred);
     }
 
@@ -215,12 +227,13 @@ impl Machine {
     pub fn add_sleeper(&mut self, address: usize, name: &'static str, site: Site) -> Result<bool> {
         self.set_quiet(false)?;
         self.remark(Some(site), What::Sleep(name))?;
-        if self.deviates(Choice::Spurious) {
+        if self.takes(self.offer(Unusual::Spurious, Some(site))) {
             self.spurious_wakes += 1;
             self.remark(Some(site), What::Note(SPURIOUS_WAKE.into()))?;
             return Ok(false);
         }
-        self.threads[self.me].spins.forget_polls();
+        self.threads[self.me].loops.forget_polls();
+        self.footprint.touch(Resource::Sleepers(address), true);
         self.waiting.sleepers.push((self.me, address));
         Ok(true)
     }
@@ -238,9 +251,10 @@ impl Machine {
         let sleepers = self.waiting.sleepers.iter().filter(|&&(_, on)| on == address);
         let mut woken: Vec<_> = sleepers.map(|&(thread, _)| thread).collect();
         if !all && woken.len() > 1 {
-            let other = woken[1..].iter().rev().find(|_| self.deviates(Choice::Sleeper));
+            let other = woken[1..].iter().rev().find(|_| self.takes(self.offer(Unusual::Sleeper, None)));
             woken = vec![*other.unwrap_or(&woken[0])];
         }
+        self.footprint.touch(Resource::Sleepers(address), !woken.is_empty());
         self.waiting.sleepers.retain(|(thread, _)| !woken.contains(thread));
         for &thread in &woken {
             if self.threads[thread].state == State::Asleep {
@@ -257,8 +271,12 @@ impl Machine {
         self.asides.push((self.now, me, Aside::State(state)));
         self.waiting.waits += 1;
         self.threads[me].waits_since = self.waiting.waits;
-        if state == State::Done {
-            self.wake_where(|thread| thread.state == State::Joining(me));
+        match state {
+            State::Done => self.wake_where(|thread| thread.state == State::Joining(me)),
+            State::Settling => self.footprint.touch(Resource::Scenario, true),
+            // Any step of another thread may wake it.
+            State::Deferred => self.footprint = Footprint::EVERYTHING,
+            _ => {}
         }
         if self.threads.iter().any(|thread| thread.state == State::Ready) {
             return Ok(());
@@ -271,6 +289,7 @@ impl Machine {
         }
         let next = self.last_resort()?;
         self.wake(next);
+        self.threads[next].follows = u8::MAX;
         Ok(())
     }
 
@@ -279,21 +298,22 @@ impl Machine {
         let all = || self.threads.iter().enumerate();
         let those = |state| all().filter(move |(_, t)| t.state == state).map(|(index, _)| index);
         let deferred: Vec<_> = those(State::Deferred).collect();
-        let turns = self.waiting.idle_turns;
-        let delay = if turns == 0 { 0 } else { self.waiting.idle_delay };
+        let steps = self.waiting.idle_steps;
+        let delay = if steps == 0 { 0 } else { self.waiting.idle_delay };
         if let Some(settler) = those(State::Settling).min_by_key(|&t| self.threads[t].waits_since)
-            && (deferred.is_empty() || turns >= SETTLED_TURNS || delay >= SETTLED_DELAY)
+            && (deferred.is_empty() || steps >= SETTLED_STEPS || delay >= SETTLED_DELAY)
         {
             return Ok(settler);
         }
-        if !deferred.is_empty() && turns < ENDLESS_TURNS {
-            (self.waiting.idle_turns, self.waiting.idle_delay) = (turns + 1, delay);
-            // In strict turns, two threads can undo each other's attempts for ever.
+        if !deferred.is_empty() && steps < ENDLESS_STEPS {
+            (self.waiting.idle_steps, self.waiting.idle_delay) = (steps + 1, delay);
+            // In strict rotation, two threads can undo each other's attempts for ever.
             return Ok(deferred[self.waiting.random.below(deferred.len())]);
         }
-        let poller = those(State::Polling).find(|&thread| !self.threads[thread].spins.last_chance);
+        let has_a_chance = |&thread: &usize| self.threads[thread].loops.patience != Patience::Last;
+        let poller = those(State::Polling).find(has_a_chance);
         if let Some(poller) = poller {
-            self.threads[poller].spins.last_chance = true;
+            self.threads[poller].loops.patience = Patience::Last;
             return Ok(poller);
         }
         Err(if self.threads.iter().any(|thread| thread.state == State::Stopped) {

@@ -13,42 +13,46 @@ struct Calls {
     depth: Cell<usize>,
 }
 
-thread_local! {
-    static CALLS: [Calls; MAX_THREADS] = const {
-        [const { Calls { addresses: [const { Cell::new(0) }; DEPTH], depth: Cell::new(0) } };
-            MAX_THREADS]
-    };
-    static THREAD: Cell<usize> = const { Cell::new(0) };
+pub struct CallStacks {
+    threads: [Calls; MAX_THREADS],
+    running: Cell<usize>,
 }
 
-#[inline]
-fn calls<R>(body: impl FnOnce(&Calls) -> R) -> R {
-    CALLS.with(|all| body(&all[THREAD.get() % MAX_THREADS]))
-}
+impl CallStacks {
+    pub const fn new() -> Self {
+        const fn none() -> Calls {
+            Calls { addresses: [const { Cell::new(0) }; DEPTH], depth: Cell::new(0) }
+        }
+        Self { threads: [const { none() }; MAX_THREADS], running: Cell::new(0) }
+    }
 
-/// Hears that `thread` of the model runs from now on.
-pub fn switch_to(thread: usize) {
-    THREAD.set(thread);
-}
+    #[inline]
+    fn calls(&self) -> &Calls {
+        &self.threads[self.running.get() % MAX_THREADS]
+    }
 
-#[inline]
-pub fn enter(return_address: usize) {
-    calls(|calls| {
+    /// Hears that `thread` of the model runs from now on.
+    pub fn switch_to(&self, thread: usize) {
+        self.running.set(thread);
+    }
+
+    #[inline]
+    pub fn enter(&self, return_address: usize) {
+        let calls = self.calls();
         calls.depth.update(|depth| depth.wrapping_add(1));
         calls.addresses[calls.depth.get() % DEPTH].set(return_address);
-    });
-}
+    }
 
-#[inline]
-pub fn leave() {
-    calls(|calls| calls.depth.update(|depth| depth.wrapping_sub(1)));
-}
+    #[inline]
+    pub fn leave(&self) {
+        self.calls().depth.update(|depth| depth.wrapping_sub(1));
+    }
 
-/// The calls that have led to `code`, in the running thread.
-#[inline]
-pub fn chain(code: usize) -> CallChain {
-    calls(|calls| {
+    /// The calls that have led to `code`, in the running thread.
+    #[inline]
+    pub fn chain(&self, code: usize) -> CallChain {
+        let calls = self.calls();
         let caller = |up: usize| calls.addresses[calls.depth.get().wrapping_sub(up) % DEPTH].get();
         std::array::from_fn(|index| if index == 0 { code } else { caller(index - 1) })
-    })
+    }
 }

@@ -1,9 +1,9 @@
 //! Takes over the harness's allocator, output and failures while an execution is under way.
 
-use super::{WATCHED, attempt, end_early, is_running, with};
+use super::{attempt, context, end_early, is_running, with};
 use crate::harness::simulation::Simulation;
 use crate::model::explain;
-use crate::model::machine::{self, Fault, Site};
+use crate::model::machine::{Fault, Site};
 use std::alloc::Layout;
 use std::fmt;
 use synclab_verdict::{Cause, Failure};
@@ -16,18 +16,19 @@ impl Simulation for Model {
     }
 
     fn allocate(&self, layout: Layout) -> Option<*mut u8> {
-        if WATCHED.get() { attempt(|machine| machine.allocate(layout)) } else { None }
+        if context().watched.get() { attempt(|machine| machine.allocate(layout)) } else { None }
     }
 
     fn count(&self, block: *mut u8, layout: Layout) {
-        if WATCHED.get() && !block.is_null() {
+        if context().watched.get() && !block.is_null() {
             with(|machine| machine.count_outside(block.addr(), layout.size()));
         }
     }
 
     fn free(&self, block: *mut u8) -> bool {
-        let ours = machine::in_heap(block.addr());
-        match (WATCHED.get(), ours) {
+        let (start, end) = context().heap.get();
+        let ours = (start..end).contains(&block.addr());
+        match (context().watched.get(), ours) {
             (true, true) => attempt(|machine| machine.free(block.addr())),
             (true, false) => with(|machine| machine.free_outside(block.addr())),
             (false, _) => {}
@@ -40,16 +41,16 @@ impl Simulation for Model {
     }
 
     fn fail(&self, cause: Cause, summary: fmt::Arguments<'_>) -> ! {
-        WATCHED.set(false);
+        context().watched.set(false);
         end_early(Some(Fault::new(cause, summary.to_string())))
     }
 
     fn is_in_checker(&self) -> bool {
-        !WATCHED.get()
+        !context().watched.get()
     }
 
     fn stop_watching(&self) {
-        WATCHED.set(false);
+        context().watched.set(false);
     }
 
     fn add_timeline(&self, failure: Failure) -> Failure {

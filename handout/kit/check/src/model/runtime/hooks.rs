@@ -5,7 +5,7 @@
 //! store and copy, and at each function's entry and exit. SanitizerCoverage's puts one on each
 //! branch. The sanitizers' own libraries are not linked; this file defines those functions instead.
 
-use super::{call_stack, plain};
+use super::{context, plain};
 
 /// Moves the return address into the fourth argument, and goes on to `handler`.
 #[cfg(all(target_arch = "x86_64", not(windows)))]
@@ -94,12 +94,12 @@ unsafe extern "C" fn fill(to: *mut u8, byte: *const u8, size: usize, code: usize
 
 #[unsafe(no_mangle)]
 extern "C" fn __tsan_func_entry(return_address: usize) {
-    call_stack::enter(return_address);
+    context().calls.enter(return_address);
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn __tsan_func_exit() {
-    call_stack::leave();
+    context().calls.leave();
 }
 
 #[unsafe(no_mangle)]

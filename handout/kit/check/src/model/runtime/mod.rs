@@ -2,29 +2,30 @@
 //! the only place where threads are switched.
 
 mod call_stack;
+mod context;
 mod embedding;
 mod hooks;
 mod plain;
 mod probe;
 
+pub(super) use context::{under, with_engine};
+
 use super::machine::{
-    self, Aside, Choices, Fault, Id, Machine, Operation, Pace, Settings, Site, State, What,
+    self, Aside, Choices, Fault, Id, Machine, Offer, Operation, Pace, Settings, Site, State, What,
 };
 use crate::harness::{self, simulation};
-use std::cell::{Cell, RefCell};
+use context::context;
 use std::hint::black_box;
-use std::mem::ManuallyDrop;
 use std::{ptr, thread};
 
-/// What runs the threads: loom or shuttle.
+/// What runs the threads, and makes the decisions that the rules leave open.
 pub trait Engine: Choices {
+    /// The scenario, which is the first thread's body.
+    fn play(&self);
     /// Starts the next thread.
     fn spawn(&self, body: Box<dyn FnOnce()>);
-    /// May switch threads. The running one is about to use object `id`, or to run a fence if that
-    /// is 0. `seq_cst` says whether the step takes a place in the `SeqCst` order.
-    fn switch(&self, id: Id, seq_cst: bool);
-    /// Switches away from a thread that cannot run.
-    fn block(&self);
+    /// Picks a thread that is ready, and returns once the running one has been picked.
+    fn switch(&self);
     /// Hears that `thread` has come to its next item, or is done with a list of them. Says whether
     /// to run the item.
     fn next_item(&self, thread: usize, begins: bool) -> bool;
@@ -32,45 +33,35 @@ pub trait Engine: Choices {
     fn halt(&self, fault: Option<Box<Fault>>) -> !;
 }
 
-// None of these has a destructor, because the allocator uses them.
-thread_local! {
-    static MACHINE: RefCell<ManuallyDrop<Option<Machine>>> =
-        const { RefCell::new(ManuallyDrop::new(None)) };
-    static ENGINE: Cell<Option<&'static dyn Engine>> = const { Cell::new(None) };
-    /// The thread that was unwinding when it last lost its turn.
-    static UNWINDING: Cell<Option<usize>> = const { Cell::new(None) };
-    /// Whether an execution is under way.
-    static RUNNING: Cell<bool> = const { Cell::new(false) };
-    /// Whether the code that runs now is the scenario's or the part's, and not the checker's.
-    static WATCHED: Cell<bool> = const { Cell::new(false) };
-}
+/// Passes the machine's questions on to the engine.
+struct AskTheEngine;
 
-pub(super) fn engine() -> &'static dyn Engine {
-    ENGINE.get().expect("the model's `sys` works only inside a scenario")
+impl Choices for AskTheEngine {
+    fn accepts(&self, offer: Offer) -> bool {
+        with_engine(|engine| engine.accepts(offer))
+    }
 }
 
 pub(super) fn is_running() -> bool {
-    RUNNING.get()
+    context().running.get()
 }
 
 /// Runs `body` as the checker's own code: what it allocates is not the part's.
 #[inline]
 pub fn unwatched<R>(body: impl FnOnce() -> R) -> R {
-    let watched = WATCHED.replace(false);
+    let watched = context().watched.replace(false);
     let result = body();
-    WATCHED.set(watched);
+    context().watched.set(watched);
     result
 }
 
 #[inline(always)]
 pub(super) fn with<R>(body: impl FnOnce(&mut Machine) -> R) -> R {
-    let watched = WATCHED.replace(false);
-    // Every step comes through here, and `with_borrow_mut` would not be inlined.
-    // SAFETY: the thread-local has no destructor, so it lasts as long as its thread.
-    let mut slot = unsafe { &*MACHINE.with(ptr::from_ref) }.borrow_mut();
+    let watched = context().watched.replace(false);
+    let mut slot = context().machine.borrow_mut();
     let result = body(slot.as_mut().expect("the model's `sys` works only inside a scenario"));
     drop(slot);
-    WATCHED.set(watched);
+    context().watched.set(watched);
     result
 }
 
@@ -83,33 +74,45 @@ pub(super) fn attempt<R>(body: impl FnOnce(&mut Machine) -> machine::Result<R>) 
 /// Leaves every thread where it is for good.
 #[cold]
 pub(super) fn end_early(fault: Option<Box<Fault>>) -> ! {
-    WATCHED.set(false);
-    RUNNING.set(false);
+    context().watched.set(false);
+    context().running.set(false);
     harness::swap_catching(0);
-    engine().halt(fault)
+    with_engine(|engine| engine.halt(fault))
 }
 
 /// Whether to run the running thread's next item, which an experiment may leave out.
 pub(super) fn begin_item() -> bool {
-    unwatched(|| engine().next_item(with(|machine| machine.me), true))
+    next_item(true)
 }
 
 pub(super) fn end_items() {
-    unwatched(|| engine().next_item(with(|machine| machine.me), false));
+    next_item(false);
+}
+
+fn next_item(begins: bool) -> bool {
+    let me = with(|machine| machine.me);
+    unwatched(|| with_engine(|engine| engine.next_item(me, begins)))
 }
 
 /// Sets up a fresh machine whose only thread is about to start.
-pub(super) fn begin(engine: &'static dyn Engine, settings: Settings) {
-    MACHINE.with_borrow_mut(|slot| {
-        let previous = slot.take();
-        slot.insert(Machine::new(engine, settings, previous)).add_thread();
-    });
-    ENGINE.set(Some(engine));
+pub(super) fn begin(settings: Settings) {
+    let context = context();
+    let mut slot = context.machine.borrow_mut();
+    let previous = slot.take();
+    let machine = slot.insert(Machine::new(&AskTheEngine, settings, previous));
+    machine.add_thread();
+    context.heap.set((machine.heap_range().start, machine.heap_range().end));
+    drop(slot);
     simulation::install(&embedding::Model);
-    probe::reset_random_state();
-    plain::reset();
-    UNWINDING.set(None);
-    RUNNING.set(true);
+    context.probe.reset_random_state();
+    context.branches.set(0);
+    context.unwinding.set(None);
+    context.running.set(true);
+}
+
+/// The life of an execution's first thread.
+pub(super) fn play() {
+    live(0, || with_engine(|engine| engine.play()));
 }
 
 /// The life of one thread of the model.
@@ -117,16 +120,18 @@ pub(super) fn live(me: usize, body: impl FnOnce()) {
     run_as(me);
     let top_of_stack = 0_u8;
     with(|machine| machine.begin_stack(ptr::from_ref(black_box(&top_of_stack)).addr()));
-    WATCHED.set(true);
+    context().watched.set(true);
     body();
     with(|machine| {
         machine.threads[me].exiting = true;
         machine.aside(Aside::Exits);
     });
     drop_locals();
-    WATCHED.set(false);
+    context().watched.set(false);
     attempt(|machine| machine.end_stack().and_then(|()| machine.suspend(State::Done, None)));
-    RUNNING.set(with(|machine| machine.threads.iter().any(|thread| thread.state != State::Done)));
+    context()
+        .running
+        .set(with(|machine| machine.threads.iter().any(|thread| thread.state != State::Done)));
 }
 
 /// Drops the running thread's thread-locals, as it ends.
@@ -141,7 +146,7 @@ fn drop_locals() {
 
 fn run_as(thread: usize) {
     with(|machine| machine.me = thread);
-    call_stack::switch_to(thread);
+    context().calls.switch_to(thread);
 }
 
 /// Lets simulated time pass.
@@ -152,25 +157,27 @@ pub(super) fn idle(cycles: u64) {
 
 /// Whether the running thread is unwinding. `std` can only tell that some thread of the model is.
 pub(super) fn is_unwinding() -> bool {
-    thread::panicking() && UNWINDING.get().is_none_or(|it| it == with(|machine| machine.me))
+    thread::panicking()
+        && context().unwinding.get().is_none_or(|it| it == with(|machine| machine.me))
 }
 
-/// Runs `switch`, during which other threads may run.
-fn away(switch: impl FnOnce(&'static dyn Engine, usize)) {
+/// Lets the engine run other threads.
+fn switch() {
+    let context = context();
     let me = with(|machine| {
         // A time slice that has run out ends here, even inside a critical section.
         machine.spend(0);
         machine.me
     });
-    UNWINDING.set(UNWINDING.get().or(Some(me)).filter(|_| thread::panicking()));
+    context.unwinding.update(|unwinding| unwinding.or(Some(me)).filter(|_| thread::panicking()));
     let catching = harness::swap_catching(0);
-    unwatched(|| switch(engine(), me));
+    unwatched(|| with_engine(|engine| engine.switch()));
     harness::swap_catching(catching);
     run_as(me);
 }
 
 /// Lets the engine switch threads before a step on object `id`.
-pub(super) fn offer_switch(id: Id, seq_cst: bool) {
+pub(super) fn offer_switch(id: Id) {
     let stops = attempt(|machine| {
         machine.set_quiet(false)?;
         let left = &mut machine.threads[machine.me].steps_left;
@@ -185,17 +192,15 @@ pub(super) fn offer_switch(id: Id, seq_cst: bool) {
     if stops {
         wait(State::Stopped, None);
     }
-    away(|engine, _| engine.switch(id, seq_cst));
+    switch();
 }
 
 /// Blocks the running thread until the machine wakes it.
 pub(super) fn wait(state: State, site: Option<Site>) {
     attempt(|machine| machine.suspend(state, site));
-    away(|engine, me| {
-        while with(|machine| machine.threads[me].state != State::Ready) {
-            engine.block();
-        }
-    });
+    if with(|machine| machine.threads[machine.me].state != State::Ready) {
+        switch();
+    }
 }
 
 /// Does what must come before a step that is to run at `pace`.
@@ -206,7 +211,7 @@ pub(super) fn prepare(id: Id, op: &Operation<'_>, pace: Pace) {
         Pace::Defer => wait(State::Deferred, op.site),
         Pace::Explore => {}
     }
-    offer_switch(id, op.is_seq_cst());
+    offer_switch(id);
 }
 
 /// Paces `op` on object `id` and does what must come before it.
@@ -217,6 +222,6 @@ pub(super) fn approach(id: Id, op: &Operation<'_>) {
 /// Lets the engine switch threads between a step and the plain code after it, if this search does.
 pub(super) fn leave_gap(id: Id) {
     if with(|machine| machine.settings.gaps && !machine.threads[machine.me].quiet) {
-        offer_switch(id, false);
+        offer_switch(id);
     }
 }

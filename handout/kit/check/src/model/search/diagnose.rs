@@ -1,11 +1,11 @@
 //! Finds out what a failure needs: a spurious event, weak memory, one ordering that is too weak.
 
-use super::experiment::Lab;
-use super::schedule::Found;
+use super::driver::Found;
+use super::experiment::Experiments;
 use super::shrink;
 use crate::harness::orderings;
 use crate::model::explain::Diagnosis;
-use crate::model::machine::{Choice, Event, Settings};
+use crate::model::machine::{Event, Settings, Unusual};
 use crate::model::runtime;
 use synclab_verdict::{Operand, Replacement, Role, Strength};
 
@@ -14,9 +14,11 @@ const RUNS: u64 = 200;
 const BUDGET: u64 = 80_000;
 
 /// A failure of the same scenario without spurious events or weak memory, as far as there is one.
-pub fn plainest(mut found: Found) -> Found {
+pub fn plainest(scenario: &dyn Fn(), mut found: Found) -> Found {
     let fails_under = |found: Found, settings| {
-        Lab(BUDGET).run(found.script.clone(), settings, RUNS).map_or(found, shrink::run)
+        Experiments { scenario, budget: BUDGET }
+            .run(&found.script, settings, RUNS)
+            .map_or(found, |it| shrink::run(scenario, it))
     };
     if is_spurious(&found) {
         let settings = Settings { spurious: false, ..found.settings };
@@ -31,20 +33,20 @@ pub fn plainest(mut found: Found) -> Found {
 }
 
 fn is_spurious(found: &Found) -> bool {
-    found.script.deviations.iter().any(|chance| chance.choice == Choice::Spurious)
+    found.script.unusual.iter().any(|chance| chance.kind == Unusual::Spurious)
 }
 
 /// Which orderings must be stronger, for a failure that [`plainest`] has left.
-pub fn orderings(found: &Found) -> Diagnosis {
+pub fn orderings(scenario: &dyn Fn(), found: &Found) -> Diagnosis {
     if !found.settings.is_weak() {
         return Diagnosis::NotOrderings;
     }
-    let mut lab = Lab(8 * BUDGET);
+    let mut experiments = Experiments { scenario, budget: 8 * BUDGET };
     let mut passes = |table: &[Replacement], runs| {
         let earlier = orderings::replace(Some(table.to_vec()));
         // Once the budget is spent, the replay alone decides.
-        let runs = if lab.is_spent() { 1 } else { runs };
-        let passes = lab.run(found.script.clone(), found.settings, runs).is_none();
+        let runs = if experiments.is_spent() { 1 } else { runs };
+        let passes = experiments.run(&found.script, found.settings, runs).is_none();
         orderings::replace(earlier);
         passes
     };

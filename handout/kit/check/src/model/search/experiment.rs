@@ -2,8 +2,10 @@
 //!
 //! The verdict is settled before any of this begins. Experiments change only how it is told.
 
-use super::schedule::{self, Found, Plan, Policy};
+use super::driver::{Found, Plan};
 use super::script::Script;
+use super::strategy::replay::Replay;
+use super::threads::on_shuttle;
 use super::{diagnose, shrink};
 use crate::harness::{self, orderings};
 use crate::model::explain::Diagnosis;
@@ -16,57 +18,61 @@ const OVERHEAD: u64 = 100;
 /// A failure that took more steps than this is too slow to run again and again.
 const LONGEST: u64 = 100_000;
 
-/// Runs experiments until its budget of steps is spent.
-pub struct Lab(pub u64);
+/// Runs a scenario with changes until a budget of steps is spent.
+pub struct Experiments<'a> {
+    pub scenario: &'a dyn Fn(),
+    pub budget: u64,
+}
 
-impl Lab {
+impl Experiments<'_> {
     pub fn is_spent(&self) -> bool {
-        self.0 == 0
+        self.budget == 0
     }
 
     /// Replays `script` and, if that passes, tries random schedules: `runs` executions in all.
-    pub fn run(&mut self, script: Script, settings: Settings, runs: u64) -> Option<Found> {
-        let (policy, budget) = (Policy::Replay(script), self.0.max(1));
-        let outcome =
-            schedule::run(Plan { policy, runs, budget, settings, random: Random(self.0) });
+    pub fn run(&mut self, script: &Script, settings: Settings, runs: u64) -> Option<Found> {
+        let plan = Plan { scenario: self.scenario, settings, runs, budget: self.budget.max(1) };
+        let outcome = on_shuttle::run(plan, &mut Replay::new(script, Random(self.budget)));
         let spent = match &outcome {
-            Ok((executions, left)) => budget - left + executions * OVERHEAD,
+            Ok(spent) => spent.steps + spent.executions * OVERHEAD,
             Err(_) => runtime::with(|machine| machine.effort) + OVERHEAD,
         };
-        self.0 = self.0.saturating_sub(spent);
+        self.budget = self.budget.saturating_sub(spent);
         outcome.err().map(|found| *found)
     }
 }
 
 /// Explains `found`, which must be the last execution that has run.
-pub fn investigate(found: Found) -> Failure {
+pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
     let first = found.explain(&Diagnosis::default());
     if runtime::with(|machine| machine.effort) > LONGEST {
         return first;
     }
     // Whether the part counts as unsafe must not depend on which story is told.
     let breaks_safety = first.breaks_safety;
-    let stand_by = |failure: Failure| {
+    let save = |failure: Failure| {
         let failure = Failure { breaks_safety, ..failure };
         harness::stand_by(Some(failure.clone()));
         failure
     };
-    let mut best = stand_by(first);
+    let mut best = save(first);
     let mut retell = |found: &Found, diagnosis: &Diagnosis| {
         let settings = Settings { detailed: true, ..found.settings };
-        let again = harness::experiment(|| Lab(1).run(found.script.clone(), settings, 1));
+        let again = harness::experiment(|| {
+            Experiments { scenario, budget: 1 }.run(&found.script, settings, 1)
+        });
         if let Some(again) = again.filter(|again| again.fault.cause == found.fault.cause) {
-            best = stand_by(again.explain(diagnosis));
+            best = save(again.explain(diagnosis));
         }
     };
     // Whoever has replaced the orderings wants to see what comes of just those.
     let may_reorder = !orderings::are_replaced();
-    // Any experiment may meet a panic, which ends the check. So each result is put by.
-    let found = harness::experiment(|| shrink::run(found));
+    // A panic ends the process, so the best failure so far is saved after each stage.
+    let found = harness::experiment(|| shrink::run(scenario, found));
     retell(&found, &Diagnosis::default());
     if may_reorder {
-        let found = harness::experiment(|| diagnose::plainest(found));
-        retell(&found, &harness::experiment(|| diagnose::orderings(&found)));
+        let found = harness::experiment(|| diagnose::plainest(scenario, found));
+        retell(&found, &harness::experiment(|| diagnose::orderings(scenario, &found)));
     }
     harness::stand_by(None);
     best

@@ -1,20 +1,28 @@
-//! The searches. Each decides which thread steps next and when to take an unusual way; the machine
+//! The searches. Each decides which thread steps next and when to take an unusual step; the machine
 //! decides what a step does.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`Loom`], [`Shuttle`] | What a check asks for: a systematic search, or a sampled one |
+//! | `experiment`, `shrink`, `diagnose` | Simplify a failure, and find out what it needs |
+//! | `threads` | Run the scenario's threads, on loom or on shuttle |
+//! | `driver` | Puts each decision to a strategy, and writes it down as a `script` |
+//! | `strategy` | The ways to decide |
 
-mod breadth;
 mod coverage;
 mod diagnose;
+mod driver;
 mod experiment;
-mod loan;
 mod loom;
-mod schedule;
 mod script;
 mod shrink;
 mod shuttle;
+mod strategy;
+mod threads;
 
 pub use self::loom::Loom;
 pub use self::shuttle::Shuttle;
-pub use breadth::{Path, every_execution};
+pub use strategy::breadth_first::{Path, every_execution};
 
 use synclab_verdict::Failure;
 

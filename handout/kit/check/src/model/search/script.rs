@@ -1,6 +1,6 @@
 //! The decisions of one execution, in a form that still makes sense when some are taken out.
 
-use crate::model::machine::Choice;
+use crate::model::machine::{Offer, Unusual};
 
 /// A stretch of one thread's life: an item of [`each`](crate::model::each), or what lies between two.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -9,23 +9,23 @@ pub struct Stretch {
     number: u32,
 }
 
-/// A chance to take an unusual way.
+/// An [`Offer`] of an unusual step, by its place in a thread's life.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Chance {
     pub stretch: Stretch,
-    /// Which of the stretch's turns it came in, and which of that turn's chances it was.
-    turn: u32,
+    /// Which of the stretch's picks it came after, and which of the offers since then it was.
+    pick: u32,
     number: u32,
-    pub choice: Choice,
+    pub kind: Unusual,
 }
 
 /// All that it takes to run an execution again.
 #[derive(Clone, Default)]
 pub struct Script {
-    /// Who got each turn.
+    /// The thread that was picked each time.
     pub picks: Vec<Stretch>,
     /// The chances that were taken.
-    pub deviations: Vec<Chance>,
+    pub unusual: Vec<Chance>,
     /// The items that ran, and those that were left out.
     pub items: Vec<Stretch>,
     pub skipped: Vec<Stretch>,
@@ -33,15 +33,15 @@ pub struct Script {
 
 impl Script {
     /// How many stale loads and spurious events it has.
-    pub fn oddities(&self) -> usize {
-        self.deviations.iter().filter(|chance| chance.choice != Choice::Sleeper).count()
+    pub fn stale_or_spurious(&self) -> usize {
+        self.unusual.iter().filter(|chance| chance.kind != Unusual::Sleeper).count()
     }
 
     /// This script, with `items` left out.
     pub fn without(&self, items: &[Stretch]) -> Self {
         let mut script = self.clone();
         script.picks.retain(|pick| !items.contains(pick));
-        script.deviations.retain(|chance| !items.contains(&chance.stretch));
+        script.unusual.retain(|chance| !items.contains(&chance.stretch));
         script.skipped.extend(items);
         script
     }
@@ -58,16 +58,16 @@ pub struct Recorder {
 #[derive(Clone, Copy, Default)]
 struct Place {
     stretch: u32,
-    turn: u32,
-    /// For each kind of choice, the chances in this turn.
+    pick: u32,
+    /// For each kind of unusual step, the offers since then.
     chances: [u32; 3],
 }
 
 impl Recorder {
     pub fn restart(&mut self) {
-        let Script { picks, deviations, items, skipped } = &mut self.script;
+        let Script { picks, unusual, items, skipped } = &mut self.script;
         picks.clear();
-        deviations.clear();
+        unusual.clear();
         items.clear();
         skipped.clear();
         self.places.clear();
@@ -81,21 +81,21 @@ impl Recorder {
         &mut self.places[thread]
     }
 
-    /// Notes that `thread` gets a turn.
+    /// Notes that `thread` has been picked.
     #[inline]
     pub fn pick(&mut self, thread: usize) {
         let place = self.place(thread);
-        (place.turn, place.chances) = (place.turn + 1, [0; 3]);
+        (place.pick, place.chances) = (place.pick + 1, [0; 3]);
         let number = place.stretch;
         self.script.picks.push(Stretch { thread, number });
     }
 
-    /// Names the chance that `thread` has now.
-    pub fn chance(&mut self, thread: usize, choice: Choice) -> Chance {
+    /// Names the offer that is being made.
+    pub fn chance(&mut self, Offer { thread, kind, .. }: Offer) -> Chance {
         let place = self.place(thread);
-        place.chances[choice as usize] += 1;
+        place.chances[kind as usize] += 1;
         let stretch = Stretch { thread, number: place.stretch };
-        Chance { stretch, turn: place.turn, number: place.chances[choice as usize], choice }
+        Chance { stretch, pick: place.pick, number: place.chances[kind as usize], kind }
     }
 
     /// Moves `thread` on to its next stretch. If that `is_item`, says whether to run it.

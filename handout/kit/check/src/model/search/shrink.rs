@@ -1,23 +1,25 @@
-//! Cuts a failure down: drops a thread, a call, an unusual event or a switch, and keeps the cut if
+//! Cuts a failure down: drops a thread, a call, an unusual step or a switch, and keeps the cut if
 //! it still fails.
 
-use super::experiment::Lab;
-use super::schedule::Found;
+use super::driver::Found;
+use super::experiment::Experiments;
 use super::script::{Script, Stretch};
 
 /// The steps to spend.
 const BUDGET: u64 = 500_000;
-/// A script with no more turns than this also gets random schedules, when a cut spoils its own.
+/// A script with no more picks than this also gets random schedules, when a cut spoils its own.
 const SHORT: usize = 120;
 const RANDOM_RUNS: u64 = 16;
 
 /// Returns the simplest failure of the same kind that small changes to the script lead to.
-pub fn run(mut best: Found) -> Found {
-    let mut lab = Lab(BUDGET);
+pub fn run(scenario: &dyn Fn(), mut best: Found) -> Found {
+    let mut experiments = Experiments { scenario, budget: BUDGET };
     loop {
         let before = size(&best.script);
-        drop_items(&mut lab, &mut best);
-        while simpler(&best.script.clone()).any(|script| improve(&mut lab, &mut best, script, 1)) {}
+        drop_items(&mut experiments, &mut best);
+        while simpler(&best.script.clone())
+            .any(|script| improve(&mut experiments, &mut best, script, 1))
+        {}
         if size(&best.script) == before {
             return best;
         }
@@ -25,26 +27,26 @@ pub fn run(mut best: Found) -> Found {
 }
 
 /// Makes the failure of `script` the `best`, if there is one and it is simpler.
-fn improve(lab: &mut Lab, best: &mut Found, script: Script, runs: u64) -> bool {
-    if lab.is_spent() {
+fn improve(experiments: &mut Experiments<'_>, best: &mut Found, script: Script, runs: u64) -> bool {
+    if experiments.is_spent() {
         return false;
     }
     let is_better = |found: &Found| {
         found.fault.cause == best.fault.cause && size(&found.script) < size(&best.script)
     };
-    let better = lab.run(script, best.settings, runs).filter(is_better);
+    let better = experiments.run(&script, best.settings, runs).filter(is_better);
     better.map(|better| *best = better).is_some()
 }
 
-/// An unusual event is harder to follow than any number of plain steps.
+/// An unusual step is harder to follow than any number of plain steps.
 fn size(script: &Script) -> (usize, usize) {
-    let Script { picks, deviations, items, .. } = script;
+    let Script { picks, unusual, items, .. } = script;
     let switches = picks.chunk_by(|a, b| a.thread == b.thread).count();
-    (script.oddities(), picks.len() + 2 * switches + deviations.len() + items.len())
+    (script.stale_or_spurious(), picks.len() + 2 * switches + unusual.len() + items.len())
 }
 
 /// Leaves out each thread's items: all of them, then halves, quarters and so on.
-fn drop_items(lab: &mut Lab, best: &mut Found) {
+fn drop_items(experiments: &mut Experiments<'_>, best: &mut Found) {
     let threads = best.script.items.iter().map(|item| item.thread + 1).max().unwrap_or(0);
     let mut length = best.script.items.len().next_power_of_two();
     while length > 0 {
@@ -58,24 +60,24 @@ fn drop_items(lab: &mut Lab, best: &mut Found) {
             for items in own.rchunks(length) {
                 let runs = if best.script.picks.len() <= SHORT { RANDOM_RUNS } else { 1 };
                 let script = best.script.without(items);
-                improve(lab, best, script, runs);
+                improve(experiments, best, script, runs);
             }
         }
         length /= 2;
     }
 }
 
-/// Scripts with one deviation or one switch fewer, or with one thread held back to the end.
+/// Scripts with one unusual step or one switch fewer, or with one thread held back to the end.
 fn simpler(script: &Script) -> impl Iterator<Item = Script> {
-    let Script { picks, deviations, .. } = script;
+    let Script { picks, unusual, .. } = script;
     let with_picks = |picks| Script { picks, ..script.clone() };
     let threads = picks.iter().map(|pick| pick.thread + 1).max().unwrap_or(0);
     let held_back = (0..threads).map(move |thread| {
         with_picks(picks.iter().copied().filter(|pick| pick.thread != thread).collect())
     });
-    let without_a_deviation = (0..deviations.len()).map(|index| {
+    let without_an_unusual_step = (0..unusual.len()).map(|index| {
         let mut script = script.clone();
-        script.deviations.remove(index);
+        script.unusual.remove(index);
         script
     });
     let runs: Vec<_> = picks.chunk_by(|a, b| a.thread == b.thread).collect();
@@ -90,5 +92,5 @@ fn simpler(script: &Script) -> impl Iterator<Item = Script> {
         }
         Some(with_picks(runs.concat()))
     });
-    without_a_deviation.chain(held_back).chain(without_a_switch)
+    without_an_unusual_step.chain(held_back).chain(without_a_switch)
 }

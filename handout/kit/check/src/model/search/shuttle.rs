@@ -1,15 +1,17 @@
 //! The sampled search: seeded random schedules, for more threads and longer runs than loom can
 //! afford, and the one schedule of simulated cores.
 
-use super::loan::lend;
-use super::schedule::{self, Plan, Policy};
+use super::driver::Plan;
+use super::strategy::Strategy;
+use super::strategy::bursts::Bursts;
+use super::strategy::lowest_clock::LowestClock;
+use super::strategy::shuttles_own::ShuttlesOwn;
+use super::threads::on_shuttle;
 use super::{Search, coverage, experiment};
 use crate::harness;
 use crate::model::explain::Diagnosis;
 use crate::model::machine::{MAX_THREADS, Memory, Random, Settings};
-use shuttle::scheduler::{PctScheduler, RandomScheduler};
 use std::cell::Cell;
-use std::mem::ManuallyDrop;
 use synclab_verdict::Failure;
 
 /// A run may cost this many steps on average before the search is cut short.
@@ -125,59 +127,58 @@ impl Shuttle {
         harness::note(format!("The budget ended the stops at steps {steps:?}."));
     }
 
-    /// Splits the runs between schedulers that are good at different bugs.
-    fn plans(&self) -> Vec<Plan> {
+    fn counts_cycles(&self) -> bool {
+        matches!(self.settings.memory, Memory::Counted | Memory::Timed)
+    }
+
+    /// Splits the runs between strategies that are good at different bugs.
+    fn mix(&self) -> Vec<(Box<dyn Strategy>, u64, Settings)> {
         let Self { settings, runs } = *self;
-        let seed = harness::seed();
-        let plan = |policy, runs, settings, salt: u64| Plan {
-            policy,
-            runs,
-            budget: runs * STEPS_A_RUN,
-            settings,
-            random: Random(seed.wrapping_mul(8).wrapping_add(salt)),
-        };
-        if matches!(settings.memory, Memory::Counted | Memory::Timed) {
-            return vec![plan(Policy::LowestClock, runs, settings, 0)];
+        if self.counts_cycles() {
+            return vec![(Box::new(LowestClock), runs, settings)];
         }
-        let pct = |depth| {
-            let seed = seed.wrapping_add(depth as u64);
-            Policy::Pct(Box::new(PctScheduler::new_from_seed(seed, depth, usize::MAX)))
+        let (seed, share) = (harness::seed(), runs / 6);
+        let random = |salt| Random(seed.wrapping_mul(8).wrapping_add(salt));
+        let pct = |depth: usize, salt| {
+            Box::new(ShuttlesOwn::pct(depth, seed.wrapping_add(depth as u64), random(salt)))
         };
-        let uniform =
-            Policy::Uniform(ManuallyDrop::new(RandomScheduler::new_from_seed(seed, usize::MAX)));
-        let share = runs / 6;
-        let later = Settings { trusts_earlier_runs: share > 0, ..settings };
+        let last = Box::new(Bursts::new(5, random(5)));
+        if share == 0 {
+            return vec![(last, runs, settings)];
+        }
+        let later = Settings { trusts_earlier_runs: true, ..settings };
         let with_gaps = Settings { gaps: true, ..later };
         let with_reuse = Settings { reuse: true, ..later };
         vec![
-            plan(pct(2), share, settings, 0),
-            plan(pct(3), share, with_gaps, 1),
-            plan(pct(5), share, with_reuse, 2),
-            plan(uniform, share, with_reuse, 3),
-            plan(Policy::Bursts(12), share, with_gaps, 4),
-            plan(Policy::Bursts(5), runs - 5 * share, later, 5),
+            (pct(2, 0), share, settings),
+            (pct(3, 1), share, with_gaps),
+            (pct(5, 2), share, with_reuse),
+            (Box::new(ShuttlesOwn::uniform(seed, random(3))), share, with_reuse),
+            (Box::new(Bursts::new(12, random(4))), share, with_gaps),
+            (last, runs - 5 * share, later),
         ]
     }
 }
 
 impl Search for Shuttle {
     fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
-        lend(scenario, || {
-            let mut executions = 0;
-            for plan in self.plans().into_iter().filter(|plan| plan.runs > 0) {
-                let counted = matches!(plan.policy, Policy::LowestClock);
-                let failure = match schedule::run(plan) {
-                    Ok((count, _)) => {
-                        executions += count;
-                        continue;
-                    }
-                    Err(found) if counted || !thorough => found.explain(&Diagnosis::default()),
-                    Err(found) => experiment::investigate(*found),
-                };
-                return Some(Box::new(failure));
-            }
-            coverage::sampled(executions, executions < self.runs);
-            None
-        })
+        let mut executions = 0;
+        for (mut strategy, runs, settings) in self.mix() {
+            let plan = Plan { scenario, settings, runs, budget: runs * STEPS_A_RUN };
+            let found = match on_shuttle::run(plan, &mut *strategy) {
+                Ok(spent) => {
+                    executions += spent.executions;
+                    continue;
+                }
+                Err(found) => found,
+            };
+            return Some(Box::new(if thorough && !self.counts_cycles() {
+                experiment::investigate(scenario, *found)
+            } else {
+                found.explain(&Diagnosis::default())
+            }));
+        }
+        coverage::sampled(executions, executions < self.runs);
+        None
     }
 }

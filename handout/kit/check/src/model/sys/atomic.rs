@@ -5,7 +5,7 @@ pub use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::Word;
 use crate::harness::orderings;
-use crate::model::machine::{Fence, Format, Kind, Memory, Operation, Update};
+use crate::model::machine::{Effect, Fence, Format, Kind, Memory, Operation, Update};
 use crate::model::runtime::{self, attempt};
 use Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::fmt;
@@ -39,7 +39,7 @@ fn run_fence(fence: Fence) {
     if !matches!(fence, Fence::Plain(Acquire | Release | AcqRel)) {
         let op = Operation::hidden(Some(site), SeqCst, Update::Load);
         runtime::approach(0, &op);
-        runtime::with(|machine| machine.note_step(0, &op, false, false));
+        runtime::with(|machine| machine.note_step(0, &op, Effect::Nothing));
     }
     attempt(|machine| machine.fence(fence, site));
 }

@@ -1,7 +1,7 @@
 //! Sleeping on an atomic word.
 
 use super::atomic::AtomicU32;
-use crate::model::machine::{Operation, Site, State, Update, What};
+use crate::model::machine::{Effect, Operation, Site, State, Update, What};
 use crate::model::runtime::{self, attempt, with};
 use std::panic::Location;
 use std::sync::atomic::Ordering::Relaxed;
@@ -45,7 +45,11 @@ pub(in crate::model) fn wake(address: usize, all: bool, name: &'static str, site
     runtime::approach(id, &op);
     attempt(|machine| {
         let woken = machine.wake_sleepers(address, all);
-        machine.note_step(id, &op, !woken.is_empty(), false);
+        machine.note_step(
+            id,
+            &op,
+            if woken.is_empty() { Effect::Nothing } else { Effect::Changed },
+        );
         machine.remark(Some(site), What::Wake(name, woken, None))
     });
 }

@@ -1,7 +1,7 @@
-//! Thread priorities, which taketle obeys strictly and loom ignores, and the scheduler's own lock.
+//! Thread priorities, which shuttle obeys strictly and loom ignores, and the scheduler's own lock.
 
 use super::Tag;
-use crate::model::machine::{Kind, Operation, State, Update, What, name};
+use crate::model::machine::{Effect, Kind, Operation, Resource, State, Update, What, name};
 use crate::model::runtime::{self, attempt, with};
 use std::fmt;
 use std::marker::PhantomData;
@@ -40,7 +40,10 @@ impl Task {
     #[track_caller]
     pub fn priority(&self) -> Priority {
         let index = self.index();
-        with(|machine| machine.threads[index].levels.priority())
+        with(|machine| {
+            machine.footprint.touch(Resource::Word(machine.threads[index].token), false);
+            machine.threads[index].levels.priority()
+        })
     }
 
     /// Replaces the thread's boost, in one step that orders no memory.
@@ -56,7 +59,12 @@ impl Task {
         self.index();
         attempt(|machine| {
             machine.set_levels(index, |levels| levels.boost = boost);
-            machine.note_step(id, &op, old != boost, false);
+            machine.note_step(
+                id,
+                &op,
+                if old == boost { Effect::Nothing } else { Effect::Changed },
+            );
+            machine.footprint.touch(Resource::Word(id), true);
             let priority = machine.threads[index].levels.priority();
             let line = format!("set_boost({boost})  {} has priority {priority}", name(index));
             machine.remark(Some(site), What::Note(line.into()))

@@ -2,16 +2,16 @@
 //!
 //! The *plain* execution switches threads only when it must, and takes no unusual step. Every other
 //! is named by its *departures*: the decisions at which it does otherwise. This search runs them
-//! breadth first, so the simplest come first and none comes twice. Loom would skip executions that
-//! are alike, but it cannot go on after one has failed.
+//! breadth first, so the simplest come first and none comes twice. It is for the playground, whose
+//! programs also print. So unlike the [systematic](super::systematic) search, it skips nothing.
 
-use super::loan::lend;
-use super::schedule::{self, Found, Plan, Policy};
-use crate::model::machine::{Choice, Memory, Random, Settings};
+use super::{Point, Strategy};
+use crate::model::machine::{Memory, Offer, Settings, Unusual};
 use crate::model::runtime;
-use std::cell::RefCell;
+use crate::model::search::driver::{Found, Plan};
+use crate::model::search::script::Chance;
+use crate::model::search::threads::on_shuttle;
 use std::collections::VecDeque;
-use std::rc::Rc;
 use synclab_verdict::Reach;
 
 /// The steps to spend, and what starting an execution costs in steps.
@@ -50,11 +50,9 @@ impl Path {
 
     /// Returns how it fails, if it does, and the departures that could come after its own.
     fn run(&self, scenario: &dyn Fn(), settings: Settings) -> (Option<Box<Found>>, Vec<Departure>) {
-        let walk = Rc::new(RefCell::new(Walk { path: self.clone(), ..Walk::default() }));
-        let policy = Policy::Along(walk.clone());
-        let plan = Plan { policy, runs: 1, budget: 1, settings, random: Random::default() };
-        let found = lend(scenario, || schedule::run(plan)).err();
-        (found, walk.take().further)
+        let mut walk = Walk { path: self.clone(), ..Walk::default() };
+        let found = on_shuttle::run(Plan { scenario, settings, runs: 1, budget: 1 }, &mut walk);
+        (found.err(), walk.further)
     }
 }
 
@@ -87,7 +85,7 @@ pub fn every_execution(
 
 /// Makes the decisions of one execution.
 #[derive(Default)]
-pub struct Walk {
+struct Walk {
     path: Path,
     decisions: usize,
     /// The options that were passed over after the path's last departure.
@@ -97,9 +95,9 @@ pub struct Walk {
     ready_at_the_start: Option<Vec<usize>>,
 }
 
-impl Walk {
-    /// Picks among the threads that are `ready`. The running one is `staying`, if it is among them.
-    pub fn pick(&mut self, mut ready: Vec<usize>, staying: Option<usize>) -> usize {
+impl Strategy for Walk {
+    fn pick(&mut self, Point { ready, staying, .. }: Point<'_>) -> usize {
+        let mut ready = ready.to_vec();
         // Starting a thread only brings it to its first step. To switch there would repeat the
         // executions in which it starts later.
         let has_only_started = self.ready_at_the_start.take().as_ref() == Some(&ready);
@@ -116,12 +114,13 @@ impl Walk {
         thread
     }
 
-    /// Whether to take the unusual way. A real wake may pick any sleeper, so that does not count
-    /// as an unusual step here.
-    pub fn deviates(&mut self, choice: Choice) -> bool {
-        self.decide(2, choice != Choice::Sleeper) == 1
+    /// A real wake may pick any sleeper, so that does not count as an unusual step here.
+    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+        self.decide(2, offer.kind != Unusual::Sleeper) == 1
     }
+}
 
+impl Walk {
     fn decide(&mut self, options: usize, is_unusual: bool) -> usize {
         let (decision, departures) = (self.decisions, &self.path.departures);
         self.decisions += 1;
