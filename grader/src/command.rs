@@ -15,6 +15,16 @@ pub use synclab_core::command::Exit;
 use cli::{Cli, Command};
 use synclab_core::command::{carry_out, github, grade};
 
+/// Runs this process's command line, which may have `grade --thorough` besides what [`Cli`] holds.
+pub fn parse_and_run() -> Exit {
+    match grade::parse_with_thorough() {
+        (Cli { command: Command::Grade(arguments) }, true) => {
+            carry_out(|| grade::run_thoroughly(&arguments))
+        }
+        (cli, _) => run(cli),
+    }
+}
+
 /// Runs the command, and says on standard error what stopped it.
 pub fn run(cli: Cli) -> Exit {
     carry_out(|| match cli.command {

@@ -17,7 +17,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let exit = command::carry_out(|| match Command::parse() {
+    let (asked_for, thorough) = grade::parse_with_thorough();
+    let exit = command::carry_out(|| match asked_for {
+        Command::Grade(arguments) if thorough => grade::run_thoroughly(&arguments),
         Command::Grade(arguments) => grade::run(&arguments),
         Command::Github(arguments) => github::run(&arguments),
         Command::TestRun(command) => command.run(),

@@ -43,11 +43,12 @@ pub fn clipped(text: &str, bytes: usize) -> String {
 
 /// The command that repeats `check` alone.
 pub fn rerun(report: &Report, check: &CheckReport) -> String {
-    match report.seed {
-        _ if check.hidden => format!("synclab grade --official --check {}", check.name),
-        None => format!("cargo grade --check {}", check.name),
-        Some(seed) => format!("cargo grade --seed {seed} --check {}", check.name),
+    if check.hidden {
+        return format!("synclab grade --official --check {}", check.name);
     }
+    let thorough = if check.needs_thorough() { " --thorough" } else { "" };
+    let seed = report.seed.map(|seed| format!(" --seed {seed}")).unwrap_or_default();
+    format!("cargo grade{thorough}{seed} --check {}", check.name)
 }
 
 /// How a part stands, in a few words.

@@ -11,6 +11,9 @@ use crate::course::rubric::{Check, Kind, Part};
 use serde::{Deserialize, Serialize};
 use synclab_verdict::{self as verdict, Curve, Failure, Outcome, Verdict};
 
+/// The note by which a check that did not pass remembers how to run it again.
+const THOROUGH: &str = "This grade was thorough: it searched deeper than a plain `cargo grade`.";
+
 /// The grade of one submission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -251,6 +254,18 @@ impl CheckReport {
     pub(crate) fn skip(&mut self, why: &str) {
         (self.status, self.score, self.message) = (Status::Skipped, Points::ZERO, why.to_owned());
         (self.notes, self.curves, self.hidden) = (Vec::new(), Vec::new(), false);
+    }
+
+    /// Records that it was part of a thorough grade, if it may have to be run again.
+    pub(crate) fn mark_as_thorough(&mut self) {
+        if matches!(self.status, Status::Failed | Status::Error) && !self.is_not_started() {
+            self.notes.push(THOROUGH.to_owned());
+        }
+    }
+
+    /// Whether it went wrong in a thorough grade, so that a plain one may not show the same.
+    pub(crate) fn needs_thorough(&self) -> bool {
+        self.notes.iter().any(|note| note == THOROUGH)
     }
 
     /// Whether, because of this result, the part's stress and perf checks earn nothing.

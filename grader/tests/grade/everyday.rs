@@ -55,6 +55,29 @@ fn a_remembered_grade_serves_until_the_part_or_the_seed_changes() {
 }
 
 #[test]
+fn a_thorough_grade_and_a_plain_one_are_remembered_apart() {
+    let (dir, check) = (Workdir::with_part(&solution()), row(Kind::Api).name);
+    let is_run = |flags: &[&str]| {
+        let arguments = [&["work", "--check", &check, "--remember", "grades"], flags].concat();
+        dir.grade(&arguments).stderr.contains("Grading 1 check")
+    };
+    let runs = [is_run(&[]), is_run(&["--thorough"]), is_run(&["--thorough"]), is_run(&[])];
+    assert_eq!(runs, [true, true, false, true]);
+}
+
+#[rstest]
+#[case::plain(&[], "grade --check")]
+#[case::thorough(&["--thorough"], "grade --thorough --check")]
+#[case::seeded(&["--thorough", "--seed", "5"], "grade --thorough --seed 5 --check")]
+#[case::official(&["--confine", "if-possible"], "grade --thorough --check")]
+fn a_failure_is_run_again_as_thoroughly(#[case] flags: &[&str], #[case] again: &str) {
+    let dir = Workdir::with_part(&solution_with("new", "panic!();").0);
+    let mut command = dir.command(&["work", "--check", &row(Kind::Api).name]);
+    let run = dir.run(command.args(flags).env("SYNCLAB_THOROUGH", "1"));
+    assert!(run.stdout.contains(&format!("cargo {again}")));
+}
+
+#[test]
 fn a_remembered_failure_reads_as_a_new_one_does() {
     let dir = Workdir::with_part(&solution_with("new", "panic!();").0);
     let grade = |flags: &[&str]| {

@@ -89,6 +89,14 @@ fn a_course_adds_its_own_checks_and_seed() {
 }
 
 #[test]
+fn the_checks_of_an_official_grade_search_thoroughly() {
+    let check = r#"fn keeps_what_is_written() {
+        kit::fail!(Promise, "thorough: {}", kit::harness::is_thorough())
+    }"#;
+    assert!(grade_with("", "api.rs", check, 1).contains("thorough: true"));
+}
+
+#[test]
 fn a_courses_check_may_use_rstest() {
     let check = r#"#[kit::rstest] fn keeps_what_is_written(#[values(1, 2)] case: u8) {
         kit::ensure!(case < 2, "case {case} ran.");

@@ -10,7 +10,7 @@ use crate::render::{self, Terminal};
 use crate::report::Report;
 use crate::submission::Submission;
 use anyhow::{Context, Result, ensure};
-use clap::Args;
+use clap::{Arg, ArgAction, Args, Parser};
 use serde::Deserialize;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -32,7 +32,7 @@ pub struct GradeArgs {
     #[arg(long)]
     pub all: bool,
     /// Add a question to each failure that is shown; given twice, also a common trap
-    #[arg(long = "hint", action = clap::ArgAction::Count)]
+    #[arg(long = "hint", action = ArgAction::Count)]
     pub hints: u8,
     /// Write the report as JSON
     #[arg(long, value_name = "FILE")]
@@ -61,7 +61,7 @@ pub struct GradeArgs {
     /// Builds and checks to run at once [default: one a core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
-    /// Add the hidden checks, and confine the submission [implied by --course]
+    /// Add the hidden checks, search thoroughly, and confine the submission [implied by --course]
     #[arg(long)]
     pub official: bool,
     /// The course, and how to confine.
@@ -79,8 +79,29 @@ pub struct JsonReport {
     pub compiler: Option<String>,
 }
 
+/// Parses this process's command line, and says whether `grade` was given `--thorough`.
+///
+/// That flag is no field of [`GradeArgs`], since other programs build those field by field.
+pub fn parse_with_thorough<P: Parser>() -> (P, bool) {
+    const FLAG: &str = "thorough";
+    let help = "Search as deeply as an official grade does, without its hidden checks and seed";
+    let flag = Arg::new(FLAG).long(FLAG).action(ArgAction::SetTrue).help(help);
+    let matches = P::command().mut_subcommand("grade", |grade| grade.arg(flag)).get_matches();
+    let is_given = matches.subcommand_matches("grade").is_some_and(|grade| grade.get_flag(FLAG));
+    (P::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), is_given)
+}
+
 /// Runs the command.
 pub fn run(arguments: &GradeArgs) -> Result<Exit> {
+    run_as_asked(arguments, false)
+}
+
+/// Runs the command with `--thorough`.
+pub fn run_thoroughly(arguments: &GradeArgs) -> Result<Exit> {
+    run_as_asked(arguments, true)
+}
+
+fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
     // Whatever can be wrong with the arguments shows before anything slow begins.
     let (setup, rubric) = (&arguments.setup, arguments.rubric.as_deref());
     let official = arguments.official || setup.is_given();
@@ -99,7 +120,7 @@ pub fn run(arguments: &GradeArgs) -> Result<Exit> {
 
     let progress = Progress::on_stderr();
     let setup = Setup { confined, seed: arguments.seed, jobs: arguments.jobs };
-    let grader = Grader::set_up(course, setup, &progress)?.official(official);
+    let grader = Grader::set_up(course, setup, &progress)?.official(official).thorough(thorough);
     let folder = grader.course.handout.join("target").join("grades");
     let folder = arguments.remember.as_ref().unwrap_or(&folder);
     let reuse = if arguments.fresh { Reuse::Nothing } else { Reuse::Repeatable };

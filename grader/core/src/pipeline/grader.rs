@@ -28,6 +28,8 @@ pub struct Grader {
     pub(crate) cache: Option<Cache>,
     /// Whether its grades count. Hidden checks or confinement imply that.
     pub(crate) is_official: bool,
+    /// Whether its searches go as deep as they can. Those of an official grade always do.
+    pub(crate) is_thorough: bool,
     /// Asking takes a process, so it is done once at most.
     pub(crate) rustc_version: OnceLock<String>,
 }
@@ -75,6 +77,7 @@ impl Grader {
             pool,
             cache: None,
             is_official,
+            is_thorough: is_official,
             rustc_version: OnceLock::new(),
         })
     }
@@ -82,7 +85,12 @@ impl Grader {
     /// Says whether its grades are official even with no hidden checks and no confinement. A check
     /// that could not look for every fault is then an error.
     pub fn official(self, is_official: bool) -> Self {
-        Self { is_official: self.is_official || is_official, ..self }
+        Self { is_official: self.is_official || is_official, ..self }.thorough(is_official)
+    }
+
+    /// Says whether it searches as deeply as an official grade does, even if its own are not official.
+    pub fn thorough(self, is_thorough: bool) -> Self {
+        Self { is_thorough: self.is_thorough || is_thorough, ..self }
     }
 
     /// Grades the selected checks.

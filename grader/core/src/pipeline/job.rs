@@ -63,6 +63,9 @@ impl<'a> Job<'a> {
             blame::apply(name, &file.text, &mut checks);
         }
         add_traps(&self.grader.course, name, &mut checks);
+        if self.grader.is_thorough {
+            checks.iter_mut().for_each(CheckReport::mark_as_thorough);
+        }
         let source = file.map(|file| Source { path: file.path.clone(), text: file.text.clone() });
         Ok(PartReport::new(name, checks, source))
     }
@@ -204,10 +207,9 @@ impl<'a> Job<'a> {
 
     /// Runs one test, and turns into an error whatever is not the part's doing.
     fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> Verdict {
-        // The model finds a hang by counting steps, and does not wait for it.
-        let has_hung = build.suite == Suite::Real && self.has_hung();
+        let Grader { launcher, is_thorough, .. } = self.grader;
         let run = |build: &Build| {
-            self.grader.launcher.check_knowing(stage.path(), &build.program, test, seed, has_hung)
+            launcher.check_in_full(stage.path(), &build.program, test, seed, *is_thorough)
         };
         let mut verdict = run(build);
         if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.grader.is_official) {
@@ -234,12 +236,6 @@ impl<'a> Job<'a> {
             let build = stage.once("WithLines", |_| true, compile);
             build.map_err(|why| format!("cannot build the checks again to trace a panic: {why:#}"))
         })
-    }
-
-    /// Whether a check has found that a call of the part's never returns.
-    fn has_hung(&self) -> bool {
-        let mut failures = self.results.iter().filter_map(|result| result.get()?.failure.as_ref());
-        failures.any(|failure| matches!(failure.cause, Cause::Deadlock | Cause::EndlessLoop))
     }
 
     /// Offers every check that has no result yet to `decide`, in parallel.

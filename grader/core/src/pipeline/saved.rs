@@ -45,13 +45,13 @@ impl<'a> SavedGrades<'a> {
 
     /// Takes note of the tools that `grader` works with.
     pub fn new(grader: &'a Grader) -> Result<Self> {
-        let Grader { course, kit, launcher, .. } = grader;
+        let Grader { course, kit, launcher, is_thorough, .. } = grader;
         let rustc = Command::new(&kit.rustc).arg("-vV").output().context("cannot run rustc")?;
         let kit = Self::KIT.map(|name| read_tree(&course.handout, name));
         let kit = kit.into_iter().collect::<Result<Vec<_>, _>>()?;
         let settings = (launcher.confinement.is_some(), launcher.seed, launcher.limits()?.memory);
         let compiler = (rustc.stdout, &grader.kit.model_flags, wants_backtraces());
-        let tools = hash((env!("SYNCLAB_SOURCE_HASH"), compiler, kit, settings));
+        let tools = hash((env!("SYNCLAB_SOURCE_HASH"), compiler, kit, settings, is_thorough));
         Ok(Self { grader, tools, reuse: Reuse::All })
     }
 

@@ -12,7 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 use synclab_verdict::{
-    Cause, Failure, HANGS_VAR, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR, Verdict,
+    Cause, Failure, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR, THOROUGH_VAR, Verdict,
     supervise_with,
 };
 
@@ -48,22 +48,22 @@ pub struct Finished {
 impl Launcher {
     /// Runs one test of the test binary `program`, in the folder `stage`.
     pub fn check(&self, stage: &Path, program: &Path, test: &str, seed: Option<u64>) -> Verdict {
-        self.check_knowing(stage, program, test, seed, false)
+        self.check_in_full(stage, program, test, seed, false)
     }
 
-    /// Like [`check`](Self::check). If the part `has_hung` before, it gets less time to stall.
-    pub(crate) fn check_knowing(
+    /// Like [`check`](Self::check). If it `is_thorough`, the searches go as deep as they can.
+    pub(crate) fn check_in_full(
         &self,
         stage: &Path,
         program: &Path,
         test: &str,
         seed: Option<u64>,
-        has_hung: bool,
+        is_thorough: bool,
     ) -> Verdict {
         let file = stage.join(format!("{}.json", test.replace("::", "-")));
         let mut command = self.command(stage, program);
         command.envs(seed.map(|seed| (SEED_VAR, seed.to_string())));
-        command.envs(has_hung.then_some((HANGS_VAR, "1")));
+        command.envs(is_thorough.then_some((THOROUGH_VAR, "1")));
         self.supervise(command, test, &file)
     }
 
@@ -128,7 +128,7 @@ impl Launcher {
     fn command(&self, stage: &Path, program: &Path) -> Command {
         let mut command = Command::new(program);
         command.current_dir(stage).env_remove("RUSTC_BOOTSTRAP");
-        command.env_remove(SEED_VAR).env_remove(HANGS_VAR).env_remove(ORDERINGS_VAR);
+        command.env_remove(SEED_VAR).env_remove(THOROUGH_VAR).env_remove(ORDERINGS_VAR);
         if self.confinement.is_some() {
             command.env_clear();
         }
@@ -189,6 +189,19 @@ impl Launcher {
                 let output = output.map_err(io::Error::other)??;
                 Ok(Ok(Finished { status, output: String::from_utf8_lossy(&output).into_owned() }))
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_check_inherits_no_setting_of_its_searches() {
+        let command = Launcher::default().command(Path::new("stage"), Path::new("program"));
+        for name in [SEED_VAR, THOROUGH_VAR, ORDERINGS_VAR] {
+            assert!(command.get_envs().any(|it| it == (name.as_ref(), None)), "{name}");
         }
     }
 }

@@ -35,13 +35,13 @@ pub fn save(file: &Path, report: &Report, compiler: Option<&str>) -> Result<()> 
             "confined": report.confined,
             "compiler": compiler,
         },
-        "tests": report.parts.iter().flat_map(tests).collect::<Vec<_>>(),
+        "tests": report.parts.iter().flat_map(|part| tests(report, part)).collect::<Vec<_>>(),
     });
     files::replace(file, format!("{results:#}\n"))
 }
 
 /// A row for each check, or one for the part if the same thing stopped them all.
-fn tests(part: &PartReport) -> Vec<Value> {
+fn tests(report: &Report, part: &PartReport) -> Vec<Value> {
     match &part.checks[..] {
         [first, ..] if part.fails_as_a_whole() || part.is_not_started() => vec![json!({
             "name": part.name,
@@ -50,16 +50,21 @@ fn tests(part: &PartReport) -> Vec<Value> {
             "status": "failed",
             "output": clipped(&first.message, MESSAGE_BYTES),
         })],
-        checks => checks.iter().map(test).collect(),
+        checks => checks.iter().map(|check| test(report, check)).collect(),
     }
 }
 
-fn test(check: &CheckReport) -> Value {
+fn test(report: &Report, check: &CheckReport) -> Value {
+    let mut output = clipped(&format!("{}\n\n{}", check.promise, check.message), MESSAGE_BYTES);
+    // A student does not have the hidden checks.
+    if check.status == Status::Failed && !check.hidden {
+        output += &format!("\n\nRun it again: {}", render::rerun(report, check));
+    }
     json!({
         "name": check.name,
         "score": check.score,
         "max_score": check.max,
         "status": if check.status == Status::Passed { "passed" } else { "failed" },
-        "output": clipped(&format!("{}\n\n{}", check.promise, check.message), MESSAGE_BYTES),
+        "output": output,
     })
 }

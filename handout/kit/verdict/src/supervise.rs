@@ -14,7 +14,8 @@ pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
 pub const SEED_VAR: &str = "SYNCLAB_SEED";
 /// If set, the searches go as deep as an official grade's.
 pub const THOROUGH_VAR: &str = "SYNCLAB_THOROUGH";
-/// Set this on the command if the part is known to hang. The child then gives up on it sooner.
+/// Has no effect: the watchdog gives every check the same time.
+#[doc(hidden)]
 pub const HANGS_VAR: &str = "SYNCLAB_HANGS";
 /// The status with which a child ends if it cannot write its verdict, as when the disk is full.
 pub const CANNOT_REPORT: i32 = 74;

@@ -32,6 +32,15 @@ pub struct Args {
     /// For a wrong design, run only the checks that it lists, unless it is marked `only`
     #[arg(long)]
     listed: bool,
+    /// Search as deeply as an official grade does
+    #[arg(long)]
+    thorough: bool,
+    /// Give the official grade, with the hidden checks, confined if this machine can
+    #[arg(long)]
+    official: bool,
+    /// Give the random searches of the public checks another seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// Grade this many designs at once
     #[arg(long, value_name = "N", default_value = "2")]
     jobs: NonZeroUsize,
@@ -132,7 +141,13 @@ fn choose<'a>(all: &'a [Design], args: &Args) -> Result<Vec<&'a Design>> {
 /// Grades `design` as often as asked.
 fn grade_runs(grader: &Grader, design: &Design, args: &Args) -> Result<Vec<Grade>> {
     let listed = design.fails.iter().filter(|_| args.listed && !design.only);
-    let flags: Vec<_> = listed.flat_map(|check| ["--check", check]).collect();
+    let mut flags: Vec<_> = listed.flat_map(|check| ["--check", check]).collect();
+    flags.extend(args.thorough.then_some("--thorough"));
+    if args.official {
+        flags.extend(["--official", "--confine", "if-possible"]);
+    }
+    let seed = args.seed.map(|seed| format!("--seed={seed}"));
+    flags.extend(seed.as_deref());
     (0..args.runs.get()).map(|_| grader.grade_with(&design.part, &design.source, &flags)).collect()
 }
 

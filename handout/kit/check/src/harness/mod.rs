@@ -137,7 +137,9 @@ fn as_parent(check: &Check) {
     };
     let problem = synclab_verdict::harmless(problem);
     let name = test.trim_start_matches("checks::");
-    eprintln!("\n{}\n\n{problem}\n\nRun it again: cargo grade --check {name}\n", check.promise);
+    let again =
+        format!("cargo grade{} --check {name}", if is_thorough() { " --thorough" } else { "" });
+    eprintln!("\n{}\n\n{problem}\n\nRun it again: {again}\n", check.promise);
     // Fails the test without a panic message or a backtrace, which would only show this function.
     panic::resume_unwind(Box::new(()));
 }

@@ -6,12 +6,10 @@ use super::{output, reject, site};
 use std::panic::Location;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::Relaxed};
 use std::time::Duration;
-use std::{env, ptr, thread};
-use synclab_verdict::{Cause, Failure, HANGS_VAR, naps};
+use std::{ptr, thread};
+use synclab_verdict::{Cause, Failure, naps};
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(5);
-/// For a part that another check has seen hang. A right design never meets this limit.
-const SHORTER_SILENCE: Duration = Duration::from_secs(1);
 
 static ALIVE: AtomicBool = AtomicBool::new(false);
 static LAST_STEP: AtomicPtr<Location<'static>> = AtomicPtr::new(ptr::null_mut());
@@ -32,10 +30,9 @@ pub(crate) fn saw(step: &'static Location<'static>) {
 }
 
 pub(super) fn start() {
-    let limit = env::var_os(HANGS_VAR).map_or(LONGEST_SILENCE, |_| SHORTER_SILENCE);
-    thread::spawn(move || {
+    thread::spawn(|| {
         let mut printed = 0;
-        while naps(limit).map(thread::sleep).any(|()| ALIVE.swap(false, Relaxed)) {
+        while naps(LONGEST_SILENCE).map(thread::sleep).any(|()| ALIVE.swap(false, Relaxed)) {
             printed = output::lines_printed();
         }
         // SAFETY: the pointer is null or came from a `&'static Location`.
