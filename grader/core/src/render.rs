@@ -3,35 +3,16 @@
 pub mod chart;
 pub mod github;
 mod html;
+mod json;
 mod terminal;
 
 pub use html::{html, html_for, page};
+pub use json::{json, json_in_full, json_with_compiler};
 pub use terminal::Terminal;
 pub(crate) use terminal::{columns, why, wrapped};
 
 use crate::report::{Cause, CheckReport, PartReport, Report, Status, next};
-use serde::Serialize;
 use synclab_verdict as verdict;
-
-/// The report as JSON.
-pub fn json(report: &Report) -> String {
-    pretty(report)
-}
-
-/// The report as JSON, with the `compiler` that built the parts as one more field at the top level.
-pub fn json_with_compiler(report: &Report, compiler: &str) -> String {
-    #[derive(Serialize)]
-    struct WithCompiler<'a> {
-        #[serde(flatten)]
-        report: &'a Report,
-        compiler: &'a str,
-    }
-    pretty(&WithCompiler { report, compiler })
-}
-
-fn pretty(report: &impl Serialize) -> String {
-    serde_json::to_string_pretty(report).expect("a report has only strings for keys") + "\n"
-}
 
 /// `text`, or as much of its start as fits in `bytes` with a mark that it was cut.
 pub fn clipped(text: &str, bytes: usize) -> String {

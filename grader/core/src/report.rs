@@ -3,8 +3,10 @@
 pub(crate) mod blame;
 pub(crate) mod gate;
 pub(crate) mod next;
+mod searches;
 
 pub use next::Next;
+pub use searches::Searches;
 
 use crate::course::Points;
 use crate::course::rubric::{Check, Kind, Part};

@@ -9,7 +9,7 @@ use fs_err as fs;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use synclab_core::files;
-use synclab_core::report::PartReport;
+use synclab_core::report::{PartReport, Searches};
 
 const WORK: &str = "state/work";
 pub const VERDICTS: &str = "state/parts";
@@ -54,6 +54,17 @@ impl Store {
     pub fn report(&self, verdict: &Verdict, part: &str) -> Result<PartReport> {
         let Saved { report } = files::load(&self.0.join(report_file(&verdict.folder, part)?))?;
         Ok(report)
+    }
+
+    /// How far the checks behind `verdict` searched. An earlier release's verdicts do not say.
+    pub fn searches(&self, verdict: &Verdict, part: &str) -> Result<Searches> {
+        #[derive(Deserialize)]
+        struct Beside {
+            #[serde(default)]
+            searches: Searches,
+        }
+        let Beside { searches } = files::load(&self.0.join(report_file(&verdict.folder, part)?))?;
+        Ok(searches)
     }
 
     /// Copies from `other` what `attempt` refers to.

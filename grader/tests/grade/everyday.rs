@@ -55,6 +55,25 @@ fn a_remembered_grade_serves_until_the_part_or_the_seed_changes() {
 }
 
 #[test]
+fn a_loom_check_that_passes_says_how_far_it_searched() {
+    let (dir, loom, api) = (Workdir::with_part(&solution()), row(Kind::Loom), row(Kind::Api));
+    let checks = || {
+        dir.grade(&["work", "--check", &loom.name, "--check", &api.name, "--remember", "grades"]);
+        let json = fs::read(dir.path("out/report.json")).unwrap();
+        serde_json::from_slice::<serde_json::Value>(&json).unwrap()["parts"][0]["checks"].take()
+    };
+    let (fresh, remembered) = (checks(), checks());
+    assert_eq!(fresh, remembered);
+    let search = &fresh[1]["search"];
+    assert!(search["executions"].as_u64() > Some(1) && search["preemptions"].as_u64() > Some(0));
+    assert!(search["unusual"].is_u64() && search["complete"].is_boolean());
+    assert_eq!(fresh[0].get("search"), None);
+
+    dir.save(PART, &solution_with("lock", "panic!();").0);
+    assert_eq!(checks()[1].get("search"), None);
+}
+
+#[test]
 fn a_thorough_grade_and_a_plain_one_are_remembered_apart() {
     let (dir, check) = (Workdir::with_part(&solution()), row(Kind::Api).name);
     let is_run = |flags: &[&str]| {

@@ -1,11 +1,11 @@
 //! `synclab class` grades everyone that it can, and only once.
 
-use crate::support::{PART, course, solution};
+use crate::support::{PART, course, row, solution};
 use crate::term::{BROKEN, Term, faulty};
 use rstest::rstest;
 use std::fs;
 use synclab::class::{Class, Folder, Shard};
-use synclab::rubric::Rubric;
+use synclab::rubric::{Kind, Rubric};
 use synclab::submission::Roster;
 use synclab::{Course, Grader, Kit, Launcher, Progress, Report, Selection};
 
@@ -194,4 +194,21 @@ fn grade_gives_a_refused_archive_the_same_zero() {
     term.write("di.zip", "not a zip");
     let run = term.expect(1, &mut term.0.command(&["di.zip"]));
     assert!(run.checks().iter().all(|check| check.message.contains("di.zip")));
+}
+
+#[test]
+fn each_report_says_how_far_its_loom_checks_searched() {
+    let (term, check) = (Term::new(), row(Kind::Loom).name);
+    let key = check.split_once("::").unwrap().1;
+    let rubric = format!("version = 1\n[parts.{PART}.checks]\n'{key}' = {{ points = 1 }}");
+    term.write("course/rubric.toml", &rubric);
+    // The second shares the first one's verdict.
+    term.hand_in("ada", &solution());
+    term.write(&format!("class/bo/{PART}.rs"), &solution());
+    term.expect(0, &mut term.class("out"));
+    for student in ["ada", "bo"] {
+        let json = term.read(&format!("out/reports/{student}.json"));
+        let report: serde_json::Value = serde_json::from_str(&json).unwrap();
+        assert!(report["parts"][0]["checks"][0]["search"]["executions"].as_u64() > Some(1));
+    }
 }

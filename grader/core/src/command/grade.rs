@@ -7,7 +7,7 @@ use crate::course::{Course, Selection, inventory, strays};
 use crate::files;
 use crate::pipeline::{Grader, Progress, Reuse, SavedGrades, Setup};
 use crate::render::{self, Terminal};
-use crate::report::Report;
+use crate::report::{Report, Searches};
 use crate::submission::Submission;
 use anyhow::{Context, Result, ensure};
 use clap::{Arg, ArgAction, Args, Parser};
@@ -127,11 +127,15 @@ fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
     // A student could have written to that folder, so an official grade does not look at it.
     let saved = if official { None } else { Some(SavedGrades::new(&grader)?.reusing(reuse)) };
     let grade = |submission: &Submission, selection: &Selection| match &saved {
-        Some(saved) => Ok(saved.grade(folder, submission, selection, &progress)?.0),
-        None => grader.grade(submission, selection, &progress),
+        Some(saved) => {
+            let (report, searches, _) =
+                saved.grade_in_full(folder, submission, selection, &progress)?;
+            Ok((report, searches))
+        }
+        None => grader.grade_in_full(submission, selection, &progress),
     };
-    let mut report = grade(&submission, &selection)?;
-    publish(arguments, &report, grader.rustc_version(), &parts)?;
+    let (mut report, mut searches) = grade(&submission, &selection)?;
+    publish(arguments, &report, &searches, grader.rustc_version(), &parts)?;
 
     let Some(watch) = watch else { return Ok(Exit::from(&report)) };
     // The watch ends with whoever reads it.
@@ -144,10 +148,12 @@ fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
             format!("── saved: {} ", saved.join(", ")),
             render::columns()
         );
-        let published = grade(&submission, &selection.only(&saved)).and_then(|newer| {
-            report = report.updated(&newer);
-            publish(arguments, &report, grader.rustc_version(), &saved)
-        });
+        let published =
+            grade(&submission, &selection.only(&saved)).and_then(|(newer, searched)| {
+                searches.update(searched);
+                report = report.updated(&newer);
+                publish(arguments, &report, &searches, grader.rustc_version(), &saved)
+            });
         published.unwrap_or_else(|error| complain(&error));
     }
     Ok(Exit::from(&report))
@@ -184,7 +190,13 @@ fn unused_files(path: &Path, course: &Course) -> Result<Vec<String>> {
 }
 
 /// Writes the files that were asked for, and prints the report with the failures of `parts`.
-fn publish(arguments: &GradeArgs, report: &Report, compiler: &str, parts: &[&str]) -> Result<()> {
+fn publish(
+    arguments: &GradeArgs,
+    report: &Report,
+    searches: &Searches,
+    compiler: &str,
+    parts: &[&str],
+) -> Result<()> {
     let text = Terminal::new(report).failures_of(parts).width(render::columns());
     let text = text.all(arguments.all).hints(arguments.hints).table_first(arguments.watch);
     // No fault of the terminal's is a reason to lose the files.
@@ -194,7 +206,7 @@ fn publish(arguments: &GradeArgs, report: &Report, compiler: &str, parts: &[&str
         None => Ok(()),
     };
     let about = maud::html! { p.aside { "Compiled with " (compiler) "." } };
-    write(&arguments.json, &|| render::json_with_compiler(report, compiler))
+    write(&arguments.json, &|| render::json_in_full(report, compiler, searches))
         .and(write(&arguments.html, &|| render::html_for(report, "synclab", &about)))
 }
 

@@ -6,7 +6,7 @@ use crate::course::rubric::Part;
 use crate::course::toolchain::Toolchain;
 use crate::course::{Course, Selection, rustc};
 use crate::process::{Confinement, Launcher};
-use crate::report::{PartReport, Report};
+use crate::report::{PartReport, Report, Searches};
 use crate::submission::Submission;
 use anyhow::{Context, Result};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
@@ -103,17 +103,30 @@ impl Grader {
         selection: &Selection,
         progress: &Progress,
     ) -> Result<Report> {
+        Ok(self.grade_in_full(submission, selection, progress)?.0)
+    }
+
+    /// Like [`grade`](Self::grade), and also says how far the `loom` checks searched.
+    pub fn grade_in_full(
+        &self,
+        submission: &Submission,
+        selection: &Selection,
+        progress: &Progress,
+    ) -> Result<(Report, Searches)> {
         let checks = selection.parts.iter().map(|part| part.checks.len()).sum();
         progress.start("Grading", checks, "check");
         let grade_part = |part: &Part| {
             let job = Job::new(self, part, !selection.filtered, progress);
-            let report = job.grade(submission.part(&part.name))?;
+            let (report, searches) = job.grade(submission.part(&part.name))?;
             progress.graded(&report);
-            Ok(report)
+            Ok((report, searches))
         };
         let parts = self.pool.install(|| super::parallel::map(&selection.parts, &grade_part));
         progress.finish();
-        Ok(self.report(parts.into_iter().collect::<Result<_>>()?, selection))
+        let (parts, by_part): (Vec<_>, Vec<_>) = parts.into_iter().collect::<Result<_>>()?;
+        let mut searches = Searches::default();
+        by_part.into_iter().for_each(|it| searches.update(it));
+        Ok((self.report(parts, selection), searches))
     }
 
     /// What builds a staged part.

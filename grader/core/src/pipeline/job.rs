@@ -5,12 +5,12 @@ use super::{Grader, Progress, Stage, parallel};
 use crate::course::layout::Suite;
 use crate::course::rubric::{Check, Kind, Part};
 use crate::course::{Course, hidden, traps};
-use crate::report::{CheckReport, PartReport, Source, Status, blame, gate};
+use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate};
 use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
-use std::sync::{Once, OnceLock};
+use std::sync::{Mutex, Once, OnceLock};
 use synclab_screen::{screen, without_tests};
-use synclab_verdict::{Cause, Failure, Outcome, Site, Verdict, blind_spot};
+use synclab_verdict::{Cause, Failure, FullVerdict, Outcome, Site, Verdict, blind_spot};
 
 /// A file with more refusals than this would bury the first.
 const SHOWN_REFUSALS: usize = 10;
@@ -26,6 +26,7 @@ pub struct Job<'a> {
     progress: &'a Progress,
     /// One for each of the part's checks.
     results: Vec<OnceLock<CheckReport>>,
+    searches: Mutex<Searches>,
     first_failure: Once,
     with_lines: OnceLock<Result<Build, String>>,
 }
@@ -39,12 +40,13 @@ impl<'a> Job<'a> {
             gate,
             progress,
             results,
+            searches: Mutex::default(),
             first_failure: Once::new(),
             with_lines: OnceLock::new(),
         }
     }
 
-    pub fn grade(self, file: Option<&Result<PartFile, String>>) -> Result<PartReport> {
+    pub fn grade(self, file: Option<&Result<PartFile, String>>) -> Result<(PartReport, Searches)> {
         let name = &self.part.name;
         match admit(name, file) {
             Ok(file) => self.build_and_run(file)?,
@@ -67,7 +69,8 @@ impl<'a> Job<'a> {
             checks.iter_mut().for_each(CheckReport::mark_as_thorough);
         }
         let source = file.map(|file| Source { path: file.path.clone(), text: file.text.clone() });
-        Ok(PartReport::new(name, checks, source))
+        let searches = self.searches.into_inner().expect("nothing panics under it");
+        Ok((PartReport::new(name, checks, source), searches))
     }
 
     fn build_and_run(&self, file: &PartFile) -> Result<()> {
@@ -184,7 +187,11 @@ impl<'a> Job<'a> {
         let Grader { course, launcher, .. } = self.grader;
         let run = |test: &String, seed| {
             self.progress.working(&check.name);
-            self.run_test(stage, build, test, seed)
+            let FullVerdict { verdict, search, .. } = self.run_test(stage, build, test, seed);
+            if let Some(search) = search {
+                self.searches.lock().expect("nothing panics under it").add(&check.name, search);
+            }
+            verdict
         };
         let public = build.tests.iter().filter(|test| check.has_test(test));
         let mut verdicts = public.map(|test| run(test, launcher.seed));
@@ -206,24 +213,25 @@ impl<'a> Job<'a> {
     }
 
     /// Runs one test, and turns into an error whatever is not the part's doing.
-    fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> Verdict {
+    fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> FullVerdict {
         let Grader { launcher, is_thorough, .. } = self.grader;
         let run = |build: &Build| {
             launcher.check_in_full(stage.path(), &build.program, test, seed, *is_thorough)
         };
-        let mut verdict = run(build);
+        let mut full = run(build);
+        let verdict = &mut full.verdict;
         if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.grader.is_official) {
             verdict.outcome = Outcome::Error(format!("{spot} {NEEDS_THE_HOOKS}"));
-        } else if build.suite == Suite::Real && panicked_elsewhere(&verdict) {
+        } else if build.suite == Suite::Real && panicked_elsewhere(verdict) {
             // Only line tables tell whose panic it is. They add a third to the time for a build,
             // so they are made only now.
-            match self.with_lines(stage).as_ref().map(run) {
+            match self.with_lines(stage).as_ref().map(|build| run(build).verdict) {
                 Ok(Verdict { outcome: Outcome::Passed, .. }) => {}
-                Ok(again) => verdict = again,
+                Ok(again) => *verdict = again,
                 Err(why) => verdict.outcome = Outcome::Error(why.clone()),
             }
         }
-        verdict
+        full
     }
 
     /// The checks on real threads, built with line tables.

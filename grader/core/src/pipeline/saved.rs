@@ -5,7 +5,7 @@ use super::{Grader, Progress};
 use crate::course::Selection;
 use crate::course::rubric::Part;
 use crate::files::{self, read_tree};
-use crate::report::{Cause, CheckReport, PartReport, Report, Status};
+use crate::report::{Cause, CheckReport, PartReport, Report, Searches, Status};
 use crate::submission::Submission;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
@@ -37,6 +37,8 @@ pub enum Reuse {
 struct SavedPart {
     fingerprint: String,
     report: PartReport,
+    #[serde(default)]
+    searches: Searches,
 }
 
 impl<'a> SavedGrades<'a> {
@@ -69,6 +71,18 @@ impl<'a> SavedGrades<'a> {
         selection: &Selection,
         progress: &Progress,
     ) -> Result<(Report, usize)> {
+        let (report, _, fresh) = self.grade_in_full(folder, submission, selection, progress)?;
+        Ok((report, fresh))
+    }
+
+    /// Like [`grade`](Self::grade), and also says how far the `loom` checks searched.
+    pub(crate) fn grade_in_full(
+        &self,
+        folder: &Path,
+        submission: &Submission,
+        selection: &Selection,
+        progress: &Progress,
+    ) -> Result<(Report, Searches, usize)> {
         let fingerprint = |part| self.fingerprint(part, submission, selection.filtered);
         let mut found = Vec::new();
         for part in &selection.parts {
@@ -79,21 +93,27 @@ impl<'a> SavedGrades<'a> {
         let changed = found.iter().filter(|(.., saved)| saved.is_none());
         let changed = Vec::from_iter(changed.map(|(part, ..)| part.name.as_str()));
         progress.reusing(selection.parts.len() - changed.len());
-        let fresh = self.grader.grade(submission, &selection.only(&changed), progress)?;
+        let (fresh, mut searches) =
+            self.grader.grade_in_full(submission, &selection.only(&changed), progress)?;
 
         let (mut fresh, mut parts) = (fresh.parts.into_iter(), Vec::new());
         for (part, before, saved) in found {
-            let is_fresh = saved.is_none();
-            let report = saved.or_else(|| fresh.next()).expect("it was saved or graded");
+            if let Some(saved) = saved {
+                parts.push(saved.report);
+                searches.update(saved.searches);
+                continue;
+            }
+            let report = fresh.next().expect("it was saved or graded");
             let is_complete = report.checks.iter().all(|check| check.status != Status::Error);
             // The checks may have been edited meanwhile.
-            if is_fresh && is_complete && fingerprint(part)? == before {
-                let saved = SavedPart { fingerprint: before, report: report.clone() };
+            if is_complete && fingerprint(part)? == before {
+                let searches = searches.only(&report.checks);
+                let saved = SavedPart { fingerprint: before, report: report.clone(), searches };
                 files::store(&file(folder, part), saved)?;
             }
             parts.push(report);
         }
-        Ok((self.grader.report(parts, selection), changed.len()))
+        Ok((self.grader.report(parts, selection), searches, changed.len()))
     }
 
     /// Copies the grade of all of `part` from the folder `from` to `to`, if it holds for `submission` and
@@ -107,8 +127,8 @@ impl<'a> SavedGrades<'a> {
     ) -> Result<bool> {
         let fingerprint = self.fingerprint(part, submission, false)?;
         let load = |folder| self.load(folder, part, submission, &fingerprint);
-        let (None, Some(report)) = (load(to), load(from)) else { return Ok(false) };
-        files::store(&file(to, part), SavedPart { fingerprint, report }).map(|()| true)
+        let (None, Some(saved)) = (load(to), load(from)) else { return Ok(false) };
+        files::store(&file(to, part), saved).map(|()| true)
     }
 
     /// The grade in `folder`, with today's points and hints, if a new run would give the same.
@@ -118,8 +138,9 @@ impl<'a> SavedGrades<'a> {
         part: &Part,
         submission: &Submission,
         wanted: &str,
-    ) -> Option<PartReport> {
-        let SavedPart { fingerprint, mut report } = files::load(&file(folder, part)).ok()?;
+    ) -> Option<SavedPart> {
+        let SavedPart { fingerprint, mut report, searches } =
+            files::load(&file(folder, part)).ok()?;
         let any = |test: fn(&CheckReport) -> bool| report.checks.iter().any(test);
         let stands = match self.reuse {
             Reuse::All => true,
@@ -137,7 +158,7 @@ impl<'a> SavedGrades<'a> {
             source.path.clone_from(&file.path);
         }
         add_traps(&self.grader.course, &part.name, &mut report.checks);
-        report.rescored(part)
+        Some(SavedPart { fingerprint, report: report.rescored(part)?, searches })
     }
 
     /// A hash of all that decides which of `part`'s checks pass.

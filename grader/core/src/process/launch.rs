@@ -12,8 +12,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 use synclab_verdict::{
-    Cause, Failure, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR, THOROUGH_VAR, Verdict,
-    supervise_with,
+    Cause, Failure, FullVerdict, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR, THOROUGH_VAR,
+    Verdict, supervise_in_full,
 };
 
 /// How much of a compiler's output is kept.
@@ -48,7 +48,7 @@ pub struct Finished {
 impl Launcher {
     /// Runs one test of the test binary `program`, in the folder `stage`.
     pub fn check(&self, stage: &Path, program: &Path, test: &str, seed: Option<u64>) -> Verdict {
-        self.check_in_full(stage, program, test, seed, false)
+        self.check_in_full(stage, program, test, seed, false).verdict
     }
 
     /// Like [`check`](Self::check). If it `is_thorough`, the searches go as deep as they can.
@@ -59,7 +59,7 @@ impl Launcher {
         test: &str,
         seed: Option<u64>,
         is_thorough: bool,
-    ) -> Verdict {
+    ) -> FullVerdict {
         let file = stage.join(format!("{}.json", test.replace("::", "-")));
         let mut command = self.command(stage, program);
         command.envs(seed.map(|seed| (SEED_VAR, seed.to_string())));
@@ -80,17 +80,18 @@ impl Launcher {
         let file = stage.join(format!("orderings-{}.json", RUNS.fetch_add(1, Relaxed)));
         let mut command = self.command(stage, program);
         command.env(ORDERINGS_VAR, serde_json::to_string(table).expect("a table is plain data"));
-        self.supervise(command, test, &file)
+        self.supervise(command, test, &file).verdict
     }
 
-    fn supervise(&self, command: Command, test: &str, file: &Path) -> Verdict {
+    fn supervise(&self, command: Command, test: &str, file: &Path) -> FullVerdict {
         let mut monitor = None;
-        let mut verdict = supervise_with(command, test, file, |command| {
+        let mut full = supervise_in_full(command, test, file, |command| {
             let (child, watching) =
                 self.spawn(command, Role::Check { verdict: Some(file) }, Duration::MAX)?;
             monitor = Some(watching);
             Ok(child)
         });
+        let verdict = &mut full.verdict;
         let was_killed = matches!(&verdict.outcome, Outcome::Error(why) if why.contains("SIGKILL"));
         if let Some(excess) = monitor.and_then(|monitor| monitor.finish(was_killed)) {
             let why = format!("the check was stopped {excess}.");
@@ -101,7 +102,7 @@ impl Launcher {
                 Excess::Starved(_) => Outcome::Error(why),
             };
         }
-        verdict
+        full
     }
 
     /// Runs the compiler `rustc` in the folder `stage`.

@@ -13,7 +13,7 @@ use anyhow::Result;
 use fs_err as fs;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
-use synclab_core::report::Report;
+use synclab_core::report::{Report, Searches};
 use synclab_core::{files, render};
 
 /// One pass over the reports, with only one of them in memory at a time.
@@ -86,9 +86,15 @@ impl Pass<'_> {
             report.parts.iter().filter_map(|part| attempt.verdicts[&part.name].compiler.as_deref());
         let compilers = Vec::from_iter(BTreeSet::from_iter(compilers)).join(" and ");
         let compiler = Some(&*compilers).filter(|it| !it.is_empty());
+        let mut searches = Searches::default();
+        for part in &report.parts {
+            searches.update(store.searches(&attempt.verdicts[&part.name], &part.name)?);
+        }
         let name = format!("{REPORTS}/{}.json", shown.name);
         match compiler {
-            Some(compiler) => self.put(name, &render::json_with_compiler(&report, compiler))?,
+            Some(compiler) => {
+                self.put(name, &render::json_in_full(&report, compiler, &searches))?
+            }
             // An earlier release's report stays as that wrote it.
             None if files::read_json(&self.folder.path(&name))
                 .is_ok_and(|it: Report| it == report) =>

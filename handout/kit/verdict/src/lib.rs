@@ -28,7 +28,7 @@ pub use outcomes::{Ending, Outcomes, Reach};
 pub use searched::Searched;
 pub use supervise::{
     CANNOT_REPORT, HANGS_VAR, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise,
-    supervise_with, wants_backtraces, was_stopped_from_outside,
+    supervise_in_full, supervise_with, wants_backtraces, was_stopped_from_outside,
 };
 pub use text::harmless;
 pub use timeline::{Action, Row, Status, Timeline, Word};
@@ -63,6 +63,30 @@ impl Verdict {
     }
 
     /// The form in which a child hands its verdict to [`supervise`].
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a verdict is plain data")
+    }
+}
+
+/// A [`Verdict`], and what else the check has to say. As JSON it can also be read as a verdict alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FullVerdict {
+    /// The result of the check.
+    #[serde(flatten)]
+    pub verdict: Verdict,
+    /// How far its systematic searches got, if it ran any.
+    #[serde(default)]
+    pub search: Option<Searched>,
+}
+
+impl FullVerdict {
+    /// Puts the two together.
+    pub fn new(verdict: Verdict, search: Option<Searched>) -> Self {
+        Self { verdict, search }
+    }
+
+    /// The form in which a child hands this to [`supervise_in_full`].
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("a verdict is plain data")
     }

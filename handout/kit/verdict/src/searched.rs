@@ -22,4 +22,40 @@ impl Searched {
     pub fn new(executions: u64, preemptions: u32, unusual: u32, complete: bool) -> Self {
         Self { executions, preemptions, unusual, complete }
     }
+
+    /// The result of this search and `other` together. A complete search has covered every bound,
+    /// so it lowers none.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        let bound = |ours: u32, theirs: u32| match (self.complete, other.complete) {
+            (false, false) => ours.min(theirs),
+            (false, true) => ours,
+            (true, false) => theirs,
+            (true, true) => ours.max(theirs),
+        };
+        Self {
+            executions: self.executions.saturating_add(other.executions),
+            preemptions: bound(self.preemptions, other.preemptions),
+            unusual: bound(self.unusual, other.unusual),
+            complete: self.complete && other.complete,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_searches_cover_the_lower_of_each_bound() {
+        let (wide, deep) = (Searched::new(10, 2, 2, false), Searched::new(5, 3, 1, false));
+        assert_eq!(wide.and(deep), Searched::new(15, 2, 1, false));
+    }
+
+    #[test]
+    fn a_complete_search_lowers_no_bound() {
+        let (whole, deep) = (Searched::new(4, 1, 0, true), Searched::new(5, 3, 1, false));
+        assert_eq!([whole.and(deep), deep.and(whole)], [Searched::new(9, 3, 1, false); 2]);
+        assert_eq!(whole.and(Searched::new(1, 0, 2, true)), Searched::new(5, 1, 2, true));
+    }
 }

@@ -1,6 +1,6 @@
 //! Runs a check in a child process, so that nothing the part does can take the caller down.
 
-use crate::{Cause, CheckPanic, Failure, Outcome, Verdict, naps};
+use crate::{Cause, CheckPanic, Failure, FullVerdict, Outcome, Verdict, naps};
 use std::io::{self, Read};
 use std::path::{self, Path};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -52,9 +52,23 @@ pub fn supervise_with(
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
 ) -> Verdict {
+    supervise_in_full(command, test, file, spawn).verdict
+}
+
+/// Like [`supervise_with`], with all that the child has to say.
+pub fn supervise_in_full(
+    command: Command,
+    test: &str,
+    file: &Path,
+    spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
+) -> FullVerdict {
     run(command, test, file, spawn).unwrap_or_else(|error| {
-        Verdict::bare(String::new(), Outcome::Error(format!("could not run the check: {error}")))
+        bare(String::new(), Outcome::Error(format!("could not run the check: {error}")))
     })
+}
+
+fn bare(promise: String, outcome: Outcome) -> FullVerdict {
+    FullVerdict::new(Verdict::bare(promise, outcome), None)
 }
 
 fn run(
@@ -62,7 +76,7 @@ fn run(
     test: &str,
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
-) -> io::Result<Verdict> {
+) -> io::Result<FullVerdict> {
     fs::write(file, "")?;
     for (name, _) in env::vars_os() {
         if IGNORED_VARS.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
@@ -97,22 +111,25 @@ fn run(
 
     let json = fs::read(file)?;
     fs::remove_file(file)?;
-    let written = serde_json::from_slice::<Verdict>(&json).ok();
+    let written = serde_json::from_slice::<FullVerdict>(&json).ok();
     if let Some(why) = CheckPanic::from_json(&json).and_then(|panic| panic.slip(&folder)) {
-        let promise = written.map(|verdict| verdict.promise).unwrap_or_default();
-        return Ok(Verdict::bare(promise, Outcome::Error(why)));
+        let promise = written.map(|it| it.verdict.promise).unwrap_or_default();
+        return Ok(bare(promise, Outcome::Error(why)));
     }
-    // The child writes a provisional `Error` as it begins, which gives the promise.
-    let promise = match written {
-        Some(Verdict { outcome: Outcome::Error(why), promise, .. }) if why.is_empty() => promise,
+    let stands = |outcome: &Outcome| match outcome {
+        // The child writes a provisional `Error` as it begins, which gives the promise.
+        Outcome::Error(why) if why.is_empty() => false,
         // A failure stands, even if the child crashed while it looked for a simpler one.
-        Some(verdict @ Verdict { outcome: Outcome::Failed(_), .. }) => return Ok(verdict),
-        Some(verdict) if status.success() => return Ok(verdict),
-        Some(verdict) => verdict.promise,
+        Outcome::Failed(_) => true,
+        _ => status.success(),
+    };
+    let promise = match written {
+        Some(written) if stands(&written.verdict.outcome) => return Ok(written),
+        Some(written) => written.verdict.promise,
         None => String::new(),
     };
     let outcome = Outcome::Failed(Box::new(diagnose(status, output)));
-    Ok(Verdict::bare(promise, outcome))
+    Ok(bare(promise, outcome))
 }
 
 /// Waits for a child that has closed its output, which it normally does by ending.

@@ -25,7 +25,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs, thread};
 use synclab_verdict::{
-    Cause, CheckPanic, Curve, Failure, Outcome, SEED_VAR, Series, Site, Topic, VERDICT_VAR, Verdict,
+    Cause, CheckPanic, Curve, Failure, FullVerdict, Outcome, SEED_VAR, Searched, Series, Site,
+    Topic, VERDICT_VAR, Verdict,
 };
 
 /// The part under test.
@@ -53,6 +54,8 @@ pub(crate) struct Findings {
     series: Vec<Series>,
     /// How far the searches got. It becomes the first note.
     pub coverage: Option<String>,
+    /// How far the systematic searches got, in figures.
+    pub search: Option<Searched>,
     /// A failure that is being simplified. It is the verdict if anything ends the check meanwhile.
     standing: Option<Box<Failure>>,
     /// The panic in a check's own line that the failure rests on.
@@ -67,6 +70,7 @@ static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
     curves: Vec::new(),
     series: Vec::new(),
     coverage: None,
+    search: None,
     standing: None,
     check_panic: None,
 });
@@ -266,8 +270,10 @@ fn write_verdict(outcome: Outcome, findings: &Findings) {
     let (curves, series) = (findings.curves.clone(), findings.series.clone());
     let (promise, operands) = (check.promise.clone(), orderings::seen());
     let verdict = Verdict { promise, outcome, notes, curves, series, operands };
-    let panic = findings.check_panic.as_ref();
-    let json = panic.map_or_else(|| verdict.to_json(), |panic| panic.to_json_with(&verdict));
+    let json = match &findings.check_panic {
+        Some(panic) => panic.to_json_with(&verdict),
+        None => FullVerdict::new(verdict, findings.search).to_json(),
+    };
     if fs::write(file, json).is_err() {
         process::exit(synclab_verdict::CANNOT_REPORT);
     }
