@@ -13,7 +13,13 @@ const FLOORS: [&[&str]; 8] = [
     &["model/runtime"],
     &["model/sys"],
     &["model/search"],
-    &["model/scenario.rs", "model/cost.rs", "model/value.rs", "model/raw_locks.rs"],
+    &[
+        "model/scenario.rs",
+        "model/cost.rs",
+        "model/crawl.rs",
+        "model/value.rs",
+        "model/raw_locks.rs",
+    ],
     &["generate.rs", "history.rs", "bounds.rs", "model/playground.rs"],
 ];
 

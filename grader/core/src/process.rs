@@ -6,5 +6,6 @@ mod launch;
 mod monitor;
 
 pub use confine::Confinement;
+pub(crate) use launch::Told;
 pub use launch::{Finished, Launcher};
 pub use monitor::{Excess, Limits};

@@ -1,11 +1,12 @@
 //! `queue` on one thread.
 
-use super::perf::must_not_crawl;
 use crate::queue::Queue;
 use kit::generate::sequences;
 use kit::harness::{about_safety, describe};
 use kit::real::payload::{Empty, Odd, Payload, Wide};
-use kit::real::{Value, all_dropped, during_drop, frees_everything, panic_in_drop, repeat};
+use kit::real::{
+    Value, all_dropped, begin_long_run, during_drop, frees_everything, panic_in_drop, repeat,
+};
 use kit::{check, ensure, ensure_safe};
 use std::collections::VecDeque;
 
@@ -44,7 +45,7 @@ fn compare_with_deques() {
 /// How many nodes can your pointers tell apart?
 #[check]
 fn holds_any_number_of_anything() {
-    must_not_crawl();
+    begin_long_run();
     describe(format_args!("70,000 values go in and come out, and then 70,000 pops find nothing"));
     // With values of a word's size, any bits at all may be a value.
     let (queue, word) = (Queue::new(), |number: u64| number.wrapping_sub(2));

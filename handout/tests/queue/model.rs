@@ -5,4 +5,4 @@
 extern crate kit;
 
 kit::part!(queue on model);
-kit::checks!(queue: loom, perf = "cost.rs", scenario, shuttle, two_queues);
+kit::checks!(queue: loom, perf = "cost.rs", crawl, scenario, shuttle, two_queues);

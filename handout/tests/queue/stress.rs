@@ -1,9 +1,8 @@
 //! `queue` on many real threads.
 
-use super::perf::must_not_crawl;
 use crate::queue::Queue;
 use kit::harness::about_safety;
-use kit::real::{Shared, Value, all_dropped, crowd, growth, hammer, repeat};
+use kit::real::{Shared, Value, all_dropped, begin_long_run, crowd, growth, hammer, repeat};
 use kit::{check, ensure_safe, fail};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -12,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// Does anything in your design assume that threads are few?
 #[check(two_threads(2), twelve_threads(12))]
 fn values_come_out_once_and_in_order(threads: usize) {
-    must_not_crawl();
+    begin_long_run();
     let queue = Shared(Queue::new());
     // For each popper and pusher, the next round that may appear.
     let next: Vec<_> = (0..threads * threads).map(|_| AtomicU64::new(0)).collect();
@@ -36,7 +35,7 @@ fn values_come_out_once_and_in_order(threads: usize) {
 fn memory_stays_bounded_across_threads() {
     const BATCH: u64 = 2000;
     const LIMIT: u64 = (1 << 20) + 512 * BATCH;
-    must_not_crawl();
+    begin_long_run();
     let (queue, turn) = (Shared(Queue::new()), std::sync::Barrier::new(2));
     let most = growth(|measure| {
         queue.push(0);
@@ -67,7 +66,7 @@ fn memory_stays_bounded_across_threads() {
 /// Does dropping one node drop the next?
 #[check]
 fn a_long_queue_can_be_dropped() {
-    must_not_crawl();
+    begin_long_run();
     let queue = Queue::new();
     repeat(200_000, |number| queue.push(Value::new(number)));
     drop(queue);

@@ -26,6 +26,7 @@ pub fn promises(course: &Course, part: &str) -> Result<Promises> {
         });
         collect(&items, &folder, "", &mut promises)?;
     }
+    promises.retain(|path, _| path.split("::").nth(2) != Some(layout::CRAWL));
     let shorten = |(path, promise): (String, _)| (path["checks::".len()..].to_owned(), promise);
     Ok(promises.into_iter().map(shorten).collect())
 }

@@ -11,6 +11,9 @@ pub const ANSWERS: &str = "answers.md";
 pub const PLAYGROUND: &str = "playground";
 /// The folder of what several parts' checks share.
 pub const COMMON: &str = "common";
+/// The module of a part's model checks that counts the steps in its calls, before any long run on
+/// real threads. Its checks have no rows in the rubric.
+pub const CRAWL: &str = "crawl";
 
 /// The source of `part`.
 pub fn source_file(part: &str) -> String {
@@ -25,6 +28,11 @@ pub fn checks_folder(part: &str) -> String {
 /// Where a release keeps a copy of `part`'s stub, since the student writes over the other.
 pub fn stub_file(part: &str) -> String {
     format!("tests/{part}/stub.rs")
+}
+
+/// The file of `part`'s module [`CRAWL`], which most parts lack.
+pub fn crawl_file(part: &str) -> String {
+    format!("tests/{part}/{CRAWL}.rs")
 }
 
 /// One of a part's two test crates.

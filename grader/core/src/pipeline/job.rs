@@ -2,9 +2,10 @@
 
 use super::compile::{Build, Finding, Programs};
 use super::{Grader, Progress, Stage, parallel};
-use crate::course::layout::Suite;
+use crate::course::layout::{self, Suite};
 use crate::course::rubric::{Check, Kind, Part};
 use crate::course::{Course, hidden, traps};
+use crate::process::Told;
 use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate};
 use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
@@ -27,6 +28,8 @@ pub struct Job<'a> {
     /// One for each of the part's checks.
     results: Vec<OnceLock<CheckReport>>,
     searches: Mutex<Searches>,
+    /// What came of [counting the steps](Self::count_steps) in the part's calls.
+    crawl: OnceLock<Outcome>,
     first_failure: Once,
     with_lines: OnceLock<Result<Build, String>>,
 }
@@ -41,6 +44,7 @@ impl<'a> Job<'a> {
             progress,
             results,
             searches: Mutex::default(),
+            crawl: OnceLock::new(),
             first_failure: Once::new(),
             with_lines: OnceLock::new(),
         }
@@ -77,6 +81,10 @@ impl<'a> Job<'a> {
         let (name, source) = (&self.part.name, without_tests(&file.text));
         let files = self.grader.course.check_files(name)?;
         let programs = Programs::read(name, &files)?;
+        // A part's steps are counted before any of its checks runs on real threads, whichever
+        // checks were asked for. So no verdict depends on what happens to finish first.
+        let has_checks = |suite: Suite| self.part.checks.iter().any(|it| suite.may_hold(it.kind));
+        let counts_steps = has_checks(Suite::Real) && files.contains_key(&layout::crawl_file(name));
         let stage = match &self.grader.cache {
             Some(cache) => Stage::cached(name, &file.path, &source, files, cache)?,
             None => Stage::new(name, &file.path, &source, files)?,
@@ -85,11 +93,18 @@ impl<'a> Job<'a> {
 
         // One suite's quick checks run while the other suite compiles, and may fail first.
         let is_quick = |check: &Check| !self.is_gated(check) && check.kind != Kind::Shuttle;
-        let is_needed = |suite: &Suite| self.part.checks.iter().any(|it| suite.may_hold(it.kind));
+        let is_needed = |&suite: &Suite| counts_steps || has_checks(suite);
         let suites = Vec::from_iter(Suite::ALL.into_iter().filter(is_needed));
         let builds = parallel::map(&suites, &|&suite| {
             let build = self.build(&stage, suite)?;
-            self.settle(|check| is_quick(check).then(|| run(&build, check))?);
+            let run_quick = || self.settle(|check| is_quick(check).then(|| run(&build, check))?);
+            match suite {
+                _ if !counts_steps => run_quick(),
+                Suite::Model => {
+                    rayon_core::join(|| self.count_steps(&stage, &build), run_quick).0?
+                }
+                Suite::Real => {}
+            }
             Ok(build)
         });
         let mut builds = builds.into_iter().collect::<Result<Vec<_>>>()?;
@@ -122,6 +137,20 @@ impl<'a> Job<'a> {
         };
         (stage.once(&format!("{suite:?}"), |build: &Build| build.error.is_none(), compile))
             .with_context(|| format!("cannot build the checks of `{}`", self.part.name))
+    }
+
+    /// Runs the tests of the module [`layout::CRAWL`], up to the first that does not pass.
+    fn count_steps(&self, stage: &Stage, build: &Build) -> Result<()> {
+        let count = || {
+            let module = format!("{}::{}::", self.part.name, layout::CRAWL);
+            let tests = build.tests.iter().filter(|test| test.contains(&module));
+            let mut outcomes =
+                tests.map(|test| self.run_test(stage, build, test, None).verdict.outcome);
+            Ok(outcomes.find(|outcome| *outcome != Outcome::Passed).unwrap_or(Outcome::Passed))
+        };
+        let outcome = stage.once("Crawl", |_| false, count)?;
+        self.crawl.get_or_init(|| outcome);
+        Ok(())
     }
 
     /// Finds out whether an error is the model's alone, which calls for other advice.
@@ -215,9 +244,18 @@ impl<'a> Job<'a> {
     /// Runs one test, and turns into an error whatever is not the part's doing.
     fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> FullVerdict {
         let Grader { launcher, is_thorough, .. } = self.grader;
-        let run = |build: &Build| {
-            launcher.check_in_full(stage.path(), &build.program, test, seed, *is_thorough)
+        let crawls = match self.crawl.get().filter(|_| build.suite == Suite::Real) {
+            Some(Outcome::Failed(failure)) if failure.cause == Cause::Cost => {
+                Some(&*failure.summary)
+            }
+            Some(error @ Outcome::Error(_)) => {
+                return FullVerdict::new(Verdict::bare(String::new(), error.clone()), None);
+            }
+            // Any other mistake is for the checks themselves to find.
+            _ => None,
         };
+        let told = Told { seed, is_thorough: *is_thorough, crawls };
+        let run = |build: &Build| launcher.check_in_full(stage.path(), &build.program, test, told);
         let mut full = run(build);
         let verdict = &mut full.verdict;
         if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.grader.is_official) {

@@ -12,8 +12,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 use synclab_verdict::{
-    Cause, Failure, FullVerdict, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR, THOROUGH_VAR,
-    Verdict, supervise_in_full,
+    CRAWLS_VAR, Cause, Failure, FullVerdict, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR,
+    THOROUGH_VAR, Verdict, supervise_in_full,
 };
 
 /// How much of a compiler's output is kept.
@@ -36,6 +36,17 @@ impl Default for Launcher {
     }
 }
 
+/// What the grader tells a check as it starts it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Told<'a> {
+    /// Replaces the seed of the random searches.
+    pub seed: Option<u64>,
+    /// Whether the searches go as deep as an official grade's.
+    pub is_thorough: bool,
+    /// Why the part is too slow for a long run, if it is.
+    pub crawls: Option<&'a str>,
+}
+
 /// A process that ended by itself.
 #[derive(Debug)]
 pub struct Finished {
@@ -48,22 +59,23 @@ pub struct Finished {
 impl Launcher {
     /// Runs one test of the test binary `program`, in the folder `stage`.
     pub fn check(&self, stage: &Path, program: &Path, test: &str, seed: Option<u64>) -> Verdict {
-        self.check_in_full(stage, program, test, seed, false).verdict
+        self.check_in_full(stage, program, test, Told { seed, ..Told::default() }).verdict
     }
 
-    /// Like [`check`](Self::check). If it `is_thorough`, the searches go as deep as they can.
+    /// Like [`check`](Self::check). The check is `told` more, and may say more.
     pub(crate) fn check_in_full(
         &self,
         stage: &Path,
         program: &Path,
         test: &str,
-        seed: Option<u64>,
-        is_thorough: bool,
+        told: Told<'_>,
     ) -> FullVerdict {
+        let Told { seed, is_thorough, crawls } = told;
         let file = stage.join(format!("{}.json", test.replace("::", "-")));
         let mut command = self.command(stage, program);
         command.envs(seed.map(|seed| (SEED_VAR, seed.to_string())));
         command.envs(is_thorough.then_some((THOROUGH_VAR, "1")));
+        command.envs(crawls.map(|why| (CRAWLS_VAR, why)));
         self.supervise(command, test, &file)
     }
 
@@ -129,7 +141,9 @@ impl Launcher {
     fn command(&self, stage: &Path, program: &Path) -> Command {
         let mut command = Command::new(program);
         command.current_dir(stage).env_remove("RUSTC_BOOTSTRAP");
-        command.env_remove(SEED_VAR).env_remove(THOROUGH_VAR).env_remove(ORDERINGS_VAR);
+        for name in [SEED_VAR, THOROUGH_VAR, CRAWLS_VAR, ORDERINGS_VAR] {
+            command.env_remove(name);
+        }
         if self.confinement.is_some() {
             command.env_clear();
         }
@@ -199,9 +213,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_check_inherits_no_setting_of_its_searches() {
+    fn a_check_inherits_nothing_that_would_change_its_verdict() {
         let command = Launcher::default().command(Path::new("stage"), Path::new("program"));
-        for name in [SEED_VAR, THOROUGH_VAR, ORDERINGS_VAR] {
+        for name in [SEED_VAR, THOROUGH_VAR, CRAWLS_VAR, ORDERINGS_VAR] {
             assert!(command.get_envs().any(|it| it == (name.as_ref(), None)), "{name}");
         }
     }

@@ -26,8 +26,10 @@ pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
 pub use outcomes::{Ending, Outcomes, Reach};
 pub use searched::Searched;
+#[expect(deprecated)]
+pub use supervise::HANGS_VAR;
 pub use supervise::{
-    CANNOT_REPORT, HANGS_VAR, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise,
+    CANNOT_REPORT, CRAWLS_VAR, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise,
     supervise_in_full, supervise_with, wants_backtraces, was_stopped_from_outside,
 };
 pub use text::harmless;

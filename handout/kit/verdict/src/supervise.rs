@@ -14,8 +14,10 @@ pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
 pub const SEED_VAR: &str = "SYNCLAB_SEED";
 /// If set, the searches go as deep as an official grade's.
 pub const THOROUGH_VAR: &str = "SYNCLAB_THOROUGH";
-/// Has no effect: the watchdog gives every check the same time.
-#[doc(hidden)]
+/// If set, the model has found that the part's calls are too slow for a long run. It holds the reason.
+pub const CRAWLS_VAR: &str = "SYNCLAB_CRAWLS";
+/// Has no effect.
+#[deprecated = "the watchdog gives every check the same time"]
 pub const HANGS_VAR: &str = "SYNCLAB_HANGS";
 /// The status with which a child ends if it cannot write its verdict, as when the disk is full.
 pub const CANNOT_REPORT: i32 = 74;

@@ -8,6 +8,7 @@ mod crashes;
 pub(crate) mod orderings;
 pub mod output;
 mod panics;
+pub(crate) mod plain_work;
 pub(crate) mod simulation;
 mod watchdog;
 pub(crate) mod whereabouts;

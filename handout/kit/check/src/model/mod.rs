@@ -4,7 +4,7 @@
 //!
 //! | Floor | Job |
 //! |---|---|
-//! | `scenario`, `cost`, `value`, [`given`] | What checks are written with |
+//! | `scenario`, `cost`, `crawl`, `value`, [`given`] | What checks are written with |
 //! | `search` | Loom and shuttle decide which thread steps next |
 //! | [`sys`] | What the part calls |
 //! | `runtime` | Runs each of those calls on the machine, and switches threads |
@@ -12,6 +12,7 @@
 //! | `machine` | Memory, threads, heap and caches, and the trace of what they did |
 
 mod cost;
+mod crawl;
 mod explain;
 #[allow(clippy::duplicate_mod)]
 #[path = "../given.rs"]
@@ -26,6 +27,7 @@ pub mod sys;
 mod value;
 
 pub use cost::{Meter, Tally, judge_cost, live_bytes, now, preempt, steps, work};
+pub use crawl::must_not_crawl;
 pub use machine::Memory;
 pub use runtime::unwatched;
 pub use scenario::{

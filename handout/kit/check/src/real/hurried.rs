@@ -8,6 +8,14 @@ use std::cell::Cell;
 
 thread_local!(static REPEATING: Cell<bool> = const { Cell::new(false) });
 
+/// Begins a check that makes very many calls. It fails at once if the part's `crawl.rs` has counted so
+/// many steps in a call that the check would take minutes.
+pub fn begin_long_run() {
+    if let Ok(why) = std::env::var(synclab_verdict::CRAWLS_VAR) {
+        crate::fail!(Cost, "{why}");
+    }
+}
+
 /// Runs `body(0)` to `body(times - 1)`, and returns `times`. It must not wait for another thread.
 pub fn repeat(times: u64, mut body: impl FnMut(u64)) -> u64 {
     repeat_erased(times, &mut body);

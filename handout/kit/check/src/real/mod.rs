@@ -11,10 +11,12 @@ mod stress;
 mod timing;
 mod value;
 
-pub use hurried::repeat;
+pub use hurried::{begin_long_run, repeat};
 pub use stress::{Shared, crowd, hammer};
 pub use synclab_sys as sys;
-pub use timing::{race_against_std, refuse_a_crawl};
+pub use timing::race_against_std;
+#[expect(deprecated)]
+pub use timing::refuse_a_crawl;
 pub use value::{Value, all_dropped, during_drop, frees_everything, growth, panic_in_drop};
 
 use raw_locks::{RawCondvar, RawLock};

@@ -42,6 +42,7 @@ pub fn race_against_std(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut(
 }
 
 /// Fails if `part` would lose [`race_against_std`] by so much that a long run would take minutes.
+#[deprecated = "it goes by the clock: use `model::must_not_crawl` and `real::begin_long_run`"]
 pub fn refuse_a_crawl(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut()) {
     // A long run leaves out the part's pauses, so they do not count here.
     let mut times = Default::default();
