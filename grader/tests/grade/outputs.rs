@@ -129,3 +129,16 @@ fn a_check_that_could_not_run_is_not_passed_off_as_a_low_grade() {
     assert_eq!(Exit::from(&report), Exit::CouldNotGrade);
     assert!(plain(&report).contains("This is not a grade"));
 }
+
+#[test]
+fn the_terminal_names_each_check_that_ended_at_a_panic() {
+    let rows = crate::support::rows();
+    let mut checks =
+        Vec::from_iter(rows.iter().map(|it| CheckReport::new(it, Status::Passed, String::new())));
+    checks[1].notes = vec![synclab_verdict::NO_HOOKS.into(), synclab_verdict::NO_UNWINDING.into()];
+    let report = Report::new(vec![PartReport::new("spinlock", checks, None)], false, None);
+    let text = Terminal::new(&report).to_string();
+    let text = Vec::from_iter(text.split_whitespace()).join(" ");
+    assert!(text.contains(&format!("Not checked in full: {}.", rows[1].name)), "{text}");
+    assert!(text.contains(synclab_verdict::NO_HOOKS) && report.score == report.max);
+}

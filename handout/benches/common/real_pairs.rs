@@ -4,7 +4,7 @@
 //! out what the same threads need for that work alone.
 
 use kit::real::cores::{self, CoreId};
-use kit::real::{Shared, alive, crowd};
+use kit::real::{AssumeSync, alive, crowd};
 use kit::{ensure, harness};
 use std::hint::black_box;
 use std::time::Instant;
@@ -28,7 +28,8 @@ pub fn draw<Q>(
     let crowded = if can_pin { sizes() } else { cores.len()..=cores.len() };
 
     let net_milliseconds = |cores: &[CoreId], threads: usize| {
-        let queue = &*Box::new(Shared(new()));
+        // SAFETY: every queue that is measured promises to be `Sync` for numbers.
+        let queue = &*Box::new(unsafe { AssumeSync::new(new()) });
         let gross = milliseconds(cores, threads, || {
             push(queue, 0);
             other_work();

@@ -1,7 +1,7 @@
 // The stress check that all locks share. Each lock's `stress.rs` includes this.
 
 use super::subject::{LOCK, Lock, OPS, hold};
-use kit::real::{Shared, Value, all_dropped, crowd, hammer};
+use kit::real::{AssumeSync, Value, all_dropped, crowd, hammer};
 use kit::{check, ensure_safe};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
@@ -10,7 +10,9 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 /// Does anything in your design assume that threads are few, or that a holder is running?
 #[check(two_threads(2), twelve_threads(12))]
 fn no_update_is_lost(threads: usize) {
-    let (lock, writes) = (Shared(Lock::new(Value::new(0))), AtomicU64::new(0));
+    // SAFETY: a lock promises to be `Sync` for a `Value`.
+    let lock = unsafe { AssumeSync::new(Lock::new(Value::new(0))) };
+    let writes = AtomicU64::new(0);
     hammer(threads, &|thread, round| {
         let op = if round % 3 == 0 { LOCK } else { OPS[(thread + round as usize) % OPS.len()] };
         hold(&lock, op, &mut |mut held| {

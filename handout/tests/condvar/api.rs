@@ -5,13 +5,15 @@ use crate::mutex::Mutex;
 use kit::generate::sequences;
 use kit::harness::describe;
 use kit::real::payload::{Empty, Payload, Wide};
-use kit::real::{Shared, all_dropped, crowd, frees_everything, repeat};
+use kit::real::{AssumeSync, all_dropped, crowd, frees_everything, repeat};
 use kit::{check, ensure_safe};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 /// Has one thread wait with a guard for a `T`, until another has replaced the value.
-fn wait_for_a_change<T: Payload>(condvar: &Shared<Condvar>, notify: fn(&Condvar)) {
+fn wait_for_a_change<T: Payload>(condvar: &Condvar, notify: fn(&Condvar)) {
     describe(format_args!("the mutex holds {}", T::NAME));
+    // SAFETY: a `Condvar` promises to be `Sync`.
+    let condvar = unsafe { AssumeSync::new(condvar) };
     let mutex = Mutex::new(T::new(0));
     // The mutex guards this too, since a value of no size cannot count.
     let arrivals = AtomicU8::new(0);
@@ -22,7 +24,7 @@ fn wait_for_a_change<T: Payload>(condvar: &Shared<Condvar>, notify: fn(&Condvar)
         *guard = T::new(earlier + 1);
         if earlier == 1 {
             drop(guard);
-            return notify(condvar);
+            return notify(&condvar);
         }
         while arrivals.load(Relaxed) < 2 {
             guard = condvar.wait(guard);
@@ -39,8 +41,8 @@ fn wait_for_a_change<T: Payload>(condvar: &Shared<Condvar>, notify: fn(&Condvar)
 /// While you wait, can the thread that is to wake you get the mutex?
 #[check(notify_one(Condvar::notify_one), notify_all(Condvar::notify_all))]
 fn wait_gives_the_lock_back(notify: fn(&Condvar)) {
-    wait_for_a_change::<Wide>(&Shared(Condvar::new()), notify);
-    wait_for_a_change::<Empty>(&Shared(Condvar::new()), notify);
+    wait_for_a_change::<Wide>(&Condvar::new(), notify);
+    wait_for_a_change::<Empty>(&Condvar::new(), notify);
 }
 
 /// Notifies with no waiter return at once, leak nothing, and leave the condition variable usable.
@@ -48,7 +50,7 @@ fn wait_gives_the_lock_back(notify: fn(&Condvar)) {
 /// What does a notify do when there is nobody to wake?
 #[check]
 fn notifies_without_waiters_are_harmless() {
-    let condvar = Shared(Condvar::new());
+    let condvar = Condvar::new();
     sequences(&["notify_one", "notify_all"], &|sequence| {
         for &op in sequence {
             if op == "notify_one" { condvar.notify_one() } else { condvar.notify_all() }

@@ -2,7 +2,7 @@
 
 use crate::condvar::Condvar;
 use crate::mutex::Mutex;
-use kit::real::{Shared, alive, crowd, hammer};
+use kit::real::{AssumeSync, alive, crowd, hammer};
 use kit::{check, ensure_safe};
 
 /// Threads that share a few permits through a condition variable all keep getting them.
@@ -11,7 +11,9 @@ use kit::{check, ensure_safe};
 #[check(two_threads(2), twelve_threads(12))]
 fn permits_keep_circulating(threads: usize) {
     let permits = threads / 2;
-    let (free, returned) = (Mutex::new(permits), Shared(Condvar::new()));
+    let free = Mutex::new(permits);
+    // SAFETY: a `Condvar` promises to be `Sync`.
+    let returned = unsafe { AssumeSync::new(Condvar::new()) };
     hammer(threads, &|_, _| {
         let mut guard = free.lock();
         while *guard == 0 {
@@ -33,7 +35,9 @@ fn permits_keep_circulating(threads: usize) {
 #[check]
 fn notify_all_wakes_hundreds() {
     const THREADS: usize = 300;
-    let (arrived, all_here) = (Mutex::new(0), Shared(Condvar::new()));
+    let arrived = Mutex::new(0);
+    // SAFETY: a `Condvar` promises to be `Sync`.
+    let all_here = unsafe { AssumeSync::new(Condvar::new()) };
     crowd(THREADS, &|_| {
         let mut guard = arrived.lock();
         *guard += 1;

@@ -1,7 +1,7 @@
 //! `counter` on many real threads.
 
 use crate::counter::Counter;
-use kit::real::{Shared, hammer};
+use kit::real::{AssumeSync, hammer};
 use kit::{check, ensure_safe};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -10,7 +10,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// Does anything in your design assume that threads are few?
 #[check(two_threads(2), twelve_threads(12))]
 fn every_addition_counts(threads: usize) {
-    let (counter, added) = (Shared(Counter::new(0)), AtomicU64::new(0));
+    // SAFETY: a `Counter` promises to be `Sync`.
+    let counter = unsafe { AssumeSync::new(Counter::new(0)) };
+    let added = AtomicU64::new(0);
     hammer(threads, &|_, _| {
         let limit = counter.add(1) + 4;
         added.fetch_add(1, Relaxed);

@@ -2,7 +2,7 @@
 
 use crate::deadlock::{Table, lock_all, lock_both};
 use crate::mutex::Mutex;
-use kit::real::{Shared, Value, hammer};
+use kit::real::{AssumeSync, Value, hammer};
 use kit::{check, ensure_safe};
 
 /// On real threads, even more of them than cores, the work goes on and no update is lost.
@@ -10,7 +10,9 @@ use kit::{check, ensure_safe};
 /// Does anything in your design assume that threads or attempts are few?
 #[check(two_threads(2), twelve_threads(12))]
 fn the_work_goes_on(threads: usize) {
-    let table = Shared(Table::new((0..threads).map(|_| Value::new(0)).collect()));
+    let table = Table::new((0..threads).map(|_| Value::new(0)).collect());
+    // SAFETY: a `Table` promises to be `Sync` for a `Value`.
+    let table = unsafe { AssumeSync::new(table) };
     let mutexes = [(); 5].map(|()| Mutex::new(Value::new(0)));
     let rounds = hammer(threads, &|thread, round| {
         table.dine(thread, |left, right| {

@@ -2,7 +2,7 @@
 
 use crate::queue::Queue;
 use kit::harness::about_safety;
-use kit::real::{Shared, Value, all_dropped, begin_long_run, crowd, growth, hammer, repeat};
+use kit::real::{AssumeSync, Value, all_dropped, begin_long_run, crowd, growth, hammer, repeat};
 use kit::{check, ensure_safe, fail};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -12,7 +12,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 #[check(two_threads(2), twelve_threads(12))]
 fn values_come_out_once_and_in_order(threads: usize) {
     begin_long_run();
-    let queue = Shared(Queue::new());
+    // SAFETY: a `Queue` promises to be `Sync` for a `Value`.
+    let queue = unsafe { AssumeSync::new(Queue::new()) };
     // For each popper and pusher, the next round that may appear.
     let next: Vec<_> = (0..threads * threads).map(|_| AtomicU64::new(0)).collect();
     hammer(threads, &|thread, round| {
@@ -36,8 +37,10 @@ fn memory_stays_bounded_across_threads() {
     const BATCH: u64 = 2000;
     const LIMIT: u64 = (1 << 20) + 512 * BATCH;
     begin_long_run();
-    let (queue, turn) = (Shared(Queue::new()), std::sync::Barrier::new(2));
+    let turn = std::sync::Barrier::new(2);
     let most = growth(|measure| {
+        // SAFETY: a `Queue` promises to be `Sync` for numbers.
+        let queue = unsafe { AssumeSync::new(Queue::new()) };
         queue.push(0);
         queue.pop();
         // The threads take turns, so the system never stops one in the middle of another's call.

@@ -1,7 +1,7 @@
 //! `rcu` on many real threads.
 
 use crate::rcu::Rcu;
-use kit::real::{Shared, Value, all_dropped, hammer, repeat};
+use kit::real::{AssumeSync, Value, all_dropped, hammer, repeat};
 use kit::{check, ensure_safe};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -10,7 +10,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// Does anything in your design assume that threads are few, or that a reader is running?
 #[check(two_threads(2), twelve_threads(12))]
 fn versions_stay_whole(threads: usize) {
-    let (rcu, updates) = (Shared(Rcu::new(Value::new(0))), AtomicU64::new(0));
+    // SAFETY: an `Rcu` promises to be `Sync` for a `Value`.
+    let rcu = unsafe { AssumeSync::new(Rcu::new(Value::new(0))) };
+    let updates = AtomicU64::new(0);
     hammer(threads, &|thread, _| {
         if thread % 6 == 0 {
             rcu.update(|old| Value::new(old.get() + 1));
@@ -39,7 +41,8 @@ fn versions_stay_whole(threads: usize) {
 /// Does the writer look at every reader, and does it ever give up?
 #[check]
 fn a_writer_waits_for_the_last_of_hundreds() {
-    let rcu = Shared(Rcu::new(Value::new(0)));
+    // SAFETY: an `Rcu` promises to be `Sync` for a `Value`.
+    let rcu = unsafe { AssumeSync::new(Rcu::new(Value::new(0))) };
     let mut readers: Vec<_> = (0..300).map(|_| rcu.reader()).collect();
     let begun = std::sync::Barrier::new(2);
     for index in [0, readers.len() - 1] {

@@ -8,7 +8,9 @@ include!("../common/lock_stress.rs");
 #[check]
 fn hundreds_of_readers_share() {
     const READERS: usize = 300;
-    let (lock, all_here) = (Shared(Lock::new(0_u64)), std::sync::Barrier::new(READERS));
+    // SAFETY: a lock promises to be `Sync` for numbers.
+    let lock = unsafe { AssumeSync::new(Lock::new(0_u64)) };
+    let all_here = std::sync::Barrier::new(READERS);
     let door = std::sync::Mutex::new(());
     crowd(READERS, &|_| {
         let guard = lock.read();

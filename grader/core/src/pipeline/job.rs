@@ -11,12 +11,15 @@ use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
 use std::sync::{Mutex, Once, OnceLock};
 use synclab_screen::{screen, without_tests};
-use synclab_verdict::{Cause, Failure, FullVerdict, Outcome, Site, Verdict, blind_spot};
+use synclab_verdict::{
+    Cause, Failure, FullVerdict, NO_UNWINDING, Outcome, Site, Verdict, blind_spot,
+};
 
 /// A file with more refusals than this would bury the first.
 const SHOWN_REFUSALS: usize = 10;
 const NEEDS_THE_HOOKS: &str = "An official grade must look for them. Grade with a version of Rust \
     that the kit's `model-flags` work with.";
+const NEEDS_TO_UNWIND: &str = "An official grade must run all of it. Grade on Linux, or in WSL.";
 
 /// The grading of one part.
 pub struct Job<'a> {
@@ -259,7 +262,8 @@ impl<'a> Job<'a> {
         let mut full = run(build);
         let verdict = &mut full.verdict;
         if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.grader.is_official) {
-            verdict.outcome = Outcome::Error(format!("{spot} {NEEDS_THE_HOOKS}"));
+            let remedy = if spot == NO_UNWINDING { NEEDS_TO_UNWIND } else { NEEDS_THE_HOOKS };
+            verdict.outcome = Outcome::Error(format!("{spot} {remedy}"));
         } else if build.suite == Suite::Real && panicked_elsewhere(verdict) {
             // Only line tables tell whose panic it is. They add a third to the time for a build,
             // so they are made only now.

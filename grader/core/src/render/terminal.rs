@@ -5,9 +5,10 @@ use crate::course::Points;
 use crate::course::rubric::Kind;
 use crate::report::{CheckReport, PartReport, Report, Status, gate, next};
 use anstyle::{AnsiColor, Style};
+use std::collections::BTreeMap;
 use std::fmt::{Display, Formatter, Result};
 use std::iter;
-use synclab_verdict::{blind_spot, harmless};
+use synclab_verdict::{NO_UNWINDING, blind_spot, harmless};
 
 /// The width when there is no terminal to ask.
 const WIDTH: usize = 100;
@@ -199,12 +200,27 @@ impl Display for Terminal<'_> {
         if !self.table_first {
             self.table(f)?;
         }
-        let mut passed = self.report.checks().filter(|check| check.status == Status::Passed);
-        if let Some(spot) = passed.find_map(|check| blind_spot(&check.notes)) {
-            self.paragraph(f, "", &format!("Note: {spot} An official grade may be lower.\n"))?;
+        for note in blind_spots(self.report) {
+            self.paragraph(f, "", &format!("Note: {note} An official grade may be lower.\n"))?;
         }
         self.paragraph(f, "", &next_step(self.report, at_hand))
     }
+}
+
+/// What the checks that passed could not look for, each thing once.
+fn blind_spots(report: &Report) -> Vec<String> {
+    let mut spots = BTreeMap::<_, Vec<_>>::new();
+    for check in report.checks().filter(|check| check.status == Status::Passed) {
+        for spot in check.notes.chunks(1).filter_map(blind_spot) {
+            spots.entry(spot).or_default().push(check.name.as_str());
+        }
+    }
+    // The other spots are the same in every model check.
+    let describe = |(spot, names): (&str, Vec<_>)| match spot {
+        NO_UNWINDING => format!("{spot} Not checked in full: {}.", names.join(", ")),
+        _ => spot.to_owned(),
+    };
+    spots.into_iter().map(describe).collect()
 }
 
 fn word(check: &CheckReport) -> &'static str {

@@ -37,6 +37,7 @@ impl<S: Sequential> History<S> {
     }
 
     /// Always `false`: [`is_linearizable`](Self::is_linearizable) takes any number of calls.
+    #[deprecated = "no history is too long"]
     pub fn is_too_long(&self) -> bool {
         false
     }

@@ -20,7 +20,7 @@ mod text;
 mod timeline;
 mod topic;
 
-pub use blind_spots::{NO_HOOKS, NO_LINE_TABLES, blind_spot};
+pub use blind_spots::{NO_HOOKS, NO_LINE_TABLES, NO_UNWINDING, blind_spot};
 pub use check_panic::{CheckPanic, course_panicked};
 pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};

@@ -8,7 +8,7 @@ use super::{
 use std::backtrace::Backtrace;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use synclab_verdict::{Cause, Failure, Outcome, Site, course_panicked};
+use synclab_verdict::{Cause, Failure, NO_UNWINDING, Outcome, Site, course_panicked};
 
 /// Set this to add a whole backtrace to a panic's report. `RUST_BACKTRACE` adds the part's frames.
 const BACKTRACE_VAR: &str = "SYNCLAB_BACKTRACE";
@@ -55,7 +55,8 @@ pub fn survive(body: impl FnOnce()) {
     );
 }
 
-/// On Windows, ends a model check here with a note, since unwinding would crash a right part.
+/// On Windows, ends a model check here, since unwinding would crash a right part. The note is a blind
+/// spot: at home the report names the check as unfinished, and an official grade takes it for an error.
 ///
 /// There LLVM turns a hook into a trap if it lies in code that runs during a panic. Its option
 /// `-disable-cleanups` prevents that, but then some parts crash the compiler.
@@ -65,7 +66,7 @@ fn before_unwinding() {
         && let Some(model) = simulation::running()
     {
         model.stop_watching();
-        note_once("The model cannot unwind on Windows, so what follows a panic was not checked.");
+        note_once(NO_UNWINDING);
         conclude(Outcome::Passed)
     }
 }

@@ -7,12 +7,16 @@ pub mod given;
 pub mod hurried;
 pub mod payload;
 mod raw_locks;
+mod sharing;
 mod stress;
 mod timing;
 mod value;
 
 pub use hurried::{begin_long_run, repeat};
-pub use stress::{Shared, crowd, hammer};
+pub use sharing::AssumeSync;
+#[expect(deprecated)]
+pub use sharing::Shared;
+pub use stress::{crowd, hammer};
 pub use synclab_sys as sys;
 pub use timing::race_against_std;
 #[expect(deprecated)]

@@ -2,7 +2,6 @@
 //! all, never for a low count.
 
 use crate::harness::{beat, conclude, note, output};
-use std::ops::Deref;
 use std::sync::Barrier;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
@@ -10,33 +9,6 @@ use std::time::{Duration, Instant};
 use synclab_verdict::Outcome;
 
 const DURATION: Duration = Duration::from_millis(120);
-
-/// Shares a part between threads whatever its bounds, which are another check's business.
-pub struct Shared<T>(pub T);
-
-// SAFETY: checks put only `Send + Sync` payloads in a part, and every part promises to be `Sync`
-// for those.
-unsafe impl<T> Sync for Shared<T> {}
-
-// SAFETY: likewise. The model checkers also use this, to hand a closure to their own threads,
-// which all run on the real thread that made it.
-#[allow(clippy::non_send_fields_in_send_ty)]
-unsafe impl<T> Send for Shared<T> {}
-
-impl<T> Shared<T> {
-    /// Unwraps the part.
-    pub fn into_inner(self) -> T {
-        self.0
-    }
-}
-
-impl<T> Deref for Shared<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
 
 /// Runs `body(index)` once on each of `threads` threads, which start together.
 pub fn crowd(threads: usize, body: &(dyn Fn(usize) + Sync)) {

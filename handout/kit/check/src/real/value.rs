@@ -126,7 +126,9 @@ pub fn frees_everything(body: &dyn Fn()) {
     all_dropped();
     // Each run gets the benefit of the doubt for a thread's own cache, which its exit frees.
     let kept = growth(|measure| {
-        let body = super::Shared(body);
+        // SAFETY: one other thread uses `body`, and this one does nothing until it has joined that
+        // one. So whatever `body` has borrowed is never used by two threads at once.
+        let body = unsafe { super::AssumeSync::new(body) };
         super::crowd(1, &|_| _ = super::repeat(RUNS, |_| (*body)()));
         measure();
     });
