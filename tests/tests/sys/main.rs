@@ -6,6 +6,7 @@ mod history;
 mod litmus;
 #[cfg(target_os = "linux")]
 mod real_futex;
+mod sizes;
 mod stable_methods;
 mod waiting;
 

@@ -16,6 +16,12 @@ const BACKTRACE_VAR: &str = "SYNCLAB_BACKTRACE";
 /// How the message of a `todo!()` begins.
 const NOT_STARTED: &str = "not yet implemented";
 
+/// How Rust's own test of a pointer's alignment begins its message.
+const MISALIGNED: &str = "misaligned pointer dereference";
+/// In the model, a pointer to the middle of an atomic fails that test before it is ever used.
+const INSIDE_AN_ATOMIC: &str = "Does this pointer lead into the middle of an atomic? An atomic is \
+    accessed at its own size only: atomics of two sizes on one word are undefined behaviour.";
+
 /// The payload of a panic that a check raises on purpose.
 struct Interruption;
 
@@ -118,7 +124,13 @@ fn describe(site: Option<Site>, message: &str) -> Failure {
         let message: String = message.chars().take(1000).collect();
         let failure = Failure::new(Cause::Panic, format!("{place} panicked: {message}"));
         match simulation::running() {
-            Some(model) => model.add_timeline(failure),
+            Some(model) => {
+                let mut failure = model.add_timeline(failure);
+                failure
+                    .details
+                    .extend(message.starts_with(MISALIGNED).then(|| INSIDE_AN_ATOMIC.into()));
+                failure
+            }
             None => failure,
         }
     };

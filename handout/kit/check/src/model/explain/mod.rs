@@ -16,7 +16,12 @@ mod wording;
 pub use source::line as source_line;
 
 use super::machine::{Fault, Machine};
+use crate::harness;
 use synclab_verdict::{Cause, Failure, Operand};
+
+/// The hint for atomics of two sizes on one word.
+const WHOLE_WORD: &str = "Which operation on the whole word changes only the bits that you mean? \
+    Or could each piece be an atomic of its own?";
 
 /// What experiments have shown about a failure's orderings.
 #[derive(Default)]
@@ -36,9 +41,14 @@ pub fn fault(machine: &Machine, fault: &Fault, diagnosis: &Diagnosis) -> Failure
             (0..machine.threads.len()).filter_map(|it| status::at_the_end(machine, it, fault));
         failure.details = waits.take(16).collect();
     }
+    let diagnosis = if fault.mixes_sizes() { &Diagnosis::Unknown } else { diagnosis };
     let culprit = marks::Culprit::find(machine, fault, diagnosis);
     let mut steps = story::tell(machine, &culprit.marks(fault));
     marks::judge(machine, &mut steps, &culprit, &mut failure);
+    if fault.mixes_sizes() {
+        failure.site = machine.events.last().and_then(|event| harness::site(event.site?));
+        failure.hint = Some(WHOLE_WORD.to_owned());
+    }
     let are_over = machine.threads.iter().all(|thread| thread.call.is_none());
     fold::shorten(&mut steps, fault.cause == Cause::Promise && are_over);
     failure.timeline = rows::timeline(machine, &steps, fault.unordered);

@@ -56,6 +56,8 @@ pub struct Object {
     pub version: u32,
     /// The address of its value, if the part has asked for that and so may use it as plain memory.
     pub exposed: Option<usize>,
+    /// The bytes that it would have on a real machine, if it is one of the part's atomics.
+    pub size: Option<usize>,
 }
 
 impl Object {
@@ -71,6 +73,7 @@ impl Object {
             stores: if has_values { [Store::initial(value)].into() } else { VecDeque::new() },
             version: 0,
             exposed: None,
+            size: None,
         }
     }
 }

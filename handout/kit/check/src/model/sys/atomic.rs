@@ -95,7 +95,15 @@ macro_rules! atomic {
         impl $(<$T>)? $Atomic $(<$T>)? {
             #[track_caller]
             pub fn new(value: $Value) -> Self {
-                Self(Word::new(Kind::Atomic, Some(Location::caller()), $to_bits(value)), PhantomData)
+                let word = Word::new(Kind::Atomic, Some(Location::caller()), $to_bits(value));
+                word.set_size(size_of::<$Value>());
+                Self(word, PhantomData)
+            }
+
+            /// The word, once it is known to be of this type's size.
+            #[track_caller]
+            pub(super) fn word(&self) -> &Word {
+                self.0.of_size(size_of::<$Value>(), Location::caller())
             }
 
             #[track_caller]
@@ -110,27 +118,35 @@ macro_rules! atomic {
                 *self.get_mut()
             }
 
+            #[track_caller]
             pub fn as_ptr(&self) -> *mut $Value {
-                self.0.expose();
-                self.0.as_ptr()
+                let word = self.word();
+                word.expose();
+                word.as_ptr()
             }
 
             /// # Safety
             ///
             /// As in `std`.
+            #[track_caller]
             pub unsafe fn from_ptr<'a>(value: *mut $Value) -> &'a Self {
                 // SAFETY: `Self` is a transparent `Word`, which the caller keeps alive for `'a`.
-                unsafe { &*Word::around(value).cast() }
+                let atomic: &Self = unsafe { &*Word::around(value).cast() };
+                if atomic.word().as_ptr() != value {
+                    let site = Location::caller();
+                    attempt::<()>(|machine| Err(machine.inside_an_atomic(site)));
+                }
+                atomic
             }
 
             #[track_caller]
             pub fn load(&self, order: Ordering) -> $Value {
-                $from_bits(run(&self.0, "load", $format, order, Update::Load).0)
+                $from_bits(run(self.word(), "load", $format, order, Update::Load).0)
             }
 
             #[track_caller]
             pub fn store(&self, value: $Value, order: Ordering) {
-                run(&self.0, "store", $format, order, Update::Store($to_bits(value)));
+                run(self.word(), "store", $format, order, Update::Store($to_bits(value)));
             }
 
             #[track_caller]
@@ -197,7 +213,7 @@ macro_rules! atomic {
             ) -> Result<$Value, $Value> {
                 let (expected, new) = ($to_bits(values[0]), $to_bits(values[1]));
                 let update = Update::Exchange { expected, new, failure, weak };
-                let (old, wrote) = run(&self.0, "cas", $format, success, update);
+                let (old, wrote) = run(self.word(), "cas", $format, success, update);
                 if wrote { Ok($from_bits(old)) } else { Err($from_bits(old)) }
             }
 
@@ -206,7 +222,7 @@ macro_rules! atomic {
                 &self, name: &'static str, order: Ordering, change: impl Fn($Value) -> $Value,
             ) -> $Value {
                 let change = |bits| $to_bits(change($from_bits(bits)));
-                $from_bits(run(&self.0, name, $format, order, Update::Modify(&change)).0)
+                $from_bits(run(self.word(), name, $format, order, Update::Modify(&change)).0)
             }
         }
 
@@ -289,12 +305,6 @@ integers! {
     AtomicI32: i32, u32;
     AtomicI64: i64, u64;
     AtomicIsize: isize, usize;
-}
-
-impl AtomicU32 {
-    pub(super) fn word(&self) -> &Word {
-        &self.0
-    }
 }
 
 atomic!(AtomicBool, bool, Format::Bool, u64::from, |bits: u64| bits != 0);

@@ -64,6 +64,8 @@ pub struct Word {
     bits: AtomicU64,
 }
 
+const _: () = assert!(size_of::<Word>() == machine::ATOMIC_BYTES);
+
 impl Word {
     pub fn new(kind: Kind, site: Option<Site>, bits: u64) -> Self {
         Self { tag: Tag::new(kind, site, bits), bits: bits.into() }
@@ -80,6 +82,26 @@ impl Word {
 
     pub fn id(&self) -> Id {
         attempt(|machine| self.locate(machine, None))
+    }
+
+    /// Makes this one of the part's atomics, with `size` bytes on a real machine.
+    pub fn set_size(&self, size: usize) {
+        runtime::with(|machine| machine.set_size(self.tag.get(), size));
+    }
+
+    /// The word that the part means, if it takes this for an atomic of `size` bytes. It may have
+    /// come here by a cast, and a cast to another size ends the execution.
+    #[inline]
+    pub fn of_size(&self, size: usize, site: Site) -> &Self {
+        let address = attempt(|it| it.atomic_at(self.tag.get(), self.tag.address(), size, site));
+        // SAFETY: this is `self`, or else a live word whose value `self` points at. That pointer
+        // came from `as_ptr`, and so covers the whole word.
+        let word = unsafe { &*ptr::from_ref(self).with_addr(address) };
+        if word.tag.get() == 0 {
+            word.tag.adopt_if_zeroed(Kind::Atomic);
+            word.set_size(size);
+        }
+        word
     }
 
     /// Runs `op` as one step, and returns the value read and whether it wrote.
