@@ -4,8 +4,8 @@ use crate::rcu::{Rcu, ReadGuard, Reader};
 use kit::generate::sequences;
 use kit::harness::{describe, interrupt, survive};
 use kit::real::payload::{Empty, Payload, Wide};
-use kit::real::{Value, all_dropped, during_drop, frees_everything, panic_in_drop, repeat};
-use kit::{check, ensure, ensure_safe};
+use kit::real::{Value, all_dropped, during_drop, frees_everything, growth, panic_in_drop, repeat};
+use kit::{check, ensure, ensure_safe, fail};
 
 fn next(old: &Value) -> Value {
     Value::new(old.get() + 1)
@@ -72,7 +72,7 @@ fn any_sequence_of_calls_works() {
     let rcu = Rcu::new(Value::new(0));
     let mut first = rcu.reader();
     repeat(70_000, |_| rcu.synchronize());
-    // Last, because a design may keep a slot for every `Reader` that there has ever been.
+    // Last, because a design may keep the slots of dropped `Reader`s until the next update.
     repeat(70_000, |_| drop(rcu.reader()));
     rcu.update(next);
     ensure_safe!(first.read().get() == 1, "after an update, a reader saw another version.");
@@ -98,7 +98,8 @@ fn use_one_inside_another() {
     ensure_safe!(seen == 2, "after two updates of the outer Rcu, a reader saw version {seen}.");
 }
 
-/// Every version, of any size and alignment, is dropped exactly once, and nothing leaks.
+/// Every version, of any size and alignment, is dropped exactly once, and nothing leaks. A dropped
+/// `Reader`'s record is freed or reused.
 #[check]
 fn drops_each_version_once() {
     frees_everything(&|| {
@@ -109,6 +110,41 @@ fn drops_each_version_once() {
     });
     publish::<Empty>();
     publish::<Wide>();
+    readers_come_and_go();
+}
+
+/// Memory must not grow with the number of `Reader`s that there have ever been.
+fn readers_come_and_go() {
+    const LIMIT: u64 = 256 << 10;
+    describe(format_args!("Readers come and go, three at a time, with an update now and then"));
+    let rcu = Rcu::new(Value::new(0));
+    let mut readers = [(); 3].map(|()| rcu.reader());
+    let mut replace_the_oldest = |number: u64| {
+        let oldest = &mut readers[number as usize % 3];
+        *oldest = rcu.reader();
+        oldest.read().get();
+        // A design may leave the tidying up to its writers.
+        if number.is_multiple_of(100) {
+            rcu.update(next);
+        }
+    };
+    // What is set up once does not count.
+    repeat(1000, &mut replace_the_oldest);
+    // The short runs spare a design whose writers visit every old record the long one.
+    for count in [2000, 8000, 70_000] {
+        let grown = growth(|measure| {
+            repeat(count, &mut replace_the_oldest);
+            measure();
+        });
+        if grown > LIMIT {
+            let [grown, limit] = [grown, LIMIT].map(|bytes| bytes.div_ceil(1024));
+            fail!(
+                Growth,
+                "memory grew by {grown} KiB while {count} `Reader`s came and went, though at most \
+                 4 were alive at once. The limit is {limit} KiB."
+            );
+        }
+    }
 }
 
 fn publish<T: Payload>() {
