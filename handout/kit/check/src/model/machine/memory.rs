@@ -159,7 +159,8 @@ impl Machine {
         let mut anomaly = None;
         if op.is_weak_exchange()
             && new.is_some()
-            && (!self.allows(id, op, place, true) || self.takes(self.offer(Unusual::Spurious, op.site)))
+            && (!self.allows(id, op, place, true)
+                || self.takes(self.offer(Unusual::Spurious, op.site)))
         {
             (new, anomaly) = (None, Some(Anomaly::Spurious));
         }

@@ -251,7 +251,8 @@ impl Machine {
         let sleepers = self.waiting.sleepers.iter().filter(|&&(_, on)| on == address);
         let mut woken: Vec<_> = sleepers.map(|&(thread, _)| thread).collect();
         if !all && woken.len() > 1 {
-            let other = woken[1..].iter().rev().find(|_| self.takes(self.offer(Unusual::Sleeper, None)));
+            let other =
+                woken[1..].iter().rev().find(|_| self.takes(self.offer(Unusual::Sleeper, None)));
             woken = vec![*other.unwrap_or(&woken[0])];
         }
         self.footprint.touch(Resource::Sleepers(address), !woken.is_empty());

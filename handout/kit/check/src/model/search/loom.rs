@@ -81,7 +81,22 @@ impl Search for Loom {
             steps: search.steps,
             levels: search.levels_finished(),
         });
-        if let Ok(mut log) = std::fs::OpenOptions::new().append(true).open("/tmp/stories.log") { use std::io::Write; log.write_all(format!("{} {} {} {} {} {}\n", std::thread::current().name().unwrap(), spent.executions, search.distinct.count(), search.levels_finished(), search.steps, start.elapsed().as_micros()).as_bytes()).unwrap(); }
+        if let Ok(mut log) = std::fs::OpenOptions::new().append(true).open("/tmp/stories.log") {
+            use std::io::Write;
+            log.write_all(
+                format!(
+                    "{} {} {} {} {} {}\n",
+                    std::thread::current().name().unwrap(),
+                    spent.executions,
+                    search.distinct.count(),
+                    search.levels_finished(),
+                    search.steps,
+                    start.elapsed().as_micros()
+                )
+                .as_bytes(),
+            )
+            .unwrap();
+        }
         None
     }
 }

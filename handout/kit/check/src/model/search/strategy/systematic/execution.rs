@@ -4,6 +4,7 @@ use super::races::Races;
 use super::tree::{Departure, Question, Tree};
 use crate::harness;
 use crate::model::machine::{Footprint, MAX_THREADS, Machine, Offer, Site, Tick};
+use smallvec::SmallVec;
 
 /// A loop could take an unusual step in every round. One line of one thread takes at most this many.
 const MOST_UNUSUAL_A_LINE: usize = 2;
@@ -14,11 +15,16 @@ pub struct Execution {
     races: Races,
     steps: Vec<Step>,
     runs: Vec<Run>,
-    duties: [Duty; MAX_THREADS],
-    /// For each thread that has been preempted and has not gone on: the tick at that time.
-    preempted_at: [Option<Tick>; MAX_THREADS],
+    /// For each thread that has been passed over: what the others have touched since, until its own
+    /// run conflicts with that.
+    passed_over: [Option<Footprint>; MAX_THREADS],
+    /// For each thread that has been preempted and has not gone on.
+    preempted: [Option<Preempted>; MAX_THREADS],
     /// The thread and the line of each unusual step so far.
     unusual: Vec<(usize, Option<Site>)>,
+    /// Whether a store has landed before an earlier one. A stale read may then be one that no order of
+    /// the steps gives, though nothing orders it after the store that it misses.
+    has_late_store: bool,
     /// Whether it has turned out to be equivalent to another. It then just runs to its end.
     is_redundant: bool,
 }
@@ -43,15 +49,13 @@ struct Run {
     idle_among: Option<usize>,
 }
 
-/// What must happen, after a departure, for the execution to be a new one.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Duty {
-    #[default]
-    None,
-    /// The thread was preempted before this step, and sleeps until another conflicts with it.
-    Sleeps(Footprint),
-    /// It was passed over, and its run must conflict with this, which others have done since.
-    MustConflict(Footprint),
+#[derive(Clone, Copy)]
+struct Preempted {
+    at: Tick,
+    /// What its next step will touch.
+    next: Footprint,
+    /// The first and the last step since then that conflict with that. It sleeps until there is one.
+    woken_by: Option<(usize, usize)>,
 }
 
 impl Execution {
@@ -61,7 +65,8 @@ impl Execution {
         self.steps.clear();
         self.runs.clear();
         self.unusual.clear();
-        (self.duties, self.preempted_at, self.is_redundant) = Default::default();
+        (self.passed_over, self.preempted, self.has_late_store, self.is_redundant) =
+            Default::default();
     }
 
     /// Takes in the step that has just ended.
@@ -70,23 +75,34 @@ impl Execution {
         let (Some(step), Some(run)) = (self.steps.last_mut(), self.runs.last_mut()) else { return };
         (step.footprint, step.end) = (footprint, machine.now());
         run.idle_among.take_if(|_| footprint != Footprint::default());
-        let me = run.thread;
-        self.preempted_at[me] = None;
-        for (thread, duty) in self.duties.iter_mut().enumerate().take(machine.threads.len()) {
-            match duty {
-                Duty::Sleeps(next) if next.conflicts_with(footprint) => *duty = Duty::None,
-                Duty::MustConflict(since) if thread != me => since.add(footprint),
-                Duty::MustConflict(since) if since.conflicts_with(footprint) => *duty = Duty::None,
-                _ => {}
+        let (me, now) = (run.thread, self.steps.len() - 1);
+        let woken_by = self.preempted[me].take().and_then(|it| it.woken_by);
+        self.passed_over[me].take_if(|since| since.conflicts_with(footprint));
+        for thread in (0..machine.threads.len()).filter(|&thread| thread != me) {
+            if let Some(since) = &mut self.passed_over[thread] {
+                since.add(footprint);
+            }
+            if let Some(Preempted { next, woken_by, .. }) = &mut self.preempted[thread]
+                && next.conflicts_with(footprint)
+            {
+                *woken_by = Some((woken_by.map_or(now, |(first, _)| first), now));
             }
         }
-        // If the load could run before that store, it need not be stale to miss it.
         let forced = machine.forced_by_fences.drain(..).map(|tick| self.step_at(tick));
-        let forced = Vec::from_iter(forced.filter(|&store| self.races.precedes_next(store, me)));
+        let forced = Vec::from_iter(forced.filter(|&store| !self.could_precede(me, store)));
 
         let Self { races, tree, steps, runs, .. } = self;
         races.add(me, footprint.split().1, |earlier, unordered_from| {
-            reverse(tree, &steps[earlier], runs, unordered_from);
+            let (step, run) = (&steps[earlier], &runs[steps[earlier].run]);
+            // If nothing else has woken this thread, the other order is the one that it has left.
+            let only_wakers = woken_by.filter(|&(_, last)| last == earlier);
+            let is_needed = |from: usize| only_wakers.is_none_or(|(first, _)| first < from);
+            if is_needed(earlier) {
+                step.try_preempting(tree);
+            }
+            if is_needed(run.first_step) && unordered_from <= run.first_step {
+                run.try_passing_over(tree);
+            }
         });
         for store in forced {
             self.reverse_fences_after(store);
@@ -94,6 +110,11 @@ impl Execution {
         for (index, thread) in machine.threads.iter_mut().enumerate() {
             self.races.follow(index, std::mem::take(&mut thread.follows));
         }
+    }
+
+    /// Whether the next step of `thread` could run before `store`, and so miss it without being stale.
+    fn could_precede(&self, thread: usize, store: (usize, usize)) -> bool {
+        !self.has_late_store && !self.races.precedes_next(store, thread)
     }
 
     /// The index and the thread of the step that `tick` belongs to.
@@ -125,28 +146,33 @@ impl Execution {
         };
         let reader = self.with_thread(now).1;
         if !fixed.iter().any(|&(a, b)| is_fence_of(a, store.1) && is_fence_of(b, reader)) {
-            open.iter()
-                .for_each(|&(first, _)| reverse(&mut self.tree, &steps[first], &self.runs, 0));
+            for (first, _) in open {
+                steps[first].try_preempting(&mut self.tree);
+                self.runs[steps[first].run].try_passing_over(&mut self.tree);
+            }
         }
+    }
+
+    fn is_awake(&self, thread: usize) -> bool {
+        self.preempted[thread].is_none_or(|it| it.woken_by.is_some())
     }
 
     /// Goes on with `thread`, unless this execution preempts it here.
     pub fn stays(&mut self, thread: usize, ready: &[usize]) -> bool {
-        let is_awake = |other: usize| !matches!(self.duties[other], Duty::Sleeps(_));
         let run = self.runs.len() - 1;
         // To preempt a run that has done nothing is to pass over it, which costs less.
         let may_preempt = !self.is_redundant
-            && self.duties[thread] == Duty::None
+            && self.passed_over[thread].is_none()
             && self.runs[run].idle_among != Some(ready.len())
-            && ready.iter().any(|&other| other != thread && is_awake(other));
+            && ready.iter().any(|&other| other != thread && self.is_awake(other));
         match may_preempt.then(|| self.tree.ask(self.steps.len())).transpose() {
             Ok(question) => {
                 self.begin_step(question);
                 true
             }
             Err(Departure::Preempt(next)) => {
-                self.duties[thread] = Duty::Sleeps(next);
-                self.preempted_at[thread] = self.steps.last().map(|step| step.end);
+                let at = self.steps[self.steps.len() - 1].end;
+                self.preempted[thread] = Some(Preempted { at, next, woken_by: None });
                 // Only a whole run shows whether to pass over it.
                 self.runs[run].question = None;
                 false
@@ -157,13 +183,13 @@ impl Execution {
 
     /// Picks the thread of the next run.
     pub fn begin_run(&mut self, ready: &[usize]) -> usize {
-        let duties = self.duties;
-        let was_passed_over = |thread: usize| matches!(duties[thread], Duty::MustConflict(_));
-        self.is_redundant |= self.runs.last().is_some_and(|run| was_passed_over(run.thread));
+        self.is_redundant |=
+            self.runs.last().is_some_and(|it| self.passed_over[it.thread].is_some());
+        let mut awake = SmallVec::<[usize; MAX_THREADS]>::from_slice(ready);
+        awake.retain(|thread| self.is_awake(*thread));
         // A thread that was passed over comes last, when it is likeliest to meet a conflict.
-        let free = ready.iter().copied().filter(|&thread| duties[thread] == Duty::None);
-        let mut awake =
-            free.chain(ready.iter().copied().filter(|&it| was_passed_over(it))).peekable();
+        awake.sort_by_key(|&thread| self.passed_over[thread].is_some());
+        let mut awake = awake.into_iter().peekable();
         let (thread, question) = loop {
             let Some(thread) = awake.next() else {
                 self.is_redundant = true;
@@ -174,9 +200,7 @@ impl Execution {
             }
             match self.tree.ask(self.steps.len()) {
                 Ok(question) => break (thread, Some(question)),
-                Err(Departure::PassOver) => {
-                    self.duties[thread] = Duty::MustConflict(Footprint::default());
-                }
+                Err(Departure::PassOver) => self.passed_over[thread] = Some(Footprint::default()),
                 Err(_) => does_not_repeat(),
             }
         };
@@ -194,8 +218,9 @@ impl Execution {
     /// Whether this execution takes the unusual step that is on offer.
     pub fn accepts(&mut self, Offer { thread, site, missed, read, .. }: Offer) -> bool {
         // The load would give what it would have given before the thread was preempted.
-        let undoes_the_preemption = self.preempted_at[thread]
-            .is_some_and(|then| read.is_some_and(|read| read <= then) && Some(then) < missed);
+        let undoes_the_preemption = self.preempted[thread]
+            .filter(|_| !self.has_late_store)
+            .is_some_and(|it| read.is_some_and(|read| read <= it.at) && Some(it.at) < missed);
         let on_this_line = self.unusual.iter().filter(|&&it| it == (thread, site)).count();
         if self.is_redundant || undoes_the_preemption || on_this_line == MOST_UNUSUAL_A_LINE {
             return false;
@@ -203,12 +228,13 @@ impl Execution {
         match self.tree.ask(self.steps.len()) {
             Ok(question) => {
                 let missed = missed.map(|tick| self.step_at(tick));
-                let is_shortcut = missed.is_some_and(|it| !self.races.precedes_next(it, thread));
+                let is_shortcut = missed.is_some_and(|it| self.could_precede(thread, it));
                 self.tree.add(question, Departure::Unusual { is_shortcut });
                 false
             }
             Err(Departure::Unusual { .. }) => {
                 self.unusual.push((thread, site));
+                self.has_late_store |= missed.is_some() && read.is_none();
                 true
             }
             Err(_) => does_not_repeat(),
@@ -216,15 +242,15 @@ impl Execution {
     }
 }
 
-/// Adds the departures that let another thread's step run before `step`. That thread needs none of
-/// this one's steps from `unordered_from` on.
-fn reverse(tree: &mut Tree, step: &Step, runs: &[Run], unordered_from: usize) {
-    if let Some(question) = step.question {
-        tree.add(question, Departure::Preempt(step.footprint));
+impl Step {
+    fn try_preempting(&self, tree: &mut Tree) {
+        self.question.inspect(|&question| tree.add(question, Departure::Preempt(self.footprint)));
     }
-    let run = &runs[step.run];
-    if let Some(question) = run.question.filter(|_| unordered_from <= run.first_step) {
-        tree.add(question, Departure::PassOver);
+}
+
+impl Run {
+    fn try_passing_over(&self, tree: &mut Tree) {
+        self.question.inspect(|&question| tree.add(question, Departure::PassOver));
     }
 }
 

@@ -196,6 +196,8 @@ fn the_reduction_loses_nothing_within_the_low_bounds() {
 #[test]
 fn the_reduction_loses_nothing_with_no_bound() {
     let programs = programs(400, |op| matches!(op, Op::Spin | Op::Locked(_)));
-    let is_short = |program: &Vec<Vec<Op>>| program.concat().len() <= std::env::var("LEN").map_or(6, |it| it.parse().unwrap());
+    let is_short = |program: &Vec<Vec<Op>>| {
+        program.concat().len() <= std::env::var("LEN").map_or(6, |it| it.parse().unwrap())
+    };
     assert_reduced(programs.filter(is_short).map(|program| compare(&program, LEVELS.len() - 1)));
 }

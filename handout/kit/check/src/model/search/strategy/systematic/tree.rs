@@ -35,7 +35,9 @@ pub const LAST_WITH_SHORTCUTS: usize = 3;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Departure {
     /// A *shortcut* is a stale step that could instead have run before the store that it misses.
-    Unusual { is_shortcut: bool },
+    Unusual {
+        is_shortcut: bool,
+    },
     /// With what the thread's next step would have touched.
     Preempt(Footprint),
     PassOver,
