@@ -8,7 +8,6 @@ mod crashes;
 pub(crate) mod orderings;
 pub mod output;
 mod panics;
-pub(crate) mod plain_work;
 pub(crate) mod simulation;
 mod watchdog;
 pub(crate) mod whereabouts;
@@ -237,7 +236,7 @@ fn completed(mut failure: Failure) -> Box<Failure> {
 }
 
 /// Makes `failure` the verdict, whatever ends the process, until this is called with `None`.
-pub(crate) fn stand_by(failure: Option<Failure>) {
+pub(crate) fn save_failure(failure: Option<Failure>) {
     let standing = failure.map(completed);
     let mut findings = findings();
     let outcome = standing.clone().map_or(Outcome::Error(String::new()), Outcome::Failed);

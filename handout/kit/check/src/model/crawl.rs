@@ -1,7 +1,8 @@
 //! Finds, by counting, a part whose calls are so long that a long run would take minutes.
 
+use super::runtime::plain_work;
 use super::{forget_trace, steps, unwatched};
-use crate::harness::{self, plain_work};
+use crate::harness;
 use synclab_verdict::{Cause, Failure};
 
 /// The most steps that a round may take on average. A part that passes the timed check is well
@@ -11,14 +12,14 @@ const MOST_STEPS: u64 = 10_000;
 const BATCH: u64 = 200;
 /// After this many steps in all, the count goes on only while the rounds are heading for the limit.
 const ENOUGH_STEPS: u64 = 500_000;
-/// So many turns of a plain loop count as one step, as they do on a simulated core's clock.
-const TURNS_A_STEP: u64 = 10;
+/// So many branches of a plain loop count as one step, as they do on a simulated core's clock.
+const BRANCHES_A_STEP: u64 = 10;
 
 /// Runs `round` for up to `rounds` rounds, and fails if those come to take thousands of steps each.
 ///
 /// `what` names the few calls of one round. Pauses are not counted, since a long run leaves them out.
 pub fn must_not_crawl(what: &str, rounds: u64, round: &mut dyn FnMut(u64)) {
-    let count = || steps() + plain_work::total() / TURNS_A_STEP;
+    let count = || steps() + plain_work() / BRANCHES_A_STEP;
     let (start, batches, mut first_cost) = (count(), rounds.div_ceil(BATCH), None);
     for batch in 0..batches {
         let before = count();

@@ -5,7 +5,7 @@
 //! | Floor | Job |
 //! |---|---|
 //! | `scenario`, `cost`, `crawl`, `value`, [`given`] | What checks are written with |
-//! | `search` | Loom and shuttle decide which thread steps next |
+//! | `search` | Decides which thread steps next, and runs the threads on loom or shuttle |
 //! | [`sys`] | What the part calls |
 //! | `runtime` | Runs each of those calls on the machine, and switches threads |
 //! | `explain` | Turns a failing trace into a timeline |

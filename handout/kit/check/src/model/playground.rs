@@ -130,7 +130,7 @@ pub fn print(line: fmt::Arguments<'_>) {
         })
     });
     if counts {
-        // A loop that prints what it loads is not waiting, so each of its turns must be explored.
+        // A loop that prints what it loads is not waiting, so each of its rounds must be explored.
         attempt(|machine| {
             machine.threads[me].loops.reset();
             machine.set_quiet(false)

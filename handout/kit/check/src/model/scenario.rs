@@ -250,7 +250,7 @@ pub fn skip_ahead(line: &'static str) {
 pub fn unrecorded(body: impl FnOnce()) {
     let start = with(|machine| machine.now());
     body();
-    with(|machine| machine.aside(Aside::Dull(start)));
+    with(|machine| machine.aside(Aside::Folded(start)));
 }
 
 /// Whether all threads agree on the order in which steps ran. Under weak memory they do not, and a

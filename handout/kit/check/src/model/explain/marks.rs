@@ -4,7 +4,7 @@ use super::story::{Kind, Step};
 use super::{Diagnosis, missing_order};
 use crate::harness;
 use crate::model::machine::{
-    Anomaly, Event, Fault, Format, Machine, SPURIOUS_WAKE, State, Tick, What,
+    Event, Fault, Format, Machine, SPURIOUS_WAKE, State, Tick, UnusualStep, What,
 };
 use synclab_verdict::{Cause, Failure, Strength, Topic};
 
@@ -98,9 +98,9 @@ pub fn judge(machine: &Machine, steps: &mut [Step<'_>], culprit: &Culprit, failu
 /// What an unusual step is about.
 pub fn unusual(event: &Event) -> Option<Topic> {
     match &event.what {
-        What::Atomic(atomic) => atomic.anomaly.map(|anomaly| match anomaly {
-            Anomaly::Spurious => Topic::SpuriousCas,
-            Anomaly::Stale(_) | Anomaly::Overwritten(_) => Topic::Ordering,
+        What::Atomic(atomic) => atomic.unusual.map(|unusual| match unusual {
+            UnusualStep::Spurious => Topic::SpuriousCas,
+            UnusualStep::Stale(_) | UnusualStep::Overwritten(_) => Topic::Ordering,
         }),
         What::Note(note) if note == SPURIOUS_WAKE => Some(Topic::SpuriousWake),
         _ => None,

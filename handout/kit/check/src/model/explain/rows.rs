@@ -5,7 +5,7 @@ use super::status::Activity;
 use super::story::{Kind, Step};
 use super::wording::{Wording, lock_name};
 use crate::model::machine::{
-    Access, Anomaly, Atomic, Format, Id, MAX_THREADS, Machine, Tick, acquires, name,
+    Access, Atomic, Format, Id, MAX_THREADS, Machine, Tick, UnusualStep, acquires, name,
 };
 use std::collections::BTreeMap;
 use synclab_verdict::{Row, Status, Timeline, Word};
@@ -51,12 +51,12 @@ fn link(steps: &[Step<'_>], rows: &mut [Row]) {
             matches!(steps[*call].kind, Kind::Exit) || !has_returned(thread)
         });
 
-        let Some(atomic) = step.atomic().filter(|atomic| is_the_parts(atomic)) else { continue };
+        let Some(atomic) = step.atomic().filter(|atomic| is_made_by_part(atomic)) else { continue };
         row.reads_from = atomic.read.and_then(|(_, tick)| row_at(&steps[..index], tick));
         let writes_it = |other: &Step| {
             other.atomic().is_some_and(|it| it.id == atomic.id && it.wrote.is_some())
         };
-        if matches!(atomic.anomaly, Some(Anomaly::Stale(_) | Anomaly::Overwritten(_))) {
+        if matches!(atomic.unusual, Some(UnusualStep::Stale(_) | UnusualStep::Overwritten(_))) {
             row.missing_link = steps[..index].iter().rposition(writes_it);
         }
     }
@@ -92,7 +92,7 @@ fn add_happens_before(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
 }
 
 /// Whether the word is one that the part declared, and not one inside `sys` or a stand-in.
-fn is_the_parts(atomic: &Atomic) -> bool {
+fn is_made_by_part(atomic: &Atomic) -> bool {
     !matches!(atomic.format, Format::Opaque | Format::Hidden)
 }
 
@@ -101,9 +101,9 @@ fn add_memory(wording: &Wording<'_>, steps: &[Step<'_>], rows: &mut [Row]) -> Ve
     // Each word, the first step that used it, and its newest value.
     let mut words = Vec::<(Id, &Step<'_>, u64)>::new();
     for (step, row) in steps.iter().zip(rows) {
-        if let Some(atomic) = step.atomic().filter(|atomic| is_the_parts(atomic)) {
-            let newest = match (atomic.anomaly, atomic.wrote, atomic.read) {
-                (Some(Anomaly::Stale(newest) | Anomaly::Overwritten(newest)), ..) => newest,
+        if let Some(atomic) = step.atomic().filter(|atomic| is_made_by_part(atomic)) {
+            let newest = match (atomic.unusual, atomic.wrote, atomic.read) {
+                (Some(UnusualStep::Stale(newest) | UnusualStep::Overwritten(newest)), ..) => newest,
                 (_, Some((bits, _)), _) | (_, _, Some((bits, _))) => bits,
                 _ => 0,
             };

@@ -126,7 +126,7 @@ impl<'a> Teller<'a> {
                 }
                 self.steps.push(Step::new(tick, thread, Kind::Scene(line)));
             }
-            Aside::Dull(since) => {
+            Aside::Folded(since) => {
                 let dull = self.steps.iter_mut().rev().take_while(|step| step.tick > since);
                 dull.for_each(|step| step.folded = true);
             }
@@ -183,7 +183,7 @@ fn is_shown(event: &Event) -> bool {
 /// Whether the step changes nothing.
 fn is_idle(event: &Event) -> bool {
     match &event.what {
-        What::Atomic(Atomic { read: Some((old, _)), wrote, anomaly: None, .. }) => {
+        What::Atomic(Atomic { read: Some((old, _)), wrote, unusual: None, .. }) => {
             wrote.is_none_or(|(new, _)| new == *old)
         }
         What::Repeats | What::Printed(_) | What::Fence(..) => true,

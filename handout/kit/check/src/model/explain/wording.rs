@@ -3,7 +3,7 @@
 use super::names::{self, Names};
 use super::story::{Kind, Step};
 use crate::harness::{self, code};
-use crate::model::machine::{Anomaly, Atomic, Event, Format, Id, Machine, What, name};
+use crate::model::machine::{Atomic, Event, Format, Id, Machine, UnusualStep, What, name};
 use synclab_verdict::{Action, Row, Site};
 
 /// What a timeline calls object `id`, if that is a stand-in lock.
@@ -32,10 +32,10 @@ impl Wording<'_> {
             Kind::Scene(line) => (Action::Remark, format!("({line})")),
             Kind::Gap(count) => (Action::Remark, format!("… {count} steps, too many to keep …")),
         };
-        let anomaly =
-            step.atomic().and_then(|atomic| atomic.anomaly).map(|it| self.anomaly(step, it));
+        let unusual =
+            step.atomic().and_then(|atomic| atomic.unusual).map(|it| self.unusual(step, it));
         let mark =
-            [anomaly, step.mark.clone()].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
+            [unusual, step.mark.clone()].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
         let thread = Some(step.thread).filter(|_| !matches!(step.kind, Kind::Gap(_)));
         let site = step.event().and_then(site);
         Row { thread, site, text, mark, action, folded: step.folded, ..Row::default() }
@@ -130,14 +130,14 @@ impl Wording<'_> {
         }
     }
 
-    fn anomaly(&self, step: &Step<'_>, anomaly: Anomaly) -> String {
+    fn unusual(&self, step: &Step<'_>, unusual: UnusualStep) -> String {
         let show = |bits| self.names.value(bits, step);
-        match anomaly {
-            Anomaly::Stale(newest) => format!("stale: the newest is {}", show(newest)),
-            Anomaly::Overwritten(by) => {
+        match unusual {
+            UnusualStep::Stale(newest) => format!("stale: the newest is {}", show(newest)),
+            UnusualStep::Overwritten(by) => {
                 format!("lost: the earlier store of {} lands last", show(by))
             }
-            Anomaly::Spurious => "spurious: a weak CAS may fail for no reason".to_owned(),
+            UnusualStep::Spurious => "spurious: a weak CAS may fail for no reason".to_owned(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Fences: those of C++20, and the asymmetric pair.
 //!
 //! A heavy fence is a `SeqCst` fence. A light fence is one too as far as a heavy fence can tell, and
-//! is nothing at all to any other operation. One deviation: two light fences on either side of a
+//! is nothing at all to any other operation. One departure: two light fences on either side of a
 //! heavy one are ordered through it, which `membarrier` does not promise.
 
 use super::clock::{Clock, VectorClock};

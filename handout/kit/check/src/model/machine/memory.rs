@@ -1,15 +1,56 @@
 //! Atomics, by the C++20 rules that Rust follows.
 //!
-//! Each word keeps its recent stores in modification order. An operation normally acts on the
-//! newest, but may act on any that is no older than the latest one its thread is sure to see: a load
-//! reads it, and a write lands just after it. Every execution made here is one that the rules allow.
-//! Loom's own atomics are not used for this: they allow some executions that the rules forbid, and
-//! forbid some that they allow.
+//! The rules are those of RC11 (Lahav, Vafeiadis, Kang, Hur and Dreyer, "Repairing sequential
+//! consistency in C/C++11", PLDI 2017), as C++20 took them over. The way of running them, with a
+//! history of stores for each word and a vector clock for each thread, is that of Lidbury and
+//! Donaldson ("Dynamic race detection for C++11", POPL 2017). `tests/tests/oracle` states the same
+//! rules as axioms, and compares the two.
+//!
+//! Loom's own atomics are not used: they allow some executions that the rules forbid, and forbid some
+//! that they allow.
+//!
+//! # The rules
+//!
+//! Each word keeps its recent stores in *modification order*. An operation normally acts on the
+//! newest. A search may instead have it act on an older one: a load then reads that, and a write
+//! lands just after it. These rules say which ones it may pick, and what the thread learns.
+//!
+//! | Rule | In the standard | Says | Here |
+//! |---|---|---|---|
+//! | Coherence | \[intro.races] | Nothing acts on a store older than one that was written or read before it, by happens-before. | `oldest_readable` |
+//! | Atomicity | \[atomics.order] | No store lands between a read-modify-write and the store that it read. | `allows` |
+//! | Synchronizes-with | \[atomics.order] | An acquire that reads a release learns all that the releasing thread knew. | `load`, `store` |
+//! | Release sequence | \[intro.races] | A read-modify-write passes on what the store before it released. | `store` |
+//! | Fences | \[atomics.fences] | A fence lends its ordering to the relaxed stores after it, or the loads before it. | [`fences`](super::fences) |
+//! | The `SeqCst` order | \[atomics.order] | `SeqCst` accesses and fences have one order, and none misses a store that an earlier one has seen. | `oldest_readable` |
+//!
+//! # Departures
+//!
+//! Every execution made here is one that the rules allow. These allowed ones are never made:
+//!
+//! - A load never reads a store that runs later, so there is no load buffering.
+//! - The `SeqCst` order is always the order in which the steps run.
+//! - A load goes at most [`HISTORY`] stores back.
+//! - The words inside `sys` and the stand-ins (locks, `Arc`'s counts, a futex's comparison) never
+//!   give a stale value.
+//!
+//! # An example
+//!
+//! | Tick | Thread A | Thread B | B's clock for A |
+//! |--:|---|---|--:|
+//! | 1 | `data.store(7, Relaxed)` | | 0 |
+//! | 2 | `ready.store(true, Release)` | | 0 |
+//! | 3 | | `ready.load(Acquire)` gives `true` | 2 |
+//! | 4 | | `data.load(Relaxed)` | 2 |
+//!
+//! The store at tick 2 publishes A's clock, and the load at tick 3 joins it to B's. At tick 4 that
+//! covers tick 1, at which A saw the 7, so coherence rules out the older 0. Make either ordering
+//! `Relaxed`, and B's clock for A stays 0. The search is then offered the 0 as a stale read.
 
 use super::clock::{Clock, MAX_THREADS, VectorClock};
 use super::{
-    Anomaly, Atomic, Bytes, Effect, Format, Id, Machine, Offer, Resource, Result, Site, Tick,
-    Unusual, What,
+    Atomic, Bytes, Effect, Format, Id, Machine, Offer, Resource, Result, Site, Tick, Unusual,
+    UnusualStep, What,
 };
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
 
@@ -148,7 +189,7 @@ impl Machine {
         self.threads[self.me].quiet &= verdict.is_ok();
         let (newest, last) = (self.newest(id), self.objects[id].stores.len() - 1);
         let weak = self.settings.is_weak();
-        // A word inside `sys` or a stand-in promises more than its ordering: its newest value.
+        // Internal words (locks, `Arc` counts) never give stale reads.
         let may_be_stale = weak && !matches!(op.format, Format::Hidden | Format::Opaque);
         if may_be_stale {
             self.note_what_fences_force(id, op);
@@ -156,20 +197,23 @@ impl Machine {
         let place = if may_be_stale { self.place(id, op) } else { last };
 
         let mut new = op.update.over(self.objects[id].stores[place].value);
-        let mut anomaly = None;
+        let mut unusual = None;
         if op.is_weak_exchange()
             && new.is_some()
             && (!self.allows(id, op, place, true)
                 || self.takes(self.offer(Unusual::Spurious, op.site)))
         {
-            (new, anomaly) = (None, Some(Anomaly::Spurious));
+            (new, unusual) = (None, Some(UnusualStep::Spurious));
         }
         let order = op.order_if(new.is_some());
         let effective = if weak { order } else { SeqCst };
         let stores = matches!(op.update, Update::Store(_));
         if place != last {
-            anomaly =
-                Some(if stores { Anomaly::Overwritten(newest) } else { Anomaly::Stale(newest) });
+            unusual = Some(if stores {
+                UnusualStep::Overwritten(newest)
+            } else {
+                UnusualStep::Stale(newest)
+            });
         }
         // The first `SeqCst` access to a store hides the older ones from other `SeqCst` loads.
         let hides = effective == SeqCst && self.objects[id].stores[place].seen_seq_cst == NEVER;
@@ -185,14 +229,14 @@ impl Machine {
             self.objects[id].version += 1;
             self.wake_pollers(id);
         }
-        let unchanged = if anomaly.is_some() { Effect::Unusual } else { Effect::Nothing };
+        let unchanged = if unusual.is_some() { Effect::Unusual } else { Effect::Nothing };
         self.note_step(id, op, if changed { Effect::Changed } else { unchanged });
         // A failed compare-exchange claims the line too.
         let line = self.use_line(id, !matches!(op.update, Update::Load | Update::LoadNewest));
         let Operation { name, format, site, .. } = *op;
         self.log(
             site,
-            What::Atomic(Atomic { id, name, format, order, read, wrote, anomaly }),
+            What::Atomic(Atomic { id, name, format, order, read, wrote, unusual }),
             line,
         )?;
         if let Some(address) = self.objects[id].exposed {

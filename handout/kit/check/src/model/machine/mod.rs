@@ -32,7 +32,7 @@ pub use plain::Bytes;
 pub use sizes::ATOMIC_BYTES;
 pub use stacks::STACK_BYTES;
 pub use threads::{Call, SPURIOUS_WAKE, State};
-pub use trace::{Anomaly, Aside, Atomic, Event, Format, What};
+pub use trace::{Aside, Atomic, Event, Format, UnusualStep, What};
 pub use waiting::{BRANCHES_A_BATCH, Effect, HINT_CYCLES, Pace};
 
 use std::collections::BTreeMap;

@@ -74,7 +74,7 @@ impl Record {
             && (self.writes && !self.atomic || same_kind && self.thread == older.thread)
     }
 
-    fn is_the_parts(&self) -> bool {
+    fn is_made_by_part(&self) -> bool {
         !self.atomic && matches!(code::author(&self.chain), Author::Part(_))
     }
 }
@@ -180,7 +180,7 @@ impl Machine {
             let races = |old: &&Record| {
                 is_unordered(old, born, &me.clock.before)
                     && old.conflicts_with(&new)
-                    && (new.is_the_parts() || old.is_the_parts())
+                    && (new.is_made_by_part() || old.is_made_by_part())
             };
             if let Some(&old) = records.iter().find(races) {
                 self.show(&old);
@@ -210,7 +210,7 @@ impl Machine {
         let words = range.start / WORD..range.end.div_ceil(WORD);
         let in_use = words
             .flat_map(|word| self.shadow.get(word))
-            .find(|old| is_unordered(old, born, before) && old.is_the_parts());
+            .find(|old| is_unordered(old, born, before) && old.is_made_by_part());
         let Some(&old) = in_use else { return Ok(()) };
         self.show(&old);
         Err(Fault::unordered(old.access(), now, NOUN))

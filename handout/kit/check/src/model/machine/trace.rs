@@ -62,7 +62,7 @@ pub enum Aside {
     /// Stands for the steps before it, which only set the scene.
     Scene(&'static str),
     /// The steps since this tick are of no interest.
-    Dull(Tick),
+    Folded(Tick),
 }
 
 pub enum What {
@@ -102,7 +102,7 @@ pub struct Atomic {
     pub read: Option<(u64, Tick)>,
     /// The value written, and what an acquiring reader of it comes to know.
     pub wrote: Option<(u64, VectorClock)>,
-    pub anomaly: Option<Anomaly>,
+    pub unusual: Option<UnusualStep>,
 }
 
 /// How a word's bits are shown.
@@ -122,7 +122,7 @@ pub enum Format {
 
 /// Something allowed but unusual about an access.
 #[derive(Clone, Copy)]
-pub enum Anomaly {
+pub enum UnusualStep {
     /// A load missed this newer value.
     Stale(u64),
     /// A store took effect before the one that wrote this value.

@@ -25,8 +25,9 @@ pub struct Context {
     pub watched: Cell<bool>,
     /// The thread that was unwinding when it was last switched away from.
     pub unwinding: Cell<Option<usize>>,
-    /// The branches that the watched code has taken.
+    /// The branches that the watched code has taken, and the bytes that it has copied or filled.
     pub branches: Cell<u64>,
+    pub copied: Cell<u64>,
     pub calls: CallStacks,
     pub probe: Probe,
 }
@@ -42,6 +43,7 @@ pub fn context() -> &'static Context {
             watched: Cell::new(false),
             unwinding: Cell::new(None),
             branches: Cell::new(0),
+            copied: Cell::new(0),
             calls: CallStacks::new(),
             probe: Probe::new(),
         }

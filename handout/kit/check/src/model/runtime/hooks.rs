@@ -6,7 +6,6 @@
 //! branch. The sanitizers' own libraries are not linked; this file defines those functions instead.
 
 use super::{context, plain};
-use crate::harness::plain_work;
 
 /// Moves the return address into the fourth argument, and goes on to `handler`.
 #[cfg(all(target_arch = "x86_64", not(windows)))]
@@ -80,7 +79,7 @@ unsafe extern "C" fn access<const SIZE: usize, const WRITES: bool>(
 unsafe extern "C" fn copy(to: *mut u8, from: *const u8, size: usize, code: usize) -> *mut u8 {
     plain::access(from.cast_mut(), size, false, code);
     plain::access(to, size, true, code);
-    plain_work::copy(size);
+    plain::count_copy(size);
     // SAFETY: this is the copy that the caller would have made.
     unsafe { to.copy_from(from, size) };
     to
@@ -89,7 +88,7 @@ unsafe extern "C" fn copy(to: *mut u8, from: *const u8, size: usize, code: usize
 /// Takes the place of a fill. The second argument is not a pointer: its low byte is the value.
 unsafe extern "C" fn fill(to: *mut u8, byte: *const u8, size: usize, code: usize) -> *mut u8 {
     plain::access(to, size, true, code);
-    plain_work::copy(size);
+    plain::count_copy(size);
     // SAFETY: this is the fill that the caller would have made.
     unsafe { to.write_bytes(byte.addr() as u8, size) };
     to
@@ -107,6 +106,5 @@ extern "C" fn __tsan_func_exit() {
 
 #[unsafe(no_mangle)]
 extern "C" fn __sanitizer_cov_trace_pc() {
-    plain_work::branch();
     plain::branch();
 }

@@ -9,6 +9,7 @@ mod plain;
 mod probe;
 
 pub(super) use context::{under, with_engine};
+pub(super) use plain::plain_work;
 
 use super::machine::{
     self, Aside, Choices, Fault, Id, Machine, Offer, Operation, Pace, Settings, Site, State, What,
@@ -106,6 +107,7 @@ pub(super) fn begin(settings: Settings) {
     simulation::install(&embedding::Model);
     context.probe.reset_random_state();
     context.branches.set(0);
+    context.copied.set(0);
     context.unwinding.set(None);
     context.running.set(true);
 }

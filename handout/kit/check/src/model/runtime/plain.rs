@@ -19,6 +19,18 @@ fn check(address: usize, size: usize, writes: bool, code: usize) {
     attempt(|machine| machine.access_bytes(bytes, || context().calls.chain(code)));
 }
 
+#[inline(always)]
+pub fn count_copy(bytes: usize) {
+    context().copied.update(|copied| copied + bytes as u64 * u64::from(context().watched.get()));
+}
+
+/// How much this execution has done between its steps, in branches. Without the hooks it stays 0.
+pub fn plain_work() -> u64 {
+    /// Copying this many bytes takes about as long as a branch.
+    const BYTES_A_BRANCH: u64 = 16;
+    context().branches.get() + context().copied.get() / BYTES_A_BRANCH
+}
+
 /// The running thread takes a branch, as each round of a loop does.
 #[inline(always)]
 pub fn branch() {

@@ -52,7 +52,7 @@ pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
     let breaks_safety = first.breaks_safety;
     let save = |failure: Failure| {
         let failure = Failure { breaks_safety, ..failure };
-        harness::stand_by(Some(failure.clone()));
+        harness::save_failure(Some(failure.clone()));
         failure
     };
     let mut best = save(first);
@@ -74,6 +74,6 @@ pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
         let found = harness::experiment(|| diagnose::plainest(scenario, found));
         retell(&found, &harness::experiment(|| diagnose::orderings(scenario, &found)));
     }
-    harness::stand_by(None);
+    harness::save_failure(None);
     best
 }

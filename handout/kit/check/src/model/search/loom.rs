@@ -71,7 +71,6 @@ impl Loom {
 
 impl Search for Loom {
     fn search(&self, scenario: &dyn Fn(), _: bool) -> Option<Box<Failure>> {
-        let start = std::time::Instant::now();
         let mut search = Systematic::new(self.budgets());
         let explain = |found| experiment::investigate(scenario, found);
         let spent = on_loom::run(Plan::unlimited(scenario, self.settings), &mut search, &explain);
@@ -81,22 +80,6 @@ impl Search for Loom {
             steps: search.steps,
             levels: search.levels_finished(),
         });
-        if let Ok(mut log) = std::fs::OpenOptions::new().append(true).open("/tmp/stories.log") {
-            use std::io::Write;
-            log.write_all(
-                format!(
-                    "{} {} {} {} {} {}\n",
-                    std::thread::current().name().unwrap(),
-                    spent.executions,
-                    search.distinct.count(),
-                    search.levels_finished(),
-                    search.steps,
-                    start.elapsed().as_micros()
-                )
-                .as_bytes(),
-            )
-            .unwrap();
-        }
         None
     }
 }

@@ -57,11 +57,13 @@ pub fn run(
     driver.outcome().ok().expect("a failure has ended the check")
 }
 
+type Body = Box<dyn FnOnce()>;
+
 struct Pool<'a> {
     explain: &'a dyn Fn(Found) -> Failure,
     handles: RefCell<[Option<loom::thread::Thread>; THREADS]>,
     /// What each thread is to do when it is first picked.
-    bodies: [Cell<Option<Box<dyn FnOnce()>>>; THREADS],
+    bodies: [Cell<Option<Body>>; THREADS],
     running: Cell<usize>,
     switches: Cell<usize>,
     is_over: Cell<bool>,
@@ -122,7 +124,7 @@ impl Pool<'_> {
 }
 
 impl Threads for Pool<'_> {
-    fn spawn(&self, body: Box<dyn FnOnce()>) {
+    fn spawn(&self, body: Body) {
         match self.bodies.get(runtime::with(|machine| machine.threads.len() - 1)) {
             Some(slot) => slot.set(Some(body)),
             None => harness::misused("a loom search can have at most four threads"),

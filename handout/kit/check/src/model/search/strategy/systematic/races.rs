@@ -99,3 +99,38 @@ impl Races {
         (self.threads[me], self.latest[me]) = (clock, now);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::machine::Resource;
+
+    /// The races among `steps`, in which `Ax` is thread A reading word x, and `AX` writing it.
+    fn races(steps: &str) -> Vec<(usize, usize)> {
+        let (mut races, mut found) = (Races::default(), Vec::new());
+        for (later, step) in steps.split(' ').map(str::as_bytes).enumerate() {
+            let mut footprint = Footprint::default();
+            let word = Resource::Word(step[1].to_ascii_lowercase().into());
+            footprint.touch(word, step[1].is_ascii_uppercase());
+            races
+                .add((step[0] - b'A').into(), footprint, |earlier, _| found.push((earlier, later)));
+        }
+        found
+    }
+
+    #[test]
+    fn steps_race_if_they_conflict_and_nothing_else_orders_them() {
+        for (steps, expected) in [
+            ("Ax Bx", &[][..]),
+            ("AX BY", &[]),
+            ("AX AX", &[]),
+            ("AX Bx", &[(0, 1)]),
+            ("AX AX Bx", &[(1, 2)]),
+            ("Ax Bx CX", &[(0, 2), (1, 2)]),
+            ("AX Bx CX", &[(0, 1), (1, 2)]),
+            ("AX AY By Bx", &[(1, 2)]),
+        ] {
+            assert_eq!(races(steps), expected, "{steps}");
+        }
+    }
+}

@@ -176,7 +176,6 @@ fn compare(program: &[Vec<Op>], level: usize) -> [u64; 2] {
 /// The first so many programs that have no step that is `ruled_out`.
 fn programs(count: usize, ruled_out: fn(&Op) -> bool) -> impl Iterator<Item = Vec<Vec<Op>>> {
     let all = (0..).map(|seed| program(&mut Random(seed)));
-    let count = std::env::var("N").map_or(count, |it| it.parse().unwrap());
     all.filter(move |program| !program.iter().flatten().any(ruled_out)).take(count)
 }
 
@@ -196,8 +195,6 @@ fn the_reduction_loses_nothing_within_the_low_bounds() {
 #[test]
 fn the_reduction_loses_nothing_with_no_bound() {
     let programs = programs(400, |op| matches!(op, Op::Spin | Op::Locked(_)));
-    let is_short = |program: &Vec<Vec<Op>>| {
-        program.concat().len() <= std::env::var("LEN").map_or(6, |it| it.parse().unwrap())
-    };
+    let is_short = |program: &Vec<Vec<Op>>| program.concat().len() <= 6;
     assert_reduced(programs.filter(is_short).map(|program| compare(&program, LEVELS.len() - 1)));
 }
