@@ -5,7 +5,8 @@ use super::priorities::Levels;
 use super::time_slices::Slices;
 use super::waiting::{LoopDetector, Patience};
 use super::{
-    Aside, Fault, Footprint, Id, Kind, Machine, Random, Resource, Result, Site, Tick, Unusual, What,
+    Aside, Event, Fault, Footprint, Id, Kind, Machine, Random, Resource, Result, Site, Tick,
+    Unusual, What,
 };
 use crate::harness;
 use std::any::Any;
@@ -50,6 +51,9 @@ pub type Call = (&'static str, Option<u64>);
 /// A thread-local's key, and its value until that is dropped.
 pub type Local = (usize, Option<*mut dyn Any>);
 
+/// Says whether to stop a thread, given the trace so far and the site of its next step.
+pub type Breakpoints = Box<dyn FnMut(&[Event], Site) -> bool>;
+
 pub struct Thread {
     pub state: State,
     pub clock: Clock,
@@ -88,6 +92,7 @@ pub struct Thread {
     pub steps_left: Option<u32>,
     /// Whether it is to be stopped as soon as it spins.
     pub stops_at_a_spin: bool,
+    pub breakpoints: Option<Breakpoints>,
     /// Whether it runs only when no other thread can.
     pub lags: bool,
     /// Shuttle runs it only when no thread of higher urgency can run.
@@ -161,6 +166,7 @@ impl Machine {
             waits_since: 0,
             steps_left: None,
             stops_at_a_spin: false,
+            breakpoints: None,
             lags: false,
             urgency: 0,
             levels: Levels::default(),
@@ -177,6 +183,20 @@ impl Machine {
         (me.call, me.quiet) = (call, false);
         self.aside(Aside::Call(call));
         self.make_progress();
+    }
+
+    /// Whether the running thread, about to take a step at `site`, is at one of its breakpoints. If
+    /// so it will stop, and what it has repeated so far is no sign of waiting.
+    #[inline]
+    pub fn hits_breakpoint(&mut self, site: Option<Site>) -> bool {
+        let me = &mut self.threads[self.me];
+        let (Some(breakpoints), Some(site)) = (&mut me.breakpoints, site) else { return false };
+        let hits = breakpoints(&self.events, site);
+        if hits {
+            me.steps_left = Some(0);
+            me.loops.reset();
+        }
+        hits
     }
 
     /// Makes all that `other` has done happen before the running thread's next step.

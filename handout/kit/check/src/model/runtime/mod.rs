@@ -208,6 +208,7 @@ pub(super) fn wait(state: State, site: Option<Site>) {
 /// Does what must come before a step that is to run at `pace`.
 pub(super) fn prepare(id: Id, op: &Operation<'_>, pace: Pace) {
     match pace {
+        _ if with(|machine| machine.hits_breakpoint(op.site)) => {}
         Pace::Quiet | Pace::Skip => return attempt(|machine| machine.set_quiet(true)),
         Pace::Block => wait(State::Polling, op.site),
         Pace::Defer => wait(State::Deferred, op.site),

@@ -22,12 +22,19 @@ const STEPS_A_RUN: u64 = 3000;
 pub struct Shuttle {
     settings: Settings,
     runs: u64,
+    /// Takes the place of the check's seed.
+    seed: Option<u64>,
 }
 
 impl Shuttle {
     /// A search of `runs` executions.
     pub fn runs(runs: u64) -> Self {
-        Self { settings: Settings::DEFAULT, runs }
+        Self { settings: Settings::DEFAULT, runs, seed: None }
+    }
+
+    /// Makes the search the same whatever the check's seed.
+    pub(crate) fn seeded(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
     }
 
     /// One execution on simulated cores, where the core whose clock is lowest always steps next.
@@ -133,11 +140,11 @@ impl Shuttle {
 
     /// Splits the runs between strategies that are good at different bugs.
     fn mix(&self) -> Vec<(Box<dyn Strategy>, u64, Settings)> {
-        let Self { settings, runs } = *self;
+        let Self { settings, runs, seed } = *self;
         if self.counts_cycles() {
             return vec![(Box::new(LowestClock), runs, settings)];
         }
-        let (seed, share) = (harness::seed(), runs / 6);
+        let (seed, share) = (seed.unwrap_or_else(harness::seed), runs / 6);
         let random = |salt| Random(seed.wrapping_mul(8).wrapping_add(salt));
         let pct = |depth: usize, salt| {
             Box::new(ShuttlesOwn::pct(depth, seed.wrapping_add(depth as u64), random(salt)))
