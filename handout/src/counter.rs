@@ -8,7 +8,8 @@
 //!   by an old count, but not by one older than the thread has already seen.
 //! - `add_up_to` never takes the count past its limit, not even for a moment, and refuses only if
 //!   the amount does not fit.
-//! - With one thread stopped at any step, the others finish.
+//! - It is lock-free: with one thread stopped at any step, the others finish, and under any
+//!   schedule some call returns.
 //!
 //! The counter need not order any other memory.
 //!

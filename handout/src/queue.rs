@@ -7,8 +7,8 @@
 //!
 //! - It is unbounded, first-in first-out and linearizable: each call seems to take effect at one
 //!   instant while it runs. That includes a `pop` that finds the queue empty.
-//! - It is lock-free: with one thread stopped at any step, the others finish. An allocation or an
-//!   `Arena::push` counts as one step.
+//! - It is lock-free: with one thread stopped at any step, the others finish, and under any
+//!   schedule some call returns. An allocation or an `Arena::push` counts as one step.
 //! - There is no data race and no use of freed memory. Every value is dropped exactly once, also
 //!   when the queue drops with values in it, and nothing leaks.
 //! - *Cost:* while no thread is stopped, live memory stays within a constant factor of the greatest

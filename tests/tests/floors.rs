@@ -20,7 +20,7 @@ const FLOORS: [&[&str]; 8] = [
         "model/value.rs",
         "model/raw_locks.rs",
     ],
-    &["generate.rs", "history.rs", "bounds.rs", "model/playground.rs"],
+    &["generate.rs", "history.rs", "bounds.rs", "model/playground.rs", "model/stalls"],
 ];
 
 #[test]

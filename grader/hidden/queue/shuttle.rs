@@ -21,7 +21,7 @@ fn orderings_hold_in_long_runs() {
     Shuttle::runs(12).memory(Memory::Weak).check(|| play(EMPTY, &program));
 }
 
-/// With one thread stopped at any step, the others finish.
+/// With one thread stopped at any step, the others finish, and under any schedule some call returns.
 ///
 /// Can the others fill and drain the queue without that thread?
 #[check]

@@ -1,127 +1,41 @@
-//! Directed scenarios that all locks share: a call that is held up, a crowd, and many locks at once.
+//! Scenarios that all locks share: calls that are held up, a crowd, and many locks at once.
 
-use super::limits::{
-    CROWD, check_each_stop, check_once, gather, may_panic, outrank_the_crowd, start, start_with,
-    with_threads,
-};
+use super::limits::{CROWD, check_once, gather, may_panic, outrank_the_crowd, start, with_threads};
 use super::room::Room;
 use super::subject::{LOCK, OPS, TRY, is_try};
-use kit::ensure;
-use kit::generate::Op;
-use kit::model::{Flag, Memory, Status, settle};
+use kit::generate::{Budget, Op, Schedule, Stalls, Waiters};
+use kit::model::{Status, settle};
+use kit::{ensure, fail};
 use std::cell::Cell;
 
 fn pass_through(room: &Room, op: Op) {
     room.visit(op, &|| ());
 }
 
-/// How things stand when the slow call begins.
-#[derive(Clone, Copy, PartialEq)]
-enum Start {
-    Free,
-    /// Another thread got in by this call, and this many wait.
-    Held(Op, usize),
-    /// The slow thread holds the lock, this many wait, and the call is the release.
-    Releasing(usize),
+/// Lets out the thread that has held the lock longest.
+const LEAVE: Op = "leave";
+
+/// Stops calls and their releases partway, while other threads take the lock and leave it.
+pub fn stall_calls() {
+    // `OPS[1]` is the lock's second way in: `read` if it has one, and otherwise its `try_` call.
+    const CALLS: &[Op] = &[LOCK, LOCK, OPS[1], TRY, OPS[OPS.len() - 1], LEAVE, LEAVE, LEAVE];
+    const ROUNDS: &[&[Op]] = &[&[LOCK, LEAVE], &[LEAVE, LOCK], &[OPS[1], LEAVE]];
+    Stalls::new(CALLS, ROUNDS, &play).check_waiters(Budget::steps(60_000, 350_000));
 }
 
-/// What one other thread does while the slow call is stopped.
-struct Meanwhile {
-    rounds: &'static [Op],
-    /// How it then takes the lock once more, to hold it while the slow call goes on.
-    stays: Option<Op>,
-    memory: Memory,
-}
-
-/// `OPS[1]` is the lock's second way in: `read` if it has one, and otherwise its `try_` call.
-const MEANWHILE: &[Meanwhile] = &[
-    Meanwhile { rounds: &[], stays: Some(OPS[1]), memory: Memory::Sequential },
-    Meanwhile { rounds: &[LOCK], stays: None, memory: Memory::Sequential },
-    Meanwhile { rounds: &[OPS[1]], stays: Some(LOCK), memory: Memory::Sequential },
-    Meanwhile { rounds: &[LOCK; 3], stays: Some(LOCK), memory: Memory::Sequential },
-    // With the last, these bring an 8-bit ticket round to where it was.
-    Meanwhile { rounds: &[LOCK; 255], stays: Some(LOCK), memory: Memory::Sequential },
-    Meanwhile { rounds: &[LOCK, TRY, OPS[1], LOCK], stays: None, memory: Memory::Weak },
-];
-
-const STARTS: &[(Start, &str)] = &[
-    (Start::Free, "on a free lock"),
-    (Start::Held(OPS[1], 0), "on a held lock"),
-    (Start::Held(LOCK, 1), "on a held lock with a waiter"),
-    (Start::Releasing(1), "with a waiter behind it"),
-    (Start::Releasing(2), "with two waiters behind it"),
-];
-
-/// Stops each kind of call, and its release, at each step, while another thread goes on.
-pub fn hold_up_every_call() {
-    for &(first, words) in STARTS {
-        for &slow in OPS {
-            if is_try(slow) && matches!(first, Start::Releasing(_)) {
-                continue;
-            }
-            for meanwhile in MEANWHILE {
-                if meanwhile.rounds.len() > 100 && first != Start::Free {
-                    continue;
-                }
-                let story = format_args!(
-                    "`{slow}` {words} is stopped in the call or in its release, while B goes on"
-                );
-                check_each_stop(story, meanwhile.memory, &|steps| {
-                    hold_up(first, slow, steps, meanwhile)
-                });
-            }
-        }
-    }
-}
-
-/// The stopped thread may rightly keep any other waiting, so this one only directs.
-fn hold_up(first: Start, slow: Op, steps: u32, meanwhile: &Meanwhile) -> bool {
-    let room = Room::new();
-    let (release, go_on, leave) = (Flag::default(), Flag::default(), Flag::default());
-    let waiter = || pass_through(&room, LOCK);
-    let victim = || _ = room.visit(slow, &|| release.wait());
-    let other = || {
-        if let Start::Held(op, _) = first {
-            room.visit(op, &|| go_on.wait());
-        }
-        go_on.wait();
-        for op in meanwhile.rounds {
-            pass_through(&room, op);
-        }
-        if let Some(op) = meanwhile.stays {
-            room.visit(op, &|| leave.wait());
+/// A thread that gets in stays until it is let out, so that others have to wait.
+fn play(schedule: &Schedule) {
+    let (room, holders) = (Room::new(), Waiters::default());
+    let call =
+        |op| _ = if op == LEAVE { holders.release() } else { room.visit(op, &|| holders.wait()) };
+    let audit = || {
+        if holders.is_empty() {
+            fail!(Deadlock, "a thread sleeps, though nobody holds the lock or is about to.");
         }
     };
-    let (ahead, behind) = match first {
-        Start::Free => (0, 0),
-        Start::Held(_, waiters) => (waiters, 0),
-        Start::Releasing(waiters) => (0, waiters),
-    };
-    let mut stopped = false;
-    with_threads(&mut |scope| {
-        start(scope, &other);
-        for _ in 0..ahead {
-            start(scope, &waiter);
-        }
-        let victim = start_with(scope, &victim, &|victim| {
-            if behind > 0 {
-                settle();
-            }
-            for _ in 0..behind {
-                start(scope, &waiter);
-            }
-            victim.stop_after(steps);
-            release.set();
-        });
-        go_on.set();
-        settle();
-        stopped = victim.resume();
-        settle();
-        leave.set();
-    });
+    schedule.play_with_waiters(&call, &audit, &|| holders.release());
     pass_through(&room, TRY);
     room.close();
-    stopped
 }
 
 /// Has more threads wait than an 8-bit count or ticket can tell apart, and tries the lock at every

@@ -1,7 +1,7 @@
 // The shuttle checks that all locks share. Each lock's `shuttle.rs` includes this,
 // and supplies `forget_every_guard` and `release_out_of_order`.
 
-use super::lock_limits::{hold_many_locks, hold_up_every_call, serve_a_crowd};
+use super::lock_limits::{hold_many_locks, serve_a_crowd, stall_calls};
 use super::room::{FREE, HELD, QUEUED, Room, STARTS};
 use super::subject::{LOCK, OPS, TRY, is_read, is_try};
 use kit::generate::{Op, Program, Programs};
@@ -34,7 +34,7 @@ fn holders_exclude_each_other() {
 #[check]
 fn any_program_behaves() {
     programs().check_with_shuttle(40, Shuttle::runs(36));
-    hold_up_every_call();
+    stall_calls();
     forget_every_guard();
 }
 

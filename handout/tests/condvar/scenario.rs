@@ -2,7 +2,7 @@
 
 use crate::condvar::Condvar;
 use crate::mutex::Mutex;
-use kit::generate::{Op, Program, Programs};
+use kit::generate::{Op, Program, Programs, Stalls};
 use kit::history::sorted;
 use kit::model::{
     Status, Value, Worker, call, each, is_sequential, note, scope, settle, spurious_wakes,
@@ -25,6 +25,18 @@ pub fn programs() -> Programs<'static> {
         ops: &[WAIT, ONE, ALL, WAIT, ONE_LOCKED, ALL_LOCKED, WAIT, ONE],
         run: &|program: &Program| play(program.start, &program.threads),
     }
+}
+
+pub fn stalls() -> Stalls<'static> {
+    let rounds: &[&[Op]] = &[&[WAIT, ONE], &[WAIT, ALL], &[ONE]];
+    Stalls::new(&[WAIT, WAIT, WAIT, ONE, ONE, ALL], rounds, &|schedule| {
+        let books = Books::new();
+        let wake_all = || {
+            books.notify(ALL);
+            true
+        };
+        schedule.play_with_waiters(&|op| books.run(op), &|| books.audit(), &wake_all);
+    })
 }
 
 /// One call, with the moments at which it began and returned.
@@ -82,36 +94,6 @@ fn play_on<'a>(all: &[Books], start: Op, threads: usize, calls: &dyn Fn(usize) -
         });
         run(0);
     });
-}
-
-/// With some `waiters` there already, stops a `slow` call after `steps` steps. Then starts a thread
-/// for each list in `meanwhile`, in turn. Says whether the call got so far.
-pub fn hold_up(waiters: usize, slow: Op, steps: u32, meanwhile: &[&[Op]]) -> bool {
-    let (books, running) = (&[Books::new()], &Cell::new(0));
-    let slow = [slow];
-    scope(|scope| {
-        let start = |ops| {
-            running.update(|running| running + 1);
-            scope.spawn(move || {
-                <[Op]>::iter(ops).for_each(|op| books[0].run(op));
-                running.update(|running| running - 1);
-            })
-        };
-        for _ in 0..waiters {
-            start(&[WAIT]);
-            settle();
-        }
-        let victim = start(&slow);
-        victim.stop_after(steps);
-        for ops in meanwhile {
-            settle();
-            start(ops);
-        }
-        settle();
-        let stopped = victim.resume();
-        see_everyone_out(books, running);
-        stopped
-    })
 }
 
 /// Checks the books whenever the other threads all wait, and wakes them, until none is `running`.

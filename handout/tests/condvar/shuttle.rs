@@ -1,13 +1,12 @@
 //! `condvar` in sampled and directed interleavings of many threads.
 
-use super::limits::check_each_stop;
 use super::scenario::{
-    ALL, IN_TURN, ONE, ONE_LOCKED, TOGETHER, WAIT, hold_up, play, play_on_two, programs,
+    ALL, IN_TURN, ONE, ONE_LOCKED, TOGETHER, WAIT, play, play_on_two, programs, stalls,
     wait_in_vain,
 };
 use super::unusual::{outlive_the_mutex, wake_a_crowd};
 use kit::check;
-use kit::generate::{Op, Programs};
+use kit::generate::{Budget, Programs};
 use kit::model::{Memory, Shuttle};
 
 /// `wait` returns only after a notify. One that came before the wait began is not remembered.
@@ -49,29 +48,10 @@ fn waiters_sleep() {
 #[check]
 fn any_program_behaves() {
     programs().check_with_shuttle(60, Shuttle::runs(48));
-    hold_up_every_call();
+    stalls().check_waiters(Budget::steps(80_000, 2_000_000));
     Programs { run: &play_on_two, ..programs() }.check_with_shuttle(16, Shuttle::runs(18));
     outlive_the_mutex();
     wake_a_crowd();
-}
-
-/// Stops each kind of call at each step, while other threads wait and notify.
-fn hold_up_every_call() {
-    let others: &[&[&[Op]]] = &[
-        &[&[ONE]],
-        &[&[ALL, WAIT]],
-        &[&[WAIT, WAIT], &[ONE, ONE, WAIT]],
-        &[&[WAIT, WAIT, WAIT], &[ALL], &[ALL], &[WAIT]],
-    ];
-    for slow in &[WAIT, ONE, ALL] {
-        for waiters in 0..3 {
-            let memory = if waiters == 2 { Memory::Weak } else { Memory::Sequential };
-            for meanwhile in others {
-                let story = format_args!("`{slow}` is stopped partway, while others go on");
-                check_each_stop(story, memory, &|steps| hold_up(waiters, slow, steps, meanwhile));
-            }
-        }
-    }
 }
 
 /// No wake-up depends on an ordering that is not there, in runs too long to search whole.

@@ -2,7 +2,7 @@
 
 use crate::counter::Counter;
 use kit::ensure;
-use kit::generate::{Op, Program, Programs};
+use kit::generate::{Op, Program, Programs, Stalls};
 use kit::history::{History, Sequential, sorted};
 use kit::model::{Worker, call, each, is_sequential, note, threads};
 use std::cell::RefCell;
@@ -22,6 +22,14 @@ pub fn programs() -> Programs<'static> {
         ops: &[ADD, SMALL, LARGE, GET],
         run: &|program: &Program| play(program.start, &program.threads),
     }
+}
+
+pub fn stalls() -> Stalls<'static> {
+    Stalls::new(&[ADD, SMALL, LARGE, GET], &[&[ADD]], &|schedule| {
+        let books = Books::new(EMPTY);
+        schedule.play(&|op| books.run(&[op]));
+        books.close();
+    })
 }
 
 /// Has each thread make its calls.

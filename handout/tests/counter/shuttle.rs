@@ -1,7 +1,8 @@
 //! `counter` in sampled and directed interleavings of many threads.
 
-use super::scenario::{ADD, Books, EMPTY, GET, LARGE, NEARLY_FULL, SMALL, programs};
+use super::scenario::{ADD, Books, EMPTY, GET, LARGE, NEARLY_FULL, SMALL, programs, stalls};
 use crate::counter::Counter;
+use kit::generate::Budget;
 use kit::model::{Memory, Shuttle, call, scope, settle};
 use kit::{check, ensure};
 
@@ -14,9 +15,10 @@ fn any_program_is_linearizable() {
     programs().check_with_shuttle(20, Shuttle::runs(36).memory(Memory::Weak));
 }
 
-/// With one thread stopped at any step, the others finish.
+/// With one thread stopped at any step, the others finish, and under any schedule some call returns.
 ///
-/// If a thread stops halfway through a call, is there anything that it still holds?
+/// If a thread stops halfway through a call, is there anything that it still holds? When your
+/// call has to try again, has some other call got through?
 #[check]
 fn a_stopped_thread_blocks_nobody() {
     for slow in [ADD, SMALL, LARGE, GET] {
@@ -37,6 +39,7 @@ fn a_stopped_thread_blocks_nobody() {
             });
         }
     }
+    stalls().check_for_livelock(Budget::steps(50_000, 200_000));
 }
 
 /// An addition that loses hundreds of races in a row still takes effect, once.

@@ -1,7 +1,7 @@
 //! `priority` under a scheduler that always runs a most urgent thread.
 
 use super::lock_guards::{forget_every_guard, release_out_of_order};
-use super::lock_limits::{hold_many_locks, hold_up_every_call, serve_a_crowd};
+use super::lock_limits::{hold_many_locks, serve_a_crowd, stall_calls};
 use super::room::{FREE, Room, STARTS};
 use super::stage::Cue::{Lock, StandBy, Try, Unlock};
 use super::stage::{Cue, Stage};
@@ -22,7 +22,7 @@ fn any_program_behaves() {
     let programs = Programs { starts: STARTS, ops: OPS, run };
     programs.check_with_shuttle(20, Shuttle::runs(24));
     programs.check_with_shuttle(20, Shuttle::runs(24).memory(Memory::Weak));
-    hold_up_every_call();
+    stall_calls();
     forget_every_guard();
     release_out_of_order();
     hold_many_locks();

@@ -1,12 +1,13 @@
 //! A queue under observation. Values are numbered in the order in which their pushes begin.
 
 use crate::queue::Queue;
-use kit::generate::{Op, Program, Programs};
+use kit::generate::{Op, Program, Programs, Stalls};
 use kit::history::{History, Sequential};
 use kit::model::{Value, Worker, call, call_with, each, is_sequential, note, threads};
 use kit::{ensure, ensure_safe};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 pub const PUSH: Op = "push";
 pub const POP: Op = "pop";
@@ -24,6 +25,17 @@ pub fn programs() -> Programs<'static> {
     }
 }
 
+pub fn stalls() -> Stalls<'static> {
+    Stalls::new(&[PUSH, POP], &[&[PUSH, POP], &[PUSH], &[POP, PUSH]], &|schedule| {
+        let books = Books::new(EMPTY);
+        schedule.play(&|op| books.make(op));
+        // Only a push finds a tail that was left at a node which has gone since.
+        books.drain();
+        books.make(PUSH);
+        books.close();
+    })
+}
+
 /// Has each thread make its calls.
 pub fn play<Ops: AsRef<[Op]>>(start: Op, program: &[Ops]) {
     let books = Books::new(start);
@@ -37,8 +49,14 @@ pub enum Call {
     Pop(Option<usize>),
 }
 
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Fifo(VecDeque<usize>);
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Fifo {
+    values: VecDeque<usize>,
+    pushes: usize,
+    /// For each value, how many had come out before its pop began. No fewer can have gone in ahead
+    /// of it. That spares the search from trying a slow push at every place in a long queue.
+    fewest_ahead: Rc<Vec<usize>>,
+}
 
 impl Sequential for Fifo {
     type Call = Call;
@@ -46,10 +64,11 @@ impl Sequential for Fifo {
     fn allows(&mut self, call: Call) -> bool {
         match call {
             Call::Push(value) => {
-                self.0.push_back(value);
-                true
+                self.values.push_back(value);
+                self.pushes += 1;
+                self.pushes > self.fewest_ahead[value]
             }
-            Call::Pop(answer) => self.0.pop_front() == answer,
+            Call::Pop(answer) => self.values.pop_front() == answer,
         }
     }
 }
@@ -61,6 +80,8 @@ struct Fate {
     pusher: Option<Worker>,
     /// The index of the pop that gave it.
     popped: Option<usize>,
+    /// How many values had come out when that pop began.
+    ahead: usize,
 }
 
 pub struct Books {
@@ -69,13 +90,15 @@ pub struct Books {
     values: RefCell<Vec<Fate>>,
     /// Each pop: who, its answer, and how many pushes had begun.
     pops: RefCell<Vec<(Worker, Option<usize>, usize)>>,
+    /// How many values have come out.
+    taken: Cell<usize>,
 }
 
 impl Books {
     pub fn new(start: Op) -> Self {
-        let (values, pops) = Default::default();
+        let (values, pops, taken) = Default::default();
         let queue = call("new", Queue::new);
-        let books = Self { queue, history: History::default(), values, pops };
+        let books = Self { queue, history: History::default(), values, pops, taken };
         let ops: &[Op] = match start {
             ONE => &[PUSH],
             TWO => &[PUSH, PUSH],
@@ -98,12 +121,13 @@ impl Books {
 
     fn push(&self) -> Call {
         let number = self.values.borrow().len();
-        self.values.borrow_mut().push(Fate { pusher: Some(Worker::me()), popped: None });
+        self.values.borrow_mut().push(Fate { pusher: Some(Worker::me()), popped: None, ahead: 0 });
         call_with(PUSH, number as u64, || self.queue.push(Value::new(number as u64)));
         Call::Push(number)
     }
 
     fn pop(&self) -> Option<usize> {
+        let ahead = self.taken.get();
         let answer = call(POP, || self.queue.pop()).map(|value| value.get() as usize);
         note(format_args!("pop gives {answer:?}"));
         let (mut values, mut pops) = (self.values.borrow_mut(), self.pops.borrow_mut());
@@ -111,16 +135,22 @@ impl Books {
             let fresh =
                 values.get_mut(number).is_some_and(|it| it.popped.replace(pops.len()).is_none());
             ensure_safe!(fresh, "`pop` gave {number}, which was not in the queue.");
+            values[number].ahead = ahead;
+            self.taken.update(|taken| taken + 1);
         }
         pops.push((Worker::me(), answer, values.len()));
         answer
+    }
+
+    fn drain(&self) {
+        while let Call::Pop(Some(_)) = self.history.record(|| Call::Pop(self.pop())) {}
     }
 
     /// Empties the queue and checks every answer, once every thread has been joined.
     pub fn close(self) {
         let concurrent = self.pops.borrow().len();
         note(format_args!("(all calls have returned, and A empties the queue)"));
-        while let Call::Pop(Some(_)) = self.history.record(|| Call::Pop(self.pop())) {}
+        self.drain();
         let (values, pops) = (self.values.take(), self.pops.take());
         if let Some(lost) = values.iter().position(|fate| fate.popped.is_none()) {
             kit::fail!(Promise, "{lost} was pushed, and no `pop` ever gave it.");
@@ -144,8 +174,10 @@ impl Books {
                 );
             }
         }
+        let fewest_ahead = Rc::new(values.iter().map(|fate| fate.ahead).collect());
+        let empty = Fifo { values: VecDeque::new(), pushes: 0, fewest_ahead };
         ensure!(
-            !is_sequential() || self.history.is_linearizable(Fifo::default()),
+            !is_sequential() || self.history.is_linearizable(empty),
             "no order of these calls, one at a time, gives these answers from a FIFO queue."
         );
         call("drop(Queue)", || drop(self.queue));

@@ -1,4 +1,5 @@
 //! Generated checks: proptest makes up calls from a part's whole API, and shrinks what fails.
+//! [`Stalls`] also makes up the schedule.
 
 use crate::harness::{self, whereabouts::set_program};
 use crate::model::{Loom, Search, Shuttle};
@@ -9,6 +10,8 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngAlgorithm, TestError, TestRng, TestRunner};
 use std::fmt;
 use synclab_verdict::{Cause, Failure};
+
+pub use crate::model::stalls::{Budget, Schedule, Stalls, Waiters};
 
 /// The name of something that a generated check can do. Shrinking prefers those listed first.
 pub type Op = &'static str;

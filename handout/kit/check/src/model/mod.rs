@@ -4,6 +4,7 @@
 //!
 //! | Floor | Job |
 //! |---|---|
+//! | `stalls` | Makes up schedules that stop calls partway |
 //! | `scenario`, `cost`, `crawl`, `value`, [`given`] | What checks are written with |
 //! | `search` | Decides which thread steps next, and runs the threads on loom or shuttle |
 //! | [`sys`] | What the part calls |
@@ -23,6 +24,7 @@ mod raw_locks;
 mod runtime;
 mod scenario;
 mod search;
+pub(crate) mod stalls;
 pub mod sys;
 mod value;
 
