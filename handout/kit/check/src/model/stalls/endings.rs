@@ -49,7 +49,10 @@ impl Endings {
             Kind::LongStop => {
                 let round = self.rounds[picks / 2 % self.rounds.len()];
                 // Every other time the last round is left unfinished, so that a lock stays held.
-                self.add_rounds(round, LONG_GAP * round.len() - usize::from(picks % 2 == 0));
+                self.add_rounds(
+                    round,
+                    LONG_GAP * round.len() - usize::from(picks.is_multiple_of(2)),
+                );
                 self.add_resume();
             }
             Kind::Overlap => self.add_overlap(picks),
@@ -186,9 +189,11 @@ impl Endings {
                 Variant { reuses_addresses: self.one_in(2), is_weak: self.one_in(8), seed }
             }
             // These are dear or many, so each gets few picks, and none is left to chance.
-            Kind::LongStop => {
-                Variant { reuses_addresses: picks % 2 == 0, is_weak: picks % 4 == 1, ..variant }
-            }
+            Kind::LongStop => Variant {
+                reuses_addresses: picks.is_multiple_of(2),
+                is_weak: picks % 4 == 1,
+                ..variant
+            },
             Kind::Overlap => Variant { reuses_addresses: picks % 4 == 3, ..variant },
             Kind::Path | Kind::StopAgain => Variant { reuses_addresses: self.one_in(2), ..variant },
             // The word must take the same values again.

@@ -13,6 +13,8 @@ use std::sync::atomic::Ordering::SeqCst;
 const MOST_IN_A_ROW: u64 = 8;
 /// The most calls that are stopped at once, and the most stops of one call that keys tell apart.
 pub const MOST_STOPS: u64 = 3;
+/// A call forgets its oldest reads past this many, or reading a long scan would take quadratic time.
+const MOST_SEEN: usize = 1024;
 /// A call that has seen a change is stopped again within this many steps. By then most calls have
 /// either acted on what they saw, or started afresh.
 const WINDOW: u32 = 3;
@@ -202,7 +204,7 @@ impl Reader {
         let path = [call.name, call.sites[0].0, site, wrote.into()];
         let Call { own_turn, steps, change, resumes, .. } = *call;
         let place = call.advance(site);
-        // ABA needs a word that the call has read before.
+        // Most bugs lie between a call's read of a word and its next use of it.
         let looks_again = atomic.is_some_and(|it| call.seen.iter().any(|seen| seen.0 == it.id));
         let stopped_in = std::mem::replace(&mut call.last_turn, self.turn);
 
@@ -256,6 +258,9 @@ impl Reader {
         }
         // The part does not see the values of the words inside `sys` and the stand-ins.
         if !matches!(atomic.format, Format::Opaque | Format::Hidden) {
+            if call.seen.len() == MOST_SEEN {
+                call.seen.drain(..MOST_SEEN / 2);
+            }
             call.seen.extend(atomic.read.map(|(value, _)| (atomic.id, value)));
         }
         if let Some((value, _)) = atomic.wrote {
