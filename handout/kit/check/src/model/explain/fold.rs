@@ -2,7 +2,7 @@
 
 use super::marks;
 use super::story::{Kind, Step};
-use crate::model::machine::{Event, What};
+use crate::model::machine::{Event, State, What};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// In a story with more rows than this, the check's closing calls show only their answers.
@@ -11,6 +11,8 @@ const A_SCREEN: usize = 44;
 const MOST_SHOWN: usize = 140;
 /// A folded one still shows this many at its start, and at its end.
 const ENDS: (usize, usize) = (30, 50);
+/// It also shows this many of the points at which the check stopped a thread.
+const MOST_STOPS: usize = 4;
 /// A report holds no more rows than this, folded or not.
 const MOST_KEPT: usize = 2000;
 
@@ -27,6 +29,12 @@ pub fn shorten(steps: &mut Vec<Step<'_>>, by_answers: bool) {
         |step: &Step| step.mark.is_some() || step.event().and_then(marks::unusual).is_some();
     let mut needed =
         BTreeSet::from_iter((0..steps.len()).filter(|&it| is_notable(&steps[it])).take(16));
+    // Where the check stopped a thread matters, and so does what the thread had just seen.
+    let stops = |step: &Step| step.changes.iter().any(|it| it.1.state == Some(State::Stopped));
+    for stop in (0..steps.len()).filter(|&index| stops(&steps[index])).take(MOST_STOPS) {
+        let own = (0..=stop).rev().filter(|&index| steps[index].thread == steps[stop].thread);
+        needed.extend(own.take(3));
+    }
     let shown = Vec::from_iter((0..steps.len()).filter(|&index| !steps[index].folded));
     if shown.len() > MOST_SHOWN {
         let (middle, end) = shown[ENDS.0..].split_at(shown.len() - ENDS.0 - ENDS.1);
