@@ -148,7 +148,7 @@ impl<'a> Stalls<'a> {
     /// Ends the check with the simplest form of `failure`.
     fn reject(&self, schedule: &Schedule, failure: Failure) -> ! {
         // A smaller schedule may panic, which ends the process.
-        harness::stand_by(Some(failure.clone()));
+        harness::save_failure(Some(failure.clone()));
         let fails = |schedule: &Schedule| {
             let outcome = harness::experiment(|| self.execute(schedule));
             outcome.is_err_and(|it| {
