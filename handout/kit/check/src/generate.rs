@@ -1,7 +1,7 @@
 //! Generated checks: proptest makes up calls from a part's whole API, and shrinks what fails.
 //! [`Stalls`] also makes up the schedule.
 
-use crate::harness::{self, whereabouts::set_program};
+use crate::harness::{self, activity::set_program};
 use crate::model::{Loom, Search, Shuttle};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, TestCaseError};

@@ -3,7 +3,7 @@
 //! A signal handler should do very little. These do more, since the process is lost anyway: if one
 //! fails in turn, the parent still reports the crash, with less detail.
 
-use super::{reject, simulation, whereabouts};
+use super::{activity, reject, simulation};
 use libc::{SIGABRT, SIGBUS, SIGILL, SIGSEGV, c_int, sigaction};
 use std::sync::OnceLock;
 use std::{mem, ptr};
@@ -52,7 +52,7 @@ extern "C" fn on_crash(signal: c_int) {
     }
     simulation::running().inspect(|model| model.stop_watching());
     // This allocates nothing, since the part may have wrecked the heap.
-    whereabouts::tell(true, &mut |line| eprintln!("\n{LAST_WORDS}{line}"));
+    activity::tell(true, &mut |line| eprintln!("\n{LAST_WORDS}{line}"));
     if signal == SIGABRT {
         // SAFETY: it takes no pointers. An abort is not an instruction that would run again.
         unsafe { libc::raise(signal) };

@@ -1,5 +1,6 @@
 //! Runs one check: in a child process, under a watchdog, to exactly one verdict.
 
+pub(crate) mod activity;
 mod allocator;
 mod blame;
 pub(crate) mod code;
@@ -10,14 +11,13 @@ pub mod output;
 mod panics;
 pub(crate) mod simulation;
 mod watchdog;
-pub(crate) mod whereabouts;
 
+pub use activity::{describe, set_call};
 pub(crate) use allocator::live_bytes;
 pub use allocator::stop_watching_memory;
 pub(crate) use panics::{cannot_go_on, swap_catching};
 pub use panics::{interrupt, panic_message, survive};
 pub(crate) use watchdog::{beat, saw};
-pub use whereabouts::{describe, set_call};
 
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::process::{self, Command};
@@ -227,10 +227,10 @@ fn completed(mut failure: Failure) -> Box<Failure> {
     failure.hint = failure.hint.or(own).or(general);
     failure.breaks_safety |= ABOUT_SAFETY.load(Relaxed) > 0 && failure.cause != Cause::NotStarted;
     if failure.timeline.is_some() {
-        whereabouts::set_program(String::new());
+        activity::set_program(String::new());
     }
     let interrupts = hangs || matches!(failure.cause, Cause::Panic | Cause::Flood);
-    whereabouts::tell(interrupts, &mut |line| failure.details.push(line.to_string()));
+    activity::tell(interrupts, &mut |line| failure.details.push(line.to_string()));
     failure.details.extend(output::recent());
     Box::new(failure)
 }

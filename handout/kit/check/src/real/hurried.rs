@@ -3,7 +3,7 @@
 //! Every machine makes the same number of calls, however slow it is. A right design may nap in each
 //! of them, but with no other thread at work a nap changes nothing, so it is left out.
 
-use crate::harness::whereabouts;
+use crate::harness::activity;
 use std::cell::Cell;
 
 thread_local!(static REPEATING: Cell<bool> = const { Cell::new(false) });
@@ -26,11 +26,11 @@ fn repeat_erased(times: u64, body: &mut dyn FnMut(u64)) {
     crate::harness::output::mute();
     let was_repeating = REPEATING.replace(true);
     for round in 0..times {
-        whereabouts::set_round(Some(round));
+        activity::set_round(Some(round));
         body(round);
         super::alive();
     }
-    whereabouts::set_round(None);
+    activity::set_round(None);
     REPEATING.set(was_repeating);
 }
 

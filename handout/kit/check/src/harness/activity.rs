@@ -3,7 +3,7 @@
 use std::fmt::Arguments;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-struct Whereabouts {
+struct Activity {
     scenario: String,
     /// The generated program or sequence of calls that is running.
     program: String,
@@ -11,21 +11,21 @@ struct Whereabouts {
     round: Option<u64>,
 }
 
-static NOW: Mutex<Whereabouts> = Mutex::new(Whereabouts {
+static NOW: Mutex<Activity> = Mutex::new(Activity {
     scenario: String::new(),
     program: String::new(),
     call: None,
     round: None,
 });
 
-fn now() -> MutexGuard<'static, Whereabouts> {
+fn now() -> MutexGuard<'static, Activity> {
     NOW.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Says what the check does from here on. A failure quotes it, whatever its cause.
 pub fn describe(scenario: Arguments<'_>) {
     let scenario = scenario.to_string();
-    *now() = Whereabouts { scenario, program: String::new(), call: None, round: None };
+    *now() = Activity { scenario, program: String::new(), call: None, round: None };
 }
 
 /// Says which call into the part begins now, or that it is over. A hang or a crash names it.
