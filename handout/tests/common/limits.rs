@@ -13,9 +13,9 @@ use std::fmt::Arguments;
 pub const CROWD: usize = 260;
 
 /// Runs `scenario` once, with any number of threads. A failure quotes `story`, and closes the
-/// safety gate.
+/// safety gate. A wake may pick any sleeper, and here it picks the newest, which is the least expected.
 pub fn check_once(story: Arguments<'_>, scenario: &dyn Fn()) {
-    let once = Shuttle::cores(Memory::Counted).most_steps(2_000_000);
+    let once = Shuttle::cores(Memory::Counted).waking_the_newest().most_steps(2_000_000);
     describe(story);
     about_safety(|| once.check(scenario));
     describe(format_args!(""));

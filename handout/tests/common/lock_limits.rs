@@ -17,17 +17,25 @@ const LEAVE: Op = "leave";
 
 /// Stops calls and their releases partway, while other threads take the lock and leave it.
 pub fn stall_calls() {
+    stall_calls_in(&|schedule| play(schedule, &|room, op, inside| room.visit(op, inside)));
+}
+
+/// Likewise, where `run` passes each schedule on to [`play`].
+pub fn stall_calls_in(run: &dyn Fn(&Schedule)) {
     // `OPS[1]` is the lock's second way in: `read` if it has one, and otherwise its `try_` call.
     const CALLS: &[Op] = &[LOCK, LOCK, OPS[1], TRY, OPS[OPS.len() - 1], LEAVE, LEAVE, LEAVE];
     const ROUNDS: &[&[Op]] = &[&[LOCK, LEAVE], &[LEAVE, LOCK], &[OPS[1], LEAVE]];
-    Stalls::new(CALLS, ROUNDS, &play).check_waiters(Budget::steps(60_000, 350_000));
+    Stalls::new(CALLS, ROUNDS, run).check_waiters(Budget::steps(60_000, 350_000));
 }
 
+/// What stands for [`Room::visit`] in a schedule.
+type Visit<'a> = &'a dyn Fn(&Room, Op, &dyn Fn()) -> bool;
+
 /// A thread that gets in stays until it is let out, so that others have to wait.
-fn play(schedule: &Schedule) {
+pub fn play(schedule: &Schedule, visit: Visit<'_>) {
     let (room, holders) = (Room::new(), Waiters::default());
     let call =
-        |op| _ = if op == LEAVE { holders.release() } else { room.visit(op, &|| holders.wait()) };
+        |op| _ = if op == LEAVE { holders.release() } else { visit(&room, op, &|| holders.wait()) };
     let audit = || {
         if holders.is_empty() {
             fail!(Deadlock, "a thread sleeps, though nobody holds the lock or is about to.");

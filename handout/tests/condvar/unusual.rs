@@ -1,7 +1,7 @@
 //! Directed scenarios for unusual but safe uses: a crowd of waiters, and a mutex that goes first.
 
 use super::limits::{CROWD, check_once, gather, moved, outrank_the_crowd, start, with_threads};
-use super::scenario::{ALL, ONE, WAIT};
+use super::scenario::{ALL, IN_TURN, ONE, WAIT, play};
 use crate::condvar::Condvar;
 use crate::mutex::{Mutex, MutexGuard};
 use kit::ensure;
@@ -38,6 +38,10 @@ pub fn wake_a_crowd() {
             });
         });
     }
+    // Enough for a design that wakes in batches to need several.
+    check_once(format_args!("70 threads wait, and wait again while `{ALL}` is under way"), &|| {
+        play(IN_TURN, &[&[&[WAIT, WAIT][..]; 70][..], &[&[ALL]]].concat());
+    });
 }
 
 /// Forgets the guard that `wait` returned, drops the mutex, and goes on using the condition variable.

@@ -1,6 +1,6 @@
 //! `counter` in every interleaving of a few threads.
 
-use super::scenario::{ADD, EMPTY, GET, LARGE, NEARLY_FULL, SMALL, play};
+use super::scenario::{ADD, EMPTY, FAR, GET, HUGE, LARGE, NEARLY_FULL, SMALL, play};
 use kit::check;
 use kit::model::Loom;
 
@@ -23,4 +23,5 @@ fn the_limit_is_exact() {
     loom.check(|| play(NEARLY_FULL, &[[SMALL, GET], [SMALL, GET]]));
     loom.check(|| play(NEARLY_FULL, &[[LARGE], [SMALL], [GET]]));
     loom.check(|| play(EMPTY, &[[LARGE, SMALL], [SMALL, ADD]]));
+    loom.check(|| play(EMPTY, &[[FAR], [HUGE]]));
 }

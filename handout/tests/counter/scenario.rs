@@ -11,6 +11,8 @@ pub const ADD: Op = "add(1)";
 pub const SMALL: Op = "add_up_to(1, 4)";
 pub const LARGE: Op = "add_up_to(3, 4)";
 pub const GET: Op = "get";
+pub const HUGE: Op = "add(1000000)";
+pub const FAR: Op = "add_up_to(1, 1000000)";
 const LIMIT: u64 = 4;
 
 pub const EMPTY: Op = "the count is 0";
@@ -19,7 +21,7 @@ pub const NEARLY_FULL: Op = "the count is 3";
 pub fn programs() -> Programs<'static> {
     Programs {
         starts: &[EMPTY, NEARLY_FULL],
-        ops: &[ADD, SMALL, LARGE, GET],
+        ops: &[ADD, SMALL, LARGE, GET, HUGE, FAR],
         run: &|program: &Program| play(program.start, &program.threads),
     }
 }
@@ -48,7 +50,16 @@ impl Call {
         match self.0 {
             GET => 0,
             LARGE => 3,
+            HUGE => 1_000_000,
             _ => 1,
+        }
+    }
+
+    fn limit(self) -> Option<u64> {
+        match self.0 {
+            SMALL | LARGE => Some(LIMIT),
+            FAR => Some(1_000_000),
+            _ => None,
         }
     }
 }
@@ -60,7 +71,7 @@ impl Sequential for Count {
     type Call = Call;
 
     fn allows(&mut self, call: Call) -> bool {
-        let fits = matches!(call.0, ADD | GET) || self.0 + call.amount() <= LIMIT;
+        let fits = call.limit().is_none_or(|limit| self.0 + call.amount() <= limit);
         let answer = fits.then_some(self.0);
         self.0 += if fits { call.amount() } else { 0 };
         answer == call.1
@@ -94,10 +105,11 @@ impl Books {
     }
 
     fn answer(&self, op: Op) -> Option<u64> {
-        match op {
-            GET => Some(self.counter.get()),
-            ADD => Some(self.counter.add(1)),
-            _ => self.counter.add_up_to(Call(op, None).amount(), LIMIT),
+        let call = Call(op, None);
+        match call.limit() {
+            _ if op == GET => Some(self.counter.get()),
+            None => Some(self.counter.add(call.amount())),
+            Some(limit) => self.counter.add_up_to(call.amount(), limit),
         }
     }
 

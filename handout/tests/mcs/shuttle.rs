@@ -14,6 +14,34 @@ fn waiters_enter_in_order() {
     for (waiters, hurried) in [(2, false), (2, true), (4, false), (4, true)] {
         Shuttle::runs(36).check(|| line_up(waiters, hurried));
     }
+    super::lock_limits::stall_calls_in(&keep_order);
+}
+
+/// However calls and releases are stopped partway, no call gets in ahead of one that was waiting
+/// when it began.
+fn keep_order(schedule: &kit::generate::Schedule) {
+    // The calls that are not in yet, each with a number of its own.
+    let (outside, calls) = (RefCell::new(Vec::<(Worker, u32)>::new()), Cell::new(0));
+    super::lock_limits::play(schedule, &|room, op, inside| {
+        let mut ahead = outside.borrow().clone();
+        ahead.retain(|(thread, _)| thread.is_waiting());
+        let call = (Worker::me(), calls.replace(calls.get() + 1));
+        outside.borrow_mut().push(call);
+        let leave_the_line = || outside.borrow_mut().retain(|&other| other != call);
+        let entered = room.visit(op, &|| {
+            if let Some((first, _)) = ahead.iter().find(|it| outside.borrow().contains(it)) {
+                kit::fail!(
+                    Promise,
+                    "{} got the lock, though {first} began to wait before it.",
+                    call.0
+                );
+            }
+            leave_the_line();
+            inside();
+        });
+        leave_the_line();
+        entered
+    });
 }
 
 /// Each waiter arrives when the last has waited for long or, if `hurried`, has only just begun to.

@@ -133,7 +133,7 @@ fn readers_never_wait_for_a_writer() {
 fn new_guards_do_not_starve_a_writer() {
     const MOST_GUARDS: u32 = 1200;
     for op in [UPDATE, SYNCHRONIZE] {
-        for readers in [1, 2] {
+        for (readers, renews) in [(1, false), (2, false), (1, true)] {
             Shuttle::runs(6).nothing_spurious().check(|| {
                 let (books, guards, done) = (Books::new(), Cell::new(0), Cell::new(false));
                 let _idle = books.reader();
@@ -145,6 +145,10 @@ fn new_guards_do_not_starve_a_writer() {
                         let going = guards.get() < MOST_GUARDS;
                         ensure!(going, "`{op}` still waits, {MOST_GUARDS} guards after it began.");
                         books.read(&mut reader, &settle);
+                        if renews {
+                            books.run(&mut Some(reader), &[LEAVE]);
+                            reader = books.reader();
+                        }
                     }
                 };
                 scope(|scope| {

@@ -87,41 +87,70 @@ fn writers_do_not_starve_a_reader() {
     cannot_starve(READ, LOCK);
 }
 
-/// One thread waits to get in by `wanted`, while others keep coming back by `stream`. The
+/// How the other threads keep coming back.
+#[derive(Clone, Copy)]
+struct Stream {
+    /// How the lock is held when the waiter arrives.
+    held: Op,
+    /// The first thread's later calls, and those of each further thread.
+    first: Op,
+    others: &'static [Op],
+    /// Whether a thread comes back at once, and whether it lets the others run while it is inside.
+    hurried: bool,
+    yields: bool,
+}
+
+/// One thread waits to get in by `wanted`, while others keep coming back by `other`. The
 /// scheduler is as unkind as a fair one can be: the waiter runs only when no other thread can.
-fn cannot_starve(wanted: Op, stream: Op) {
-    const MOST_AHEAD: u32 = 1200;
-    let try_stream = if is_read(stream) { TRY_READ } else { TRY };
-    for (rivals, hurried, again) in
-        [(2, false, stream), (1, true, stream), (3, true, stream), (2, true, try_stream)]
-    {
-        Shuttle::runs(6).nothing_spurious().check(|| {
-            let (room, ahead, served) = (Room::new(), Cell::new(0), Cell::new(false));
-            let overtake = || {
-                ahead.update(|ahead| ahead + u32::from(!served.get()));
-                ensure!(
-                    ahead.get() < MOST_AHEAD,
-                    "B waits in `{wanted}`, and {MOST_AHEAD} later calls of `{again}` got in first."
-                );
-                settle();
-            };
-            let keep_coming = || {
-                while !served.get() {
-                    if !room.visit(again, &overtake) || !hurried {
-                        settle();
-                    }
-                }
-            };
-            scope(|scope| {
-                room.visit(stream, &|| {
-                    scope.spawn(|| _ = room.visit(wanted, &|| served.set(true))).lag();
-                    settle();
-                    (1..rivals).for_each(|_| _ = scope.spawn(keep_coming));
-                    settle();
-                });
-                keep_coming();
-            });
-            room.close();
-        });
+fn cannot_starve(wanted: Op, other: Op) {
+    let usual = Stream { held: other, first: other, others: &[], hurried: true, yields: true };
+    let [two, tries]: [&[Op]; 2] =
+        if is_read(other) { [&[READ; 2], &[TRY_READ]] } else { [&[LOCK; 2], &[TRY]] };
+    for stream in [
+        Stream { others: &two[..1], hurried: false, ..usual },
+        usual,
+        Stream { others: two, ..usual },
+        Stream { first: tries[0], others: tries, ..usual },
+        // Threads of the waiter's own kind: a writer ahead of it, or a reader that keeps coming.
+        match is_read(wanted) {
+            false => Stream { held: wanted, yields: false, ..usual },
+            true => Stream { others: &[READ], ..usual },
+        },
+    ] {
+        Shuttle::runs(6).nothing_spurious().check(|| wait_in(wanted, stream));
     }
+}
+
+fn wait_in(wanted: Op, stream: Stream) {
+    const MOST_AHEAD: u32 = 1200;
+    let (room, ahead, served) = (Room::new(), Cell::new(0), Cell::new(false));
+    let keep_coming = |op: Op| {
+        let overtake = || {
+            ahead.update(|ahead| ahead + u32::from(!served.get()));
+            ensure!(
+                ahead.get() < MOST_AHEAD,
+                "B waits in `{wanted}`, and {MOST_AHEAD} later calls of `{op}` got in first."
+            );
+            if stream.yields {
+                settle();
+            }
+        };
+        // A thread of the waiter's own kind may get in first, and never lets the waiter run.
+        let inside: &dyn Fn() = if op == wanted { &|| () } else { &overtake };
+        for _ in (0..4 * MOST_AHEAD).take_while(|_| !served.get()) {
+            if !room.visit(op, inside) || !stream.hurried {
+                settle();
+            }
+        }
+    };
+    scope(|scope| {
+        room.visit(stream.held, &|| {
+            scope.spawn(|| _ = room.visit(wanted, &|| served.set(true))).lag();
+            settle();
+            stream.others.iter().for_each(|op| _ = scope.spawn(|| keep_coming(op)));
+            settle();
+        });
+        keep_coming(stream.first);
+    });
+    room.close();
 }

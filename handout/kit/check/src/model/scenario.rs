@@ -110,6 +110,12 @@ impl Worker {
         }
     }
 
+    /// Whether the thread is asleep, or spins without writing. Unlike [`status`](Self::status), this
+    /// lets no other thread run.
+    pub fn is_waiting(self) -> bool {
+        matches!(self.state(), State::Polling | State::Locking { .. } | State::Asleep)
+    }
+
     fn state(self) -> State {
         with(|machine| machine.threads[self.0].state)
     }
@@ -178,9 +184,10 @@ pub fn settle() {
     runtime::wait(State::Settling, None);
 }
 
-/// Lets other threads run here.
+/// Lets other threads run here. This is no step, so [`Worker::stop_after`] does not count it.
 pub fn pause() {
-    runtime::offer_switch(0);
+    attempt(|machine| machine.set_quiet(false));
+    runtime::switch();
     with(|machine| machine.footprint.touch(Resource::Scenario, true));
 }
 

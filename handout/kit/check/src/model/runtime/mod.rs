@@ -164,7 +164,7 @@ pub(super) fn is_unwinding() -> bool {
 }
 
 /// Lets the engine run other threads.
-fn switch() {
+pub(super) fn switch() {
     let context = context();
     let me = with(|machine| {
         // A time slice that has run out ends here, even inside a critical section.

@@ -24,12 +24,13 @@ pub struct Shuttle {
     runs: u64,
     /// Takes the place of the check's seed.
     seed: Option<u64>,
+    wakes_newest: bool,
 }
 
 impl Shuttle {
     /// A search of `runs` executions.
     pub fn runs(runs: u64) -> Self {
-        Self { settings: Settings::DEFAULT, runs, seed: None }
+        Self { settings: Settings::DEFAULT, runs, seed: None, wakes_newest: false }
     }
 
     /// Makes the search the same whatever the check's seed.
@@ -41,6 +42,12 @@ impl Shuttle {
     /// `memory` is [`Memory::Counted`] or [`Memory::Timed`].
     pub fn cores(memory: Memory) -> Self {
         Self::runs(1).memory(memory).nothing_spurious()
+    }
+
+    /// On [simulated cores](Self::cores), has a wake pick the thread that went to sleep last.
+    #[must_use]
+    pub fn waking_the_newest(self) -> Self {
+        Self { wakes_newest: true, ..self }
     }
 
     /// Sets how memory is modelled.
@@ -140,9 +147,9 @@ impl Shuttle {
 
     /// Splits the runs between strategies that are good at different bugs.
     fn mix(&self) -> Vec<(Box<dyn Strategy>, u64, Settings)> {
-        let Self { settings, runs, seed } = *self;
+        let Self { settings, runs, seed, wakes_newest } = *self;
         if self.counts_cycles() {
-            return vec![(Box::new(LowestClock), runs, settings)];
+            return vec![(Box::new(LowestClock { wakes_newest }), runs, settings)];
         }
         let (seed, share) = (seed.unwrap_or_else(harness::seed), runs / 6);
         let random = |salt| Random(seed.wrapping_mul(8).wrapping_add(salt));

@@ -1,10 +1,14 @@
-//! Simulated cores: the one whose clock is lowest steps next, and nothing unusual happens.
+//! Simulated cores: the one whose clock is lowest steps next. No load is stale, and nothing is
+//! spurious.
 
 use super::{Point, Strategy};
-use crate::model::machine::Offer;
+use crate::model::machine::{Offer, Unusual};
 use crate::model::search::script::Chance;
 
-pub struct LowestClock;
+pub struct LowestClock {
+    /// Whether a wake picks the thread that went to sleep last, and not first.
+    pub wakes_newest: bool,
+}
 
 impl Strategy for LowestClock {
     fn pick(&mut self, Point { machine, ready, .. }: Point<'_>) -> usize {
@@ -12,7 +16,7 @@ impl Strategy for LowestClock {
         *lowest.expect("some thread is ready")
     }
 
-    fn accepts(&mut self, _: Offer, _: Chance) -> bool {
-        false
+    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+        self.wakes_newest && offer.kind == Unusual::Sleeper
     }
 }
