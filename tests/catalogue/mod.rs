@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "only the grader calls them")]
 
 mod condvar {
+    mod batches;
     mod bells;
     mod queue;
     mod sequence;
@@ -10,6 +11,7 @@ mod condvar {
 }
 
 mod counter {
+    mod headroom;
     mod lecture;
     mod update;
 }
@@ -21,6 +23,7 @@ mod deadlock {
 
 mod mcs {
     mod clh;
+    mod guarded;
     mod hemlock;
     mod lecture;
     mod stack;
@@ -29,6 +32,7 @@ mod mcs {
 
 mod mutex {
     mod barging;
+    mod bells;
     mod counted;
     mod futex;
     mod lecture;
@@ -50,14 +54,17 @@ mod rcu {
     mod counters;
     mod hazard;
     mod lecture;
+    mod odd_even;
     mod phases;
 }
 
 mod rwlock {
+    mod door;
     mod fifo;
     mod lecture;
     mod monitor;
     mod phase_fair;
+    mod semaphores;
     mod tickets;
 }
 
