@@ -3,6 +3,8 @@
 //! A search replays executions, so a part must take the same steps each time, even if it walks a
 //! `HashMap` or draws its jitter from a `RandomState`. `std` makes each of those from a pair of keys
 //! in a private thread-local. The hooks show where that lies, and each execution resets it.
+//!
+//! Stable Rust offers no other way: the keys cannot be set, and `HashMap::new` takes no other hasher.
 
 use crate::harness;
 use std::cell::{Cell, OnceCell};
