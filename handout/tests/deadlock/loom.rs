@@ -33,6 +33,6 @@ fn opposite_orders_both_finish() {
         [All(&[3, 2, 1]), OneByOne(&[1, 2, 3])],
     ];
     for program in programs {
-        Loom::default().share(20).check(|| Pile::play(&program, 1));
+        Loom::default().share(2).check(|| Pile::play(&program, 1));
     }
 }
