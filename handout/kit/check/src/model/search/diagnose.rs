@@ -46,7 +46,8 @@ pub fn orderings(scenario: &dyn Fn(), found: &Found) -> Diagnosis {
         let earlier = orderings::replace(Some(table.to_vec()));
         // Once the budget is spent, the replay alone decides.
         let runs = if experiments.is_spent() { 1 } else { runs };
-        let passes = experiments.run(&found.script, found.settings, runs).is_none();
+        let passes = experiments.run(&found.script, found.settings, runs).is_none()
+            && (runs == 1 || !experiments.fails_nearby(&found.script, found.settings, BUDGET / 8));
         orderings::replace(earlier);
         passes
     };

@@ -5,6 +5,7 @@
 use super::driver::{Found, Plan};
 use super::script::Script;
 use super::strategy::replay::Replay;
+use super::strategy::systematic::{LEVELS, Systematic};
 use super::threads::on_shuttle;
 use super::{diagnose, shrink};
 use crate::harness::{self, orderings};
@@ -39,6 +40,17 @@ impl Experiments<'_> {
         };
         self.budget = self.budget.saturating_sub(spent);
         outcome.err().map(|found| *found)
+    }
+
+    /// Whether the items that `script` kept fail with one preemption and one unusual step, as far as
+    /// so many `steps` can tell.
+    pub fn fails_nearby(&mut self, script: &Script, settings: Settings, steps: u64) -> bool {
+        let steps = steps.min(self.budget);
+        let mut search = Systematic::new(LEVELS.map(|it| steps * u64::from(it.preemptions <= 1)));
+        search.skipped.clone_from(&script.skipped);
+        let fails = on_shuttle::run(Plan::unlimited(self.scenario, settings), &mut search).is_err();
+        self.budget = self.budget.saturating_sub(search.steps);
+        fails
     }
 }
 

@@ -46,7 +46,7 @@ pub use tree::{Bounds, LEVELS};
 use super::{Point, Strategy};
 use crate::model::machine::{Machine, Offer};
 use crate::model::search::coverage::Distinct;
-use crate::model::search::script::Chance;
+use crate::model::search::script::{Chance, Stretch};
 use execution::{Execution, does_not_repeat};
 use tree::Tree;
 
@@ -60,6 +60,8 @@ pub struct Systematic {
     budgets: Budgets,
     pub steps: u64,
     pub distinct: Distinct,
+    /// The scenario's items to leave out.
+    pub skipped: Vec<Stretch>,
     /// Whether it is still finding out which wait loops never give up, as it does in the first level.
     is_learning: bool,
     execution: Execution,
@@ -68,7 +70,7 @@ pub struct Systematic {
 impl Systematic {
     pub fn new(budgets: Budgets) -> Self {
         let (distinct, execution) = Default::default();
-        Self { budgets, steps: 0, distinct, is_learning: true, execution }
+        Self { budgets, steps: 0, distinct, skipped: Vec::new(), is_learning: true, execution }
     }
 
     /// How many of the [`LEVELS`] have been searched to their end.
@@ -92,6 +94,10 @@ impl Strategy for Systematic {
 
     fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
         self.execution.accepts(offer)
+    }
+
+    fn skipped(&self) -> &[Stretch] {
+        &self.skipped
     }
 
     fn end(&mut self, machine: &mut Machine) {
