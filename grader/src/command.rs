@@ -1,19 +1,16 @@
 //! Carries out a command line.
 
 mod autograde;
-mod bench;
 mod class;
 mod classroom50;
 pub mod cli;
 mod gradescope;
-mod orderings;
-mod play;
 mod release;
 
-pub use synclab_core::command::Exit;
+pub use synclab_grader::command::Exit;
 
 use cli::{Cli, Command};
-use synclab_core::command::{carry_out, github, grade};
+use synclab_grader::command::{bench, carry_out, github, grade, orderings, play, update};
 
 /// Runs this process's command line, which may have `grade --thorough` besides what [`Cli`] holds.
 pub fn parse_and_run() -> Exit {
@@ -33,7 +30,7 @@ pub fn run(cli: Cli) -> Exit {
         Command::Orderings(arguments) => orderings::run(&arguments),
         Command::Play(arguments) => play::run(&arguments),
         Command::Release(arguments) => release::run(&arguments),
-        Command::Update(arguments) => release::update(&arguments),
+        Command::Update(arguments) => update::run(&arguments),
         Command::Gradescope(arguments) => gradescope::run(&arguments),
         Command::Classroom50(arguments) => classroom50::run(&arguments),
         Command::Package(arguments) => release::package(&arguments),

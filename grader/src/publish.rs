@@ -6,32 +6,31 @@ mod archive;
 pub mod autograde;
 pub mod chapters;
 pub mod classroom50;
-mod grader;
 pub mod gradescope;
-mod manifest;
 mod pin;
 mod stubs;
-mod update;
 
 pub use archive::write_zip;
 pub use pin::Pin;
-pub use update::{Changes, is_a_program, part_in, update_repository, write_repository};
 
 use anyhow::{Context, Result};
 use fs_err as fs;
-use grader::Setting;
 use std::path::Path;
-use synclab_core::course::{Course, layout, shipped, toolchain};
-use synclab_core::files::{self, Files};
+use synclab_grader::course::{Course, layout, shipped, toolchain};
+use synclab_grader::files::{self, Files};
+use synclab_screen::without_tests;
 
 const TEMPLATES: [(&str, &str); 4] = [
-    (".cargo/config.toml", include_str!("../templates/aliases.toml")),
+    (".cargo/config.toml", include_str!("../../handout/.cargo/config.toml")),
     (".github/workflows/grade.yml", include_str!("../templates/grade.yml")),
     (".gitattributes", "* text=auto eol=lf\n"),
     (".gitignore", "target/\n/figures/\n/report.html\n/report.json\n"),
 ];
 
-/// The repository that students get: the handout, with the grader in `grader/`.
+/// What a package has beside the handout. Not the staff's tests, and not the hidden checks.
+const STAFF: [&str; 4] = ["Cargo.lock", "grader/Cargo.toml", "grader/src", "grader/templates"];
+
+/// The repository that students get: the handout, less the tests of the kit and the grader.
 ///
 /// The parts in `started` may hold starter code. Every other must be unsolved.
 pub fn repository(course: &Course, pin: &Pin, started: &[String]) -> Result<Files> {
@@ -52,7 +51,7 @@ pub fn repository(course: &Course, pin: &Pin, started: &[String]) -> Result<File
         files.insert(files::key(page.path.strip_prefix(&course.handout)?), page.text.into());
     }
     files.extend(TEMPLATES.map(|(name, text)| (name.to_owned(), text.into())));
-    with_grader(course, checkout, files, Setting::Repository)
+    finish(course, checkout, files)
 }
 
 /// The grader's source with the public checks and the rubric, ready for `cargo install`.
@@ -64,7 +63,12 @@ pub fn package(course: &Course, pin: &Pin) -> Result<Files> {
     for (part, stub) in stubs::grade(course, &[])? {
         handout.extend(stub.map(|stub| (layout::stub_file(&part), stub)));
     }
-    with_grader(course, checkout, files::below("handout", handout).collect(), Setting::Package)
+    let mut files: Files = files::below("handout", handout).collect();
+    files.extend(shipped::read(checkout, &STAFF)?);
+    // The staff's build needs these, which are not among the kinds of file that are shipped.
+    files.insert("grader/templates/autograder.py".to_owned(), classroom50::SCRIPT.into());
+    files.insert(format!("handout/{}", TEMPLATES[0].0), TEMPLATES[0].1.into());
+    finish(course, checkout, files)
 }
 
 fn checkout(course: &Course) -> Result<&Path> {
@@ -74,14 +78,16 @@ fn checkout(course: &Course) -> Result<&Path> {
     )
 }
 
-/// Adds the grader and the licences.
-fn with_grader(
-    course: &Course,
-    checkout: &Path,
-    mut files: Files,
-    setting: Setting,
-) -> Result<Files> {
-    files.extend(files::below("grader", grader::source(checkout, setting)?));
+/// Takes the tools' own tests out, since they may hold answers, and adds the rubric and the licences.
+fn finish(course: &Course, checkout: &Path, mut files: Files) -> Result<Files> {
+    let is_a_tool = |path: &str| path.split('/').any(|name| matches!(name, "grader" | "kit"));
+    let is_for_tests = |name: &str| matches!(name.trim_end_matches(".rs"), "tests" | "fixtures");
+    files.retain(|path, _| !(is_a_tool(path) && path.split('/').any(is_for_tests)));
+    for (_, bytes) in files.iter_mut().filter(|(it, _)| is_a_tool(it) && it.ends_with(".rs")) {
+        let text = without_tests(str::from_utf8(bytes)?);
+        let lines: Vec<_> = text.trim_end().lines().map(str::trim_end).collect();
+        *bytes = (lines.join("\n") + "\n").into();
+    }
     files.insert("grader/rubric.toml".to_owned(), files::read_text(&course.rubric.path)?.into());
     for entry in fs::read_dir(checkout)? {
         let name = entry?.file_name().to_string_lossy().into_owned();
@@ -89,7 +95,5 @@ fn with_grader(
             files.insert(name.clone(), fs::read(checkout.join(name))?);
         }
     }
-    let lock = grader::lock_file(checkout, &files)?;
-    files.insert("grader/Cargo.lock".to_owned(), lock);
     Ok(files)
 }

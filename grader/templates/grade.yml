@@ -50,7 +50,7 @@ jobs:
           path: |
             ~/.cargo/registry/cache
             ~/.cargo/registry/index
-            grader/target
+            kit/target
 
       - name: Build the tools
         if: ${{ steps.restore.outputs.cache-hit != 'true' }}
@@ -65,7 +65,7 @@ jobs:
           path: |
             ~/.cargo/registry/cache
             ~/.cargo/registry/index
-            grader/target
+            kit/target
 
       # A run that you start by hand grades everything anew.
       - name: Restore the last grades
@@ -98,7 +98,7 @@ jobs:
 
       - name: Write the summary and mark the lines
         if: ${{ !cancelled() }}
-        run: cargo synclab-core github "$RUNNER_TEMP/report/report.json" --summary "$GITHUB_STEP_SUMMARY"
+        run: cargo synclab github "$RUNNER_TEMP/report/report.json" --summary "$GITHUB_STEP_SUMMARY"
 
       - uses: actions/upload-artifact@bbbca2ddaa5d8feaa63e36b76fdaad77386f024f # v7.0.0
         if: ${{ !cancelled() }}

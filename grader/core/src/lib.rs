@@ -1,22 +1,4 @@
-//! The grader: a one-way pipe from a submission to a [`Report`](report::Report).
-//!
-//! A [`Course`](course::Course) says what to check and what it is worth. A
-//! [`Grader`](pipeline::Grader) takes each part of a submission through screening, staging,
-//! building, running and scoring. Everything in [`render`] only shows the report.
-//!
-//! This crate is all that `cargo grade` builds. Other programs should use the crate `synclab`,
-//! which adds the staff's commands, and whose paths stay as they are from release to release.
+//! An earlier name of `synclab-grader`. New programs should use the crate `synclab`.
 
-// The standard macros panic when the reader has left, as `head` does. `anstream`'s do not.
-#![warn(clippy::print_stdout, clippy::print_stderr)]
-
-pub mod command;
-pub mod course;
-pub mod files;
-#[cfg(not(feature = "complete"))]
-mod hand_over;
-pub mod pipeline;
-pub mod process;
-pub mod render;
-pub mod report;
-pub mod submission;
+#[doc(hidden)]
+pub use synclab_grader::{command, course, files, pipeline, process, render, report, submission};

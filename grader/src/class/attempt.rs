@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::fmt;
-use synclab_core::submission::{PartFile, ReadError, Submission};
+use synclab_grader::submission::{PartFile, ReadError, Submission};
 
 /// How a class's submissions are named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]

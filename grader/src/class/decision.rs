@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// One setting. Each has one value for a student, wherever it is written.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

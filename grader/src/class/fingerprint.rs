@@ -5,9 +5,9 @@ use super::intake::Export;
 use anyhow::Result;
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeMap, HashMap};
-use synclab_core::course::{Course, Selection};
-use synclab_core::files::{Files, read_tree};
-use synclab_core::pipeline::SavedGrades;
+use synclab_grader::course::{Course, Selection};
+use synclab_grader::files::{Files, read_tree};
+use synclab_grader::pipeline::SavedGrades;
 
 pub struct Fingerprints {
     course: String,

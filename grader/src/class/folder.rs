@@ -12,7 +12,7 @@ use std::fs::{File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use synclab_core::files::{self, replace};
+use synclab_grader::files::{self, replace};
 
 pub const GRADES: &str = "grades.csv";
 pub const IMPORT: &str = "import.csv";

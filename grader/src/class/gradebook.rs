@@ -24,7 +24,7 @@ use super::ledger::{Ledger, Scores};
 use super::marks::Marks;
 use super::rules::Rules;
 use super::shard::Shard;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 const NO_PART: &str = "No file is named after a part, as `src/<part>.rs` is.";
 

@@ -7,10 +7,10 @@ use anyhow::{Result, anyhow, bail, ensure};
 use std::collections::HashMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
-use synclab_core::course::rubric::Part;
-use synclab_core::course::{Points, Selection};
-use synclab_core::pipeline::{Grader, Progress, SavedGrades};
-use synclab_core::report::Status;
+use synclab_grader::course::rubric::Part;
+use synclab_grader::course::{Points, Selection};
+use synclab_grader::pipeline::{Grader, Progress, SavedGrades};
+use synclab_grader::report::Status;
 
 /// Grades parts into a store.
 pub struct Examiner<'a> {

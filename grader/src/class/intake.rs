@@ -25,7 +25,7 @@ pub use entry::{Entry, file_name};
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry::{Occupied, Vacant};
 use std::path::Path;
-use synclab_core::submission::{Node, printable};
+use synclab_grader::submission::{Node, printable};
 
 /// The submissions of a class.
 pub struct Export {
@@ -41,7 +41,7 @@ impl Export {
     /// Lists the submissions in the folder, zip or tar at `path`. If the names in it leave the
     /// layout in doubt, the error asks for `--layout`.
     ///
-    /// Every error downcasts to a [`ReadError`](synclab_core::submission::ReadError).
+    /// Every error downcasts to a [`ReadError`](synclab_grader::submission::ReadError).
     pub fn discover(path: &Path) -> anyhow::Result<Self> {
         Self::discover_as(path, None)
     }

@@ -21,8 +21,8 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 use std::path::Path;
-use synclab_core::course::Points;
-use synclab_core::files;
+use synclab_grader::course::Points;
+use synclab_grader::files;
 
 /// Version 1 of this file was a table of scores, which [`upgrade`] reads.
 pub const FILE: &str = "state/gradebook.json";

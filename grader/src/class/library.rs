@@ -15,8 +15,8 @@ use super::shard::Shard;
 use anyhow::Result;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use synclab_core::course::{Points, Selection};
-use synclab_core::pipeline::Grader;
+use synclab_grader::course::{Points, Selection};
+use synclab_grader::pipeline::Grader;
 
 /// One run over a class.
 pub struct Class<'a> {

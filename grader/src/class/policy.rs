@@ -7,8 +7,8 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Deserializer};
 use std::collections::BTreeMap;
 use std::path::Path;
-use synclab_core::course::Points;
-use synclab_core::files;
+use synclab_grader::course::Points;
+use synclab_grader::files;
 
 pub const FILE: &str = "policy.toml";
 /// What a new output folder gets. It decides nothing until a line is uncommented.

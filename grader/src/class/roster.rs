@@ -19,7 +19,7 @@ use super::time::Moment;
 use anyhow::{Result, ensure};
 use columns::{Columns, Sheet};
 use matching::Index;
-use synclab_core::submission::printable;
+use synclab_grader::submission::printable;
 
 /// Canvas's mark for a student who is excused.
 const EXCUSED: &str = "EX";

@@ -5,7 +5,7 @@ use super::attempt::Layout;
 use super::shard::Shard;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// The scores of a class, or of one shard.
 #[derive(Clone, Debug, Serialize, Deserialize)]

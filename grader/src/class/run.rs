@@ -20,11 +20,11 @@ use std::collections::HashSet;
 use std::ptr;
 use std::sync::Mutex;
 use std::thread;
-use synclab_core::course::layout::ANSWERS;
-use synclab_core::course::rubric::Part;
-use synclab_core::course::{Course, Points, Selection};
-use synclab_core::files;
-use synclab_core::pipeline::Grader;
+use synclab_grader::course::layout::ANSWERS;
+use synclab_grader::course::rubric::Part;
+use synclab_grader::course::{Course, Points, Selection};
+use synclab_grader::files;
+use synclab_grader::pipeline::Grader;
 
 /// What a run works with.
 pub struct Run<'a> {

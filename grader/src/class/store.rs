@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 use fs_err as fs;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
-use synclab_core::files;
-use synclab_core::report::{PartReport, Searches};
+use synclab_grader::files;
+use synclab_grader::report::{PartReport, Searches};
 
 const WORK: &str = "state/work";
 pub const VERDICTS: &str = "state/parts";

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use synclab_core::submission::encoding_of;
+use synclab_grader::submission::encoding_of;
 
 /// A table with one line a row, in which no cell is a formula.
 pub fn csv(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {

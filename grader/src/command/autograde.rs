@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-use synclab_core::course::rubric::Rubric;
+use synclab_grader::course::rubric::Rubric;
 
 /// The arguments of `synclab autograde`.
 #[derive(Debug, Args)]

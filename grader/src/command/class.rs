@@ -16,10 +16,10 @@ use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{self, PathBuf};
 use std::time::Instant;
-use synclab_core::command::official::OfficialArgs;
-use synclab_core::course::{Points, Selection, inventory};
-use synclab_core::files;
-use synclab_core::pipeline::{Grader, Progress, Setup};
+use synclab_grader::command::official::OfficialArgs;
+use synclab_grader::course::{Points, Selection, inventory};
+use synclab_grader::files;
+use synclab_grader::pipeline::{Grader, Progress, Setup};
 
 /// The arguments of `synclab class`.
 #[derive(Debug, Args)]

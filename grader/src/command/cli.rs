@@ -1,18 +1,19 @@
 //! The command line.
 
-pub use synclab_core::command::grade::GradeArgs;
+pub use synclab_grader::command::grade::GradeArgs;
 
 use super::autograde::AutogradeArgs;
-use super::bench::BenchArgs;
 use super::class::{ClassArgs, MergeArgs};
 use super::classroom50::Classroom50Args;
 use super::gradescope::GradescopeArgs;
-use super::orderings::OrderingsArgs;
-use super::play::PlayArgs;
-use super::release::{PackageArgs, ReleaseArgs, UpdateArgs};
+use super::release::{PackageArgs, ReleaseArgs};
 use clap::{Parser, Subcommand};
-use synclab_core::command::checks;
-use synclab_core::command::github::GithubArgs;
+use synclab_grader::command::bench::BenchArgs;
+use synclab_grader::command::checks;
+use synclab_grader::command::github::GithubArgs;
+use synclab_grader::command::orderings::OrderingsArgs;
+use synclab_grader::command::play::PlayArgs;
+use synclab_grader::command::update::UpdateArgs;
 
 /// Grades the synclab assignment.
 #[derive(Debug, Parser)]
@@ -25,27 +26,19 @@ pub struct Cli {
 
 /// The subcommands.
 #[derive(Debug, Subcommand)]
+#[allow(missing_docs, reason = "a student's command takes its help from its arguments")]
 pub enum Command {
-    /// Grade one submission
     Grade(GradeArgs),
-    /// Draw what a submission's locks and queue cost, beside the classic designs
-    #[command(after_help = "Exit status: 0 all drawn, 1 a part gave no curve, 2 could not run.")]
     Bench(BenchArgs),
-    /// Find how weak a working part's orderings can be, and what breaks if they are weaker
-    #[command(after_help = "Exit status: 0 found, 1 the part does not pass, 2 could not run.")]
     Orderings(OrderingsArgs),
-    /// List every outcome of a small program in playground/
-    #[command(after_help = "Exit status: 0 listed, 1 the program needs mending, 2 could not run.")]
     Play(PlayArgs),
     /// Write the repository that students get, or update it
     Release(ReleaseArgs),
-    /// Bring your repository up to date with the course's template
     Update(UpdateArgs),
     /// Write a Gradescope autograder
     Gradescope(GradescopeArgs),
     /// Write this grader and the public checks as a zip that cargo can install
     Package(PackageArgs),
-    /// Show a JSON report on GitHub Actions, as annotations and a job summary
     Github(GithubArgs),
     /// Grade inside a platform's autograder
     #[command(hide = true)]

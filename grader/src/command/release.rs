@@ -1,16 +1,15 @@
-//! `synclab release`, `synclab update` and `synclab package`.
+//! `synclab release` and `synclab package`.
 
 use super::Exit;
-use crate::publish::{self, Changes, Pin};
+use crate::publish::{self, Pin};
 use anstream::println;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::Args;
-use std::env;
 use std::path::{Path, PathBuf};
-use synclab_core::course::layout::{self, MANIFEST};
-use synclab_core::course::rustc::Release;
-use synclab_core::course::{self, Course, inventory};
-use synclab_core::files;
+use synclab_grader::command::update::show;
+use synclab_grader::course::rustc::Release;
+use synclab_grader::course::{self, Course, inventory};
+use synclab_grader::{files, update};
 
 /// The arguments of `synclab release`.
 #[derive(Debug, Args)]
@@ -23,13 +22,6 @@ pub struct ReleaseArgs {
     started: Vec<String>,
     #[command(flatten)]
     course: CourseArgs,
-}
-
-/// The arguments of `synclab update`.
-#[derive(Debug, Args)]
-pub struct UpdateArgs {
-    /// The template's git address, or a folder that holds it
-    template: PathBuf,
 }
 
 /// The arguments of `synclab package`.
@@ -75,7 +67,7 @@ pub fn run(ReleaseArgs { folder, started, course }: &ReleaseArgs) -> Result<Exit
         "{} is within the handout, which is what is released. Choose a folder outside it.",
         folder.display()
     );
-    let changes = publish::write_repository(folder, &publish::repository(&course, &pin, started)?)?;
+    let changes = update::write_repository(folder, &publish::repository(&course, &pin, started)?)?;
     pin.remember()?;
     if changes.is_first {
         println!("Released {} files to {}.", changes.written.len(), folder.display());
@@ -89,32 +81,6 @@ pub fn run(ReleaseArgs { folder, started, course }: &ReleaseArgs) -> Result<Exit
     }
     println!("{} is up to date.", folder.display());
     Ok(Exit::Success)
-}
-
-pub fn update(UpdateArgs { template }: &UpdateArgs) -> Result<Exit> {
-    let here = env::current_dir().context("cannot tell the working directory")?;
-    let folder = here.ancestors().find(|folder| folder.join(MANIFEST).is_file());
-    let folder =
-        folder.with_context(|| format!("run this in your repository, which has {MANIFEST}"))?;
-    let changes = publish::update_repository(folder, template)?;
-    show(&changes);
-    println!("Your repository is up to date. Commit whatever has changed.");
-    Ok(Exit::Success)
-}
-
-fn show(Changes { written, removed, outdated, .. }: &Changes) {
-    written.iter().for_each(|name| println!("wrote    {name}"));
-    removed.iter().for_each(|name| println!("removed  {name}"));
-    for file in outdated {
-        let news = match publish::part_in(file) {
-            Some(part) => format!("Its stub has changed: see {}", layout::stub_file(part)),
-            None if publish::is_a_program(file) => {
-                "For the course's new version, move yours away and run this again.".to_owned()
-            }
-            None => "Give each question of the chapters a heading such as `## mutex 2`.".to_owned(),
-        };
-        println!("kept     {file}, which has been edited. {news}");
-    }
 }
 
 pub fn package(PackageArgs { zip, course }: &PackageArgs) -> Result<Exit> {

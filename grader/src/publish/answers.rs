@@ -1,9 +1,9 @@
 //! The `answers.md` that students get: an opening, and then an empty heading for each question.
 
 use anyhow::{Result, bail};
-use synclab_core::course::Course;
-use synclab_core::course::layout::ANSWERS;
-use synclab_core::files;
+use synclab_grader::course::Course;
+use synclab_grader::course::layout::ANSWERS;
+use synclab_grader::files;
 
 /// The handout's file with only the graded parts' headings, if the handout has one.
 ///

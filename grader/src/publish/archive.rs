@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use std::io::{Cursor, Write};
 use std::path::Path;
-use synclab_core::files::{self, Files};
+use synclab_grader::files::{self, Files};
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 

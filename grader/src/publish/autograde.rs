@@ -18,11 +18,11 @@ use std::io::{Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
-use synclab_core::command::grade::JsonReport;
-use synclab_core::course::hidden;
-use synclab_core::course::rubric::{Part, Rubric};
-use synclab_core::files;
-use synclab_core::report::{CheckReport, PartReport, Report, Status};
+use synclab_grader::command::grade::JsonReport;
+use synclab_grader::course::hidden;
+use synclab_grader::course::rubric::{Part, Rubric};
+use synclab_grader::files;
+use synclab_grader::report::{CheckReport, PartReport, Report, Status};
 use synclab_verdict::harmless;
 
 const KEPT_OUTPUT: u64 = 1 << 20;

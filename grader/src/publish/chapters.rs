@@ -5,9 +5,9 @@
 
 use anyhow::{Context, Result, bail};
 use std::path::PathBuf;
-use synclab_core::course::rubric::{Check, Part};
-use synclab_core::course::{Course, Points, inventory, layout};
-use synclab_core::files;
+use synclab_grader::course::rubric::{Check, Part};
+use synclab_grader::course::{Course, Points, inventory, layout};
+use synclab_grader::files;
 
 const OPEN: &str = "<!-- points -->";
 const CLOSE: &str = "<!-- /points -->";

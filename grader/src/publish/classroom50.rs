@@ -9,8 +9,8 @@ pub use results::save;
 use super::Pin;
 use anyhow::{Result, ensure};
 use std::path::Path;
-use synclab_core::course::Course;
-use synclab_core::files;
+use synclab_grader::course::Course;
+use synclab_grader::files;
 
 /// What Classroom 50 runs.
 pub(super) const SCRIPT: &str = include_str!("../../templates/autograder.py");

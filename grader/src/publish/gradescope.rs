@@ -7,8 +7,8 @@ pub use results::save;
 use super::Pin;
 use anyhow::{Result, ensure};
 use std::num::NonZeroUsize;
-use synclab_core::course::{Course, shipped};
-use synclab_core::files::{Files, below};
+use synclab_grader::course::{Course, shipped};
+use synclab_grader::files::{Files, below};
 
 const SETUP: &str = include_str!("../../templates/setup.sh");
 const RUN_AUTOGRADER: &str = include_str!("../../templates/run_autograder.sh");

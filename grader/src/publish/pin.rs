@@ -3,11 +3,11 @@
 use anstream::println;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
-use synclab_core::course::Course;
-use synclab_core::course::layout::MANIFEST;
-use synclab_core::course::rustc::{self, Release};
-use synclab_core::course::toolchain::{self, Toolchain};
-use synclab_core::files;
+use synclab_grader::course::Course;
+use synclab_grader::course::layout::MANIFEST;
+use synclab_grader::course::rustc::{self, Release};
+use synclab_grader::course::toolchain::{self, Toolchain};
+use synclab_grader::files;
 
 /// The Rust of all that a course publishes.
 #[derive(Debug)]

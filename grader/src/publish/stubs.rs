@@ -2,13 +2,13 @@
 
 use anyhow::{Result, anyhow, ensure};
 use std::collections::BTreeMap;
-use synclab_core::course::rubric::Rubric;
-use synclab_core::course::{Course, Selection, inventory, layout};
-use synclab_core::files;
-use synclab_core::pipeline::{Grader, Kit, Progress, SavedGrades};
-use synclab_core::process::Launcher;
-use synclab_core::report::{Cause, CheckReport, PartReport, Status};
-use synclab_core::submission::{PartFile, Submission};
+use synclab_grader::course::rubric::Rubric;
+use synclab_grader::course::{Course, Selection, inventory, layout};
+use synclab_grader::files;
+use synclab_grader::pipeline::{Grader, Kit, Progress, SavedGrades};
+use synclab_grader::process::Launcher;
+use synclab_grader::report::{Cause, CheckReport, PartReport, Status};
+use synclab_grader::submission::{PartFile, Submission};
 
 /// For each part of the handout, its file, or why that must not be handed out.
 ///

@@ -5,7 +5,7 @@
 use crate::support::{PART, solution};
 use crate::term::{Term, faulty};
 use fastrand::Rng;
-use synclab_core::files;
+use synclab_grader::files;
 
 const POLICY: &str = "deadline = 2027-03-05T23:59:00Z\nlate.percent_a_day = 25\nmissing = 0";
 

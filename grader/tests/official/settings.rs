@@ -3,7 +3,7 @@
 use crate::support::solution;
 use crate::term::Term;
 use std::fs;
-use synclab_core::files;
+use synclab_grader::files;
 
 /// Copies the latest folder of the history over `out`.
 fn undo(term: &Term) {

@@ -4,7 +4,7 @@ use crate::support::{PART, Run, Workdir, solution_with};
 use std::collections::BTreeMap;
 use std::fs;
 use std::process::Command;
-use synclab_core::files;
+use synclab_grader::files;
 
 /// The check that [`faulty`] fails.
 pub const BROKEN: &str = "api::a_panic_releases_the_lock";

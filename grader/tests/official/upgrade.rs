@@ -4,7 +4,7 @@
 
 use crate::support::checkout;
 use crate::term::{Line, Term};
-use synclab_core::files;
+use synclab_grader::files;
 
 /// A term whose `out` is that of `release`, and its grades.
 fn opened(release: &str) -> (Term, Vec<Line>) {

@@ -106,7 +106,7 @@ fn answers_left_lying_in_the_handout_stay_behind() {
         dir.write(&format!("handout/{name}"), &answer);
     }
     dir.write("handout/chapters/target/a.rs", &answer);
-    dir.write("grader/core/src/render/fixtures.rs", &answer);
+    dir.write("handout/grader/src/render/fixtures.rs", &answer);
     #[cfg(unix)]
     std::os::unix::fs::symlink(checkout().join("solution"), dir.path("handout/link")).unwrap();
     dir.release();

@@ -76,7 +76,8 @@ pub fn tree(root: &Path) -> Files {
 pub fn lend_the_kit(handout: &Path) {
     Kit::build(&course(), &Progress::hidden()).unwrap();
     #[cfg(unix)]
-    std::os::unix::fs::symlink(course().handout.join("target"), handout.join("target")).unwrap();
+    std::os::unix::fs::symlink(course().handout.join("kit/target"), handout.join("kit/target"))
+        .unwrap();
     // Cargo builds again whatever is newer than its build.
     for name in tree(handout).keys() {
         let file = File::options().write(true).open(handout.join(name)).unwrap();

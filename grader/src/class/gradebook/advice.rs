@@ -6,7 +6,7 @@ use crate::class::attempt::{Attempt, Kind, Layout};
 use crate::class::decision::Setting;
 use crate::class::roster::Person;
 use crate::class::time::Moment;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// Adds them to `line`, which is that of `person` and these `attempts`.
 pub fn add(

@@ -9,7 +9,7 @@ use super::lateness::Timed;
 use crate::class::attempt::Attempt;
 use crate::class::decision::points;
 use std::cmp::Reverse;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// What a student's attempts earn.
 pub struct Choice<'a> {

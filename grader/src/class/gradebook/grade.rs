@@ -8,7 +8,7 @@ use crate::class::answers::{self, UNSORTED};
 use crate::class::attempt::{Attempt, Contents, Layout};
 use crate::class::decision::{Decided, Setting, points};
 use crate::class::roster::Person;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// How many questions a note names.
 const NAMED: usize = 5;

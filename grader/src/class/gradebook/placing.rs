@@ -7,7 +7,7 @@ use crate::class::attempt::{Attempt, Layout, Sender};
 use crate::class::decision::Setting;
 use crate::class::roster::{Owners, Roster, folded};
 use std::collections::{BTreeSet, HashMap};
-use synclab_core::submission::names;
+use synclab_grader::submission::names;
 
 /// What `submission` says for a student who has none.
 const NONE: &str = "none";

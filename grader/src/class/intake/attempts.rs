@@ -9,7 +9,7 @@ use crate::class::time::Moment;
 use anyhow::Result;
 use jiff::Timestamp;
 use std::path::Path;
-use synclab_core::submission::{Node, Submission, printable};
+use synclab_grader::submission::{Node, Submission, printable};
 
 /// Reads submissions into a store.
 pub struct Reader<'a> {

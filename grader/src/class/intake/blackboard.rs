@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::Entry;
 use super::listing::Listing;
 use jiff::civil::DateTime;
-use synclab_core::submission::names::{self, Upload};
-use synclab_core::submission::{Node, NodeKind, decode};
+use synclab_grader::submission::names::{self, Upload};
+use synclab_grader::submission::{Node, NodeKind, decode};
 
 /// Enough of a receipt for its first line.
 const RECEIPT_BYTES: u64 = 1024;

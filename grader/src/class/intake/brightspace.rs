@@ -4,8 +4,8 @@
 use super::Entry;
 use super::listing::Listing;
 use jiff::civil::DateTime;
-use synclab_core::submission::names::{self, Upload};
-use synclab_core::submission::printable;
+use synclab_grader::submission::names::{self, Upload};
+use synclab_grader::submission::printable;
 
 pub fn claim(class: &mut Listing) -> Vec<Entry> {
     // The platform's own table of contents.

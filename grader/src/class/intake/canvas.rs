@@ -9,8 +9,8 @@ use super::Entry;
 use super::entry::path_segment;
 use super::listing::{Listing, is_container};
 use super::moodle::is_group_word;
-use synclab_core::submission::Node;
-use synclab_core::submission::names::{self, Upload};
+use synclab_grader::submission::Node;
+use synclab_grader::submission::names::{self, Upload};
 
 pub fn claim(class: &mut Listing) -> Vec<Entry> {
     let entry = |(node, upload): (&Node, Upload)| {

@@ -8,7 +8,7 @@ use super::entry::plain_name;
 use super::listing::Listing;
 use super::{Entry, Moment};
 use serde::Deserialize;
-use synclab_core::submission::{MIB, Node, NodeKind, ReadError, decode, printable};
+use synclab_grader::submission::{MIB, Node, NodeKind, ReadError, decode, printable};
 
 const SCORES: &str = "scores.csv";
 const MAX_SCORES_BYTES: u64 = 256 * MIB;

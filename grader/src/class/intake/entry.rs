@@ -7,7 +7,7 @@ use std::path::Path;
 use super::{Layout, Moment};
 use crate::class::attempt::{Attempt, Sender};
 use jiff::civil::DateTime;
-use synclab_core::submission::{Node, NodeKind, ReadError, Submission, names, printable};
+use synclab_grader::submission::{Node, NodeKind, ReadError, Submission, names, printable};
 
 /// One submission of a class.
 pub struct Entry {

@@ -8,8 +8,8 @@ use jiff::Timestamp;
 use std::io::{BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use synclab_core::files;
-use synclab_core::submission::{MAX_SEARCHED, MAX_UNPACKED_BYTES, names, printable};
+use synclab_grader::files;
+use synclab_grader::submission::{MAX_SEARCHED, MAX_UNPACKED_BYTES, names, printable};
 
 /// A clone on the disk.
 pub struct Repository {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::entry::plain_name;
 use super::listing::Listing;
 use super::{Entry, Moment};
-use synclab_core::submission::{MIB, Node, NodeKind, ReadError, decode, encoding_of, printable};
+use synclab_grader::submission::{MIB, Node, NodeKind, ReadError, decode, encoding_of, printable};
 use yaml::Value;
 
 pub const METADATA: &str = "submission_metadata.yml";

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::listing::Listing;
 use super::{Layout, canvas, classroom50, gradescope};
 use clap::ValueEnum;
-use synclab_core::submission::{ReadError, names};
+use synclab_grader::submission::{ReadError, names};
 
 /// The layout of `class`: the one that is `given` if it fits, or else the only candidate.
 pub fn settle(class: &Listing, given: Option<Layout>) -> Result<Layout, ReadError> {

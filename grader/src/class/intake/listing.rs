@@ -1,6 +1,6 @@
 //! What one folder of an export holds, less what is certainly litter.
 
-use synclab_core::submission::{MAX_DEPTH, Node, NodeKind, ReadError, ZipLimits, names};
+use synclab_grader::submission::{MAX_DEPTH, Node, NodeKind, ReadError, ZipLimits, names};
 
 /// Folders that a tool keeps beside the submissions.
 const TOOLS: [&str; 6] = [".git", ".github", ".hg", ".idea", ".vscode", "__MACOSX"];

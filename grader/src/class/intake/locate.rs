@@ -2,7 +2,7 @@
 
 use super::listing::{CODE_DEPTH, Listing, has_code, is_container, is_upload};
 use super::{Layout, layout};
-use synclab_core::submission::{
+use synclab_grader::submission::{
     MAX_DEPTH, MAX_UNPACKED_BYTES, Node, NodeKind, ReadError, ZipLimits, names,
 };
 

@@ -5,7 +5,7 @@
 
 use super::Entry;
 use super::listing::Listing;
-use synclab_core::submission::names::{self, Upload};
+use synclab_grader::submission::names::{self, Upload};
 
 const GROUP_WORDS: [&str; 10] =
     ["equipe", "equipo", "groep", "group", "groupe", "grupo", "gruppe", "gruppo", "team", "équipe"];

@@ -1,6 +1,6 @@
 //! A class, as each platform exports it.
 
-#[path = "../../../core/src/submission/fixtures.rs"]
+#[path = "../../../../handout/grader/src/submission/fixtures.rs"]
 #[allow(dead_code)]
 mod fixtures;
 
@@ -17,7 +17,7 @@ use ::zip::{CompressionMethod, ZipWriter};
 use fixtures::{PARTS, STUB, folder, gzip, tar, text, zip};
 use rstest::rstest;
 use std::io::{Cursor, Write};
-use synclab_core::submission::{ReadError, Submission};
+use synclab_grader::submission::{ReadError, Submission};
 
 /// The class in a folder of `files`, which lasts as long as the first value is kept.
 fn discover(files: &[(&str, impl AsRef<[u8]>)]) -> (tempfile::TempDir, Export) {
@@ -79,7 +79,7 @@ fn a_canvas_group_may_have_underscores_in_its_name() {
 fn a_students_litter_counts_no_more_in_the_classs_zip_than_outside_it() {
     let mut upload = ZipWriter::new(Cursor::new(Vec::new()));
     let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-    let litter = vec![0; synclab_core::submission::MAX_UNPACKED_BYTES as usize];
+    let litter = vec![0; synclab_grader::submission::MAX_UNPACKED_BYTES as usize];
     for (name, bytes) in [("src/mutex.rs", &b"a"[..]), ("target/big", &litter)] {
         upload.start_file(name, stored).unwrap();
         upload.write_all(bytes).unwrap();

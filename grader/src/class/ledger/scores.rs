@@ -5,9 +5,9 @@ use crate::class::attempt::Attempt;
 use crate::class::store::Store;
 use anyhow::Result;
 use std::collections::HashMap;
-use synclab_core::course::Points;
-use synclab_core::course::rubric::Part;
-use synclab_core::report::{PartReport, Report};
+use synclab_grader::course::Points;
+use synclab_grader::course::rubric::Part;
+use synclab_grader::report::{PartReport, Report};
 
 /// The score of each verdict that has a result for every row of the rubric.
 pub struct Scores {

@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use synclab_core::course::rubric::{Part, Rubric};
+use synclab_grader::course::rubric::{Part, Rubric};
 
 /// The settings that are in force.
 #[derive(Clone, Default, Serialize, Deserialize)]

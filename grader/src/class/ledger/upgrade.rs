@@ -16,10 +16,10 @@ use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
-use synclab_core::course::Points;
-use synclab_core::course::rubric::{Check, Part};
-use synclab_core::files;
-use synclab_core::report::{CheckReport, PartReport, Report};
+use synclab_grader::course::Points;
+use synclab_grader::course::rubric::{Check, Part};
+use synclab_grader::files;
+use synclab_grader::report::{CheckReport, PartReport, Report};
 
 const ROSTER: &str = "state/roster.csv";
 /// How the notes end or begin which said that a clone had work after its deadline.

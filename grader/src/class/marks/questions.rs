@@ -4,7 +4,7 @@ use crate::class::answers::question;
 use crate::class::decision::points;
 use crate::class::policy::Policy;
 use anyhow::{Result, ensure};
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// The questions that earn points.
 #[derive(Default)]

@@ -6,7 +6,7 @@ use crate::class::decision::{Decision, Setting, Value};
 use crate::class::table::{Table, as_text, number};
 use anyhow::{Context, Result};
 use std::collections::HashSet;
-use synclab_core::submission::printable;
+use synclab_grader::submission::printable;
 use unicode_normalization::UnicodeNormalization;
 
 /// What may stand in the column `excused`. A spreadsheet writes its truth values in its own language.

@@ -3,7 +3,7 @@
 use crate::class::gradebook::{Gradebook, Line, Status};
 use crate::class::ledger::PastGrade;
 use std::collections::BTreeMap;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// Notes each fall in `book`, and gives the past grades with today's added.
 pub fn note(book: &mut Gradebook) -> BTreeMap<String, PastGrade> {

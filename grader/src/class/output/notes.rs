@@ -3,7 +3,7 @@
 use super::Shown;
 use super::copies::Group;
 use super::standing::Standing;
-use synclab_core::report::Report;
+use synclab_grader::report::Report;
 
 /// How many of a student's copies a note names.
 const NAMED_COPIES: usize = 3;

@@ -6,7 +6,7 @@ use super::{Results, cell};
 use crate::class::gradebook::{Line, Status};
 use crate::class::ledger::Scores;
 use maud::{Markup, PreEscaped, html};
-use synclab_core::render;
+use synclab_grader::render;
 
 const STYLE: &str = include_str!("page.css");
 const BINS: usize = 10;

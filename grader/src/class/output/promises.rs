@@ -3,7 +3,7 @@
 use crate::class::table::csv;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use synclab_core::report::{self, CheckReport, Report, Status};
+use synclab_grader::report::{self, CheckReport, Report, Status};
 use synclab_verdict::Cause;
 
 /// How a class did on one check.

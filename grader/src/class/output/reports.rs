@@ -13,8 +13,8 @@ use anyhow::Result;
 use fs_err as fs;
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
-use synclab_core::report::{Report, Searches};
-use synclab_core::{files, render};
+use synclab_grader::report::{Report, Searches};
+use synclab_grader::{files, render};
 
 /// One pass over the reports, with only one of them in memory at a time.
 struct Pass<'a> {

@@ -1,8 +1,8 @@
 //! Says why a part earned nothing, when the reason is not that its checks failed.
 
-use synclab_core::course::rubric::Part;
-use synclab_core::render::clipped;
-use synclab_core::report::{Cause, PartReport};
+use synclab_grader::course::rubric::Part;
+use synclab_grader::render::clipped;
+use synclab_grader::report::{Cause, PartReport};
 use synclab_verdict as verdict;
 
 /// Why a part's checks could not judge it.

@@ -7,7 +7,7 @@ use crate::class::roster::Cell;
 use crate::class::{marks, table};
 use anyhow::Result;
 use fs_err as fs;
-use synclab_core::files;
+use synclab_grader::files;
 
 /// Holds the tables as they were written, to tell whether somebody has edited them.
 const AS_WRITTEN: &str = "state/written";

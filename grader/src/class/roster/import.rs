@@ -3,7 +3,7 @@
 use super::columns::{is_points_possible, plain};
 use super::format::CANVAS;
 use super::{EXCUSED, Format, Roster};
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 /// What becomes of a student's cell.
 #[derive(Clone, Copy)]

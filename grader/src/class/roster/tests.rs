@@ -4,7 +4,7 @@ use super::{Cell, Format, Roster};
 use crate::class::attempt::Layout::{self, *};
 use crate::class::attempt::Sender;
 use rstest::rstest;
-use synclab_core::course::Points;
+use synclab_grader::course::Points;
 
 // In each, `§` marks where the second student's grade belongs.
 const CANVAS: &str =

@@ -4,9 +4,9 @@ use crate::class::ledger::{OwnRubric, Settings, rubric_text};
 use anstream::eprintln;
 use anyhow::{Context, Result, ensure};
 use std::path::{self, Path};
-use synclab_core::command::official::OfficialArgs;
-use synclab_core::course::Course;
-use synclab_core::files;
+use synclab_grader::command::official::OfficialArgs;
+use synclab_grader::course::Course;
+use synclab_grader::files;
 
 /// The course. `settings` then remember what the flags said. `names_parts` is whether `--part` was given.
 pub fn settle(

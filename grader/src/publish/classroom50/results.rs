@@ -6,10 +6,10 @@
 use anyhow::Result;
 use serde_json::json;
 use std::path::Path;
-use synclab_core::course::Points;
-use synclab_core::files;
-use synclab_core::render::{clipped, github};
-use synclab_core::report::{CheckReport, Report, Status};
+use synclab_grader::course::Points;
+use synclab_grader::files;
+use synclab_grader::render::{clipped, github};
+use synclab_grader::report::{CheckReport, Report, Status};
 
 /// GitHub refuses a release whose text is over 125,000 characters.
 const BODY_BYTES: usize = 100_000;

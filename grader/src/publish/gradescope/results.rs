@@ -3,9 +3,9 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::path::Path;
-use synclab_core::files;
-use synclab_core::render::{self, clipped};
-use synclab_core::report::{CheckReport, PartReport, Report, Status};
+use synclab_grader::files;
+use synclab_grader::render::{self, clipped};
+use synclab_grader::report::{CheckReport, PartReport, Report, Status};
 
 /// Gradescope states no limit, but one page shows every message.
 const MESSAGE_BYTES: usize = 8_000;

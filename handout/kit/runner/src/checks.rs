@@ -26,7 +26,7 @@ struct Stray {
 
 impl Checks {
     pub fn list() -> Result<Self> {
-        Ok(serde_json::from_str(&output_of(cargo().args(["synclab-core", "list-checks"]))?)?)
+        Ok(serde_json::from_str(&output_of(cargo().args(["synclab", "list-checks"]))?)?)
     }
 
     pub fn trials(&self, shows_output: bool) -> Vec<Trial> {

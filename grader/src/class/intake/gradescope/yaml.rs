@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use base64::Engine;
 use granit_parser::{Event, Parser, ScalarStyle, Tag};
-use synclab_core::submission::decode;
+use synclab_grader::submission::decode;
 
 /// Gradescope's file is about ten deep.
 const MAX_NESTING: usize = 200;

@@ -57,6 +57,7 @@ fn is_in_an_engine(file: &str) -> bool {
 
 /// This leaves out what a part calls and can misuse: `sys` and the stand-ins.
 fn is_in_the_kit(file: &str) -> bool {
-    file.rsplit_once("kit/check/src/")
-        .is_some_and(|(_, file)| !file.starts_with("model/sys/") && !file.ends_with("given.rs"))
+    let this_file = file!().replace('\\', "/");
+    file.strip_prefix(this_file.trim_end_matches("harness/blame.rs"))
+        .is_some_and(|file| !file.starts_with("model/sys/") && !file.ends_with("given.rs"))
 }
