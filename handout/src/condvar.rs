@@ -2,8 +2,8 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, the mutex may be dropped
-//! first.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, the mutex may
+//! be dropped first.
 //!
 //! - `wait` releases the mutex and starts waiting as one step, so no notify falls in between.
 //! - A waiter sleeps, with `thread::park` or `futex::wait`, within 1,000 polls.

@@ -2,14 +2,15 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, two counters share nothing.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, two counters
+//! share nothing.
 //!
 //! - Each addition takes effect at one instant, so no update is lost. `get` and a refusal may go
 //!   by an old count, but not by one older than the thread has already seen.
 //! - `add_up_to` never takes the count past its limit, not even for a moment, and refuses only if
 //!   the amount does not fit.
-//! - It is lock-free: with one thread stopped at any step, the others finish, and under any
-//!   schedule some call returns.
+//! - It is lock-free: with one thread stopped at any step, the others finish, and however the
+//!   threads take turns, some call returns.
 //!
 //! The counter need not order any other memory.
 //!
@@ -20,7 +21,8 @@
 
 use std::marker::PhantomData;
 
-/// An integer that many threads can add to at once. It must be `Send` and `Sync`.
+/// An integer that many threads can add to at once. It must be `Send` and `Sync`, which let
+/// threads share it. A struct of atomics is both.
 pub struct Counter {
     // Replace this with your fields.
     placeholder: PhantomData<()>,

@@ -2,7 +2,8 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, guards may be forgotten.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, guards may be
+//! forgotten.
 //!
 //! [`Table`], for any number of seats from two up:
 //!

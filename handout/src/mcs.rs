@@ -2,8 +2,8 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, calls on different locks
-//! may nest.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, calls on
+//! different locks may nest.
 //!
 //! - One thread holds the lock at a time, and it sees all that earlier holders wrote.
 //! - Threads enter in the order in which they began to wait. A thread is waiting once it sleeps,

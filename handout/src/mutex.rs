@@ -2,7 +2,8 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, a guard may be forgotten.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, a guard may be
+//! forgotten.
 //!
 //! - One thread holds the mutex at a time, and it sees all that earlier holders wrote.
 //! - A waiter sleeps, with `thread::park` or `futex::wait`, within 1,000 polls. Both may return for

@@ -2,8 +2,8 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, a value's destructor may
-//! panic.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, a value's
+//! destructor may panic.
 //!
 //! - It is unbounded, first-in first-out and linearizable: each call seems to take effect at one
 //!   instant while it runs. That includes a `pop` that finds the queue empty.

@@ -2,8 +2,8 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, a full count of readers
-//! lets no writer in.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, a full count of
+//! readers lets no writer in.
 //!
 //! - Readers share the lock, and a writer is alone. A holder sees all that earlier writers wrote.
 //! - A waiter sleeps within 1,000 polls.

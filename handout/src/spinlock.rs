@@ -2,11 +2,13 @@
 //!
 //! # Promises
 //!
-//! These add to "What every part promises" in `README.md`. For example, a guard may be forgotten.
+//! These add to "What every part promises" in `chapters/reference.md`. For example, a caller may
+//! pass a guard to `mem::forget`, so that it is never dropped.
 //!
 //! - One thread holds the lock at a time, and it sees all that earlier holders wrote.
-//! - A waiter may yield, but never sleeps.
-//! - A panic in a critical section releases the lock. There is no poisoning and no re-entry.
+//! - A waiter may offer its core to other threads, with `thread::yield_now`. It never sleeps, which
+//!   means that it never needs another thread to wake it.
+//! - If the holder panics, the lock is released and goes on working. A holder must not lock again.
 //! - *Cost:* during a long hold, waiters cause under a tenth of the cache-line transfers that plain
 //!   test-and-set does.
 //!

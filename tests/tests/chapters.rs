@@ -75,6 +75,27 @@ fn links_lead_to_something_in_the_handout() {
     assert!(faults.is_empty(), "{faults:#?}");
 }
 
+/// Code and the bars of tables count as words, as they do for `wc -w`.
+#[test]
+fn the_path_through_the_first_two_parts_is_under_3000_words() {
+    let words = |file: &str, end: Option<&str>| {
+        let text = read(&COURSE.handout.join(file));
+        let end = end.map_or(text.len(), |end| text.find(end).expect(file));
+        text[..end].split_whitespace().count()
+    };
+    // These two chapters tell the reader that they may stop there.
+    let details = Some("\n## Promises");
+    let path = [
+        words("README.md", None),
+        words("chapters/counter.md", details),
+        words("src/counter.rs", None),
+        words("chapters/sharing.md", None),
+        words("chapters/spinlock.md", details),
+        words("src/spinlock.rs", None),
+    ];
+    assert!(path.iter().sum::<usize>() < 3000, "{path:?}: move details to chapters/reference.md");
+}
+
 #[test]
 fn a_table_follows_the_rubric_and_the_doc_comments() {
     let (folder, course) =

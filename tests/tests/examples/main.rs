@@ -1,5 +1,5 @@
 //! The code that students are shown is real: it compiles, or fails to, as its text says.
 
-mod rust_chapter;
+mod pages;
 mod scratch;
 mod send_and_sync;

@@ -1,4 +1,4 @@
-//! The code of `chapters/rust.md`, whose blocks make up one file.
+//! The worked examples in `chapters/`. The blocks of a page make up one file.
 
 use crate::scratch::Scratch;
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
@@ -6,19 +6,21 @@ use std::fs;
 
 #[test]
 fn the_code_compiles_and_its_tests_pass() {
-    let code = blocks("rust").concat();
-    let output =
-        Scratch::new("chapter", &format!("#![deny(unused)]\n{code}")).cargo(&["test", "--lib"]);
-    let stdout = String::from_utf8_lossy(&output.stdout);
-    let passed = format!("ok. {} passed", code.matches("#[test]").count());
-    let stderr = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && stdout.contains(&passed), "{stdout}\n{stderr}");
+    for page in ["counter", "sharing", "rust"] {
+        let code = blocks(page, "rust").concat();
+        let output =
+            Scratch::new("chapter", &format!("#![deny(unused)]\n{code}")).cargo(&["test", "--lib"]);
+        let stdout = String::from_utf8_lossy(&output.stdout);
+        let passed = format!("ok. {} passed", code.matches("#[test]").count());
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && stdout.contains(&passed), "{page}\n{stdout}\n{stderr}");
+    }
 }
 
 #[test]
 fn each_rejected_block_meets_the_error_that_it_names_on_that_line() {
-    for block in blocks("rust,compile_fail") {
-        let code = blocks("rust").concat() + &block;
+    for block in blocks("rust", "rust,compile_fail") {
+        let code = blocks("rust", "rust").concat() + &block;
         let errors = Scratch::new("chapter_rejected", &code).errors();
         let [error] = &errors[..] else { panic!("{block}\n{errors:#?}") };
         let line = code.lines().nth(error.line - 1).unwrap();
@@ -26,9 +28,10 @@ fn each_rejected_block_meets_the_error_that_it_names_on_that_line() {
     }
 }
 
-/// The chapter's blocks of code whose fence says `language`.
-fn blocks(language: &str) -> Vec<String> {
-    let page = fs::read_to_string(synclab_tests::root().join("handout/chapters/rust.md")).unwrap();
+/// The blocks of code in the chapter `name` whose fence says `language`.
+fn blocks(name: &str, language: &str) -> Vec<String> {
+    let path = synclab_tests::root().join(format!("handout/chapters/{name}.md"));
+    let page = fs::read_to_string(path).unwrap();
     let (mut blocks, mut open) = (Vec::new(), None);
     for event in Parser::new(&page) {
         match event {
@@ -41,6 +44,6 @@ fn blocks(language: &str) -> Vec<String> {
             _ => {}
         }
     }
-    assert!(!blocks.is_empty(), "the chapter has no `{language}` block");
+    assert!(!blocks.is_empty(), "{name}.md has no `{language}` block");
     blocks
 }
