@@ -2,8 +2,9 @@
 //!
 //! Threads and mutexes form a graph: a thread points at the mutexes that it holds and the one that
 //! it awaits, and a mutex at its holder and its waiters. One rule gives every boost: *a thread's
-//! boost is the highest priority among the waiters of the mutexes that it holds.* Boosts are worked
-//! out afresh from that rule and never saved, so the order of releases cannot matter.
+//! boost is the highest priority among the waiters of the mutexes that it holds.* A new waiter
+//! can only raise boosts, so `lock` passes its priority along the chain of holders. Unlocking works
+//! the boost out again from the rule, and restores no saved one, so its order cannot matter.
 //!
 //! The scheduler's lock guards the whole graph. Any other inner lock would have a holder that can be
 //! preempted, and so bring back the inversion. It also orders the value, so there is no atomic here.
@@ -47,12 +48,14 @@ struct User {
 }
 
 thread_local! {
-    static ME: Arc<User> = Arc::new(User {
-        task: scheduler::current(),
-        thread: thread::current(),
-        holds: Guarded::default(),
-        awaits: Guarded::default(),
-    });
+    static ME: Arc<User> = User::new();
+}
+
+/// Runs `body` on the calling thread's record.
+///
+/// Another thread-local's destructor may lock after `ME` is gone. That call gets a record of its own.
+fn with_me(mut body: impl FnMut(&Arc<User>)) {
+    ME.try_with(&mut body).unwrap_or_else(|_| body(&User::new()));
 }
 
 impl<T> PiMutex<T> {
@@ -63,7 +66,7 @@ impl<T> PiMutex<T> {
 
     /// Takes the mutex, sleeping until it is free. Meanwhile the holder inherits our priority.
     pub fn lock(&self) -> PiMutexGuard<'_, T> {
-        ME.with(|me| {
+        with_me(|me| {
             let mut graph = scheduler::lock();
             if self.line.get(&graph).holder.is_none() {
                 return self.give_to(Arc::clone(me), &mut graph);
@@ -86,7 +89,7 @@ impl<T> PiMutex<T> {
     pub fn try_lock(&self) -> Option<PiMutexGuard<'_, T>> {
         let mut graph = scheduler::lock();
         self.line.get(&graph).holder.is_none().then(|| {
-            self.give_to(ME.with(Arc::clone), &mut graph);
+            with_me(|me| self.give_to(Arc::clone(me), &mut graph));
             PiMutexGuard { mutex: self, lends: PhantomData }
         })
     }
@@ -132,6 +135,15 @@ impl Line {
 }
 
 impl User {
+    fn new() -> Arc<Self> {
+        Arc::new(Self {
+            task: scheduler::current(),
+            thread: thread::current(),
+            holds: Guarded::default(),
+            awaits: Guarded::default(),
+        })
+    }
+
     fn update_boost(&self, graph: &Guard) {
         let waiters = self.holds.get(graph).iter().flat_map(|line| &line.get(graph).waiters);
         self.task.set_boost(waiters.map(|waiter| waiter.task.priority()).max().unwrap_or(0));
