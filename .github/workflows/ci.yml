@@ -29,6 +29,7 @@ jobs:
           workspaces: |
             .
             handout
+            handout/kit
       - uses: taiki-e/install-action@ba47c86ac325773530516bb756137ac718732518 # v2.86.5
         with:
           tool: cargo-nextest@0.9.143

@@ -7,28 +7,29 @@ pub mod autograde;
 pub mod chapters;
 pub mod classroom50;
 pub mod gradescope;
+mod lock_file;
 mod pin;
 mod stubs;
 
 pub use archive::write_zip;
 pub use pin::Pin;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fs_err as fs;
 use std::path::Path;
 use synclab_grader::course::{Course, layout, shipped, toolchain};
 use synclab_grader::files::{self, Files};
 use synclab_screen::without_tests;
 
-const TEMPLATES: [(&str, &str); 4] = [
-    (".cargo/config.toml", include_str!("../../handout/.cargo/config.toml")),
+const ALIASES: &str = ".cargo/config.toml";
+const TEMPLATES: [(&str, &str); 3] = [
     (".github/workflows/grade.yml", include_str!("../templates/grade.yml")),
     (".gitattributes", "* text=auto eol=lf\n"),
     (".gitignore", "target/\n/figures/\n/report.html\n/report.json\n"),
 ];
 
 /// What a package has beside the handout. Not the staff's tests, and not the hidden checks.
-const STAFF: [&str; 4] = ["Cargo.lock", "grader/Cargo.toml", "grader/src", "grader/templates"];
+const STAFF: [&str; 3] = ["grader/Cargo.toml", "grader/src", "grader/templates"];
 
 /// The repository that students get: the handout, less the tests of the kit and the grader.
 ///
@@ -50,6 +51,7 @@ pub fn repository(course: &Course, pin: &Pin, started: &[String]) -> Result<File
     for page in chapters::stale(course)? {
         files.insert(files::key(page.path.strip_prefix(&course.handout)?), page.text.into());
     }
+    files.insert(ALIASES.to_owned(), files::read_text(&course.handout.join(ALIASES))?.into());
     files.extend(TEMPLATES.map(|(name, text)| (name.to_owned(), text.into())));
     finish(course, checkout, files)
 }
@@ -65,17 +67,25 @@ pub fn package(course: &Course, pin: &Pin) -> Result<Files> {
     }
     let mut files: Files = files::below("handout", handout).collect();
     files.extend(shipped::read(checkout, &STAFF)?);
-    // The staff's build needs these, which are not among the kinds of file that are shipped.
+    // The staff's build needs this, which is not among the kinds of file that are shipped.
     files.insert("grader/templates/autograder.py".to_owned(), classroom50::SCRIPT.into());
-    files.insert(format!("handout/{}", TEMPLATES[0].0), TEMPLATES[0].1.into());
+    files.insert("Cargo.toml".to_owned(), include_str!("../templates/package.toml").into());
+    files.insert("Cargo.lock".to_owned(), lock_file::trimmed(checkout, &files)?);
     finish(course, checkout, files)
 }
 
 fn checkout(course: &Course) -> Result<&Path> {
     let root = course.handout.parent().filter(|root| root.join("grader/Cargo.toml").is_file());
-    root.context(
+    let root = root.context(
         "this needs the course's repository. Run it in a clone, or name one with --course.",
-    )
+    )?;
+    ensure!(
+        course.handout.join("grader/Cargo.toml").is_file(),
+        "{} is from an earlier synclab, which has no handout/grader. Run `cargo synclab` in that \
+         clone, or bring it up to date.",
+        root.display()
+    );
+    Ok(root)
 }
 
 /// Takes the tools' own tests out, since they may hold answers, and adds the rubric and the licences.

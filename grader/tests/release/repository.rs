@@ -33,8 +33,22 @@ fn a_release_has_the_stubs_and_checks_and_its_lock_files_fit() {
     dir.assert_locked("out/grader");
 
     let tested = fs::read_to_string(checkout().join("Cargo.lock")).unwrap();
-    for line in dir.read("out/grader/Cargo.lock").lines().filter(|l| l.starts_with("checksum")) {
+    for line in dir.read("out/kit/Cargo.lock").lines().filter(|l| l.starts_with("checksum")) {
         assert!(tested.contains(line), "a crate has changed its version");
+    }
+}
+
+#[test]
+fn a_release_is_the_handout_with_its_manifests_as_they_are() {
+    let dir = Workdir::with_course();
+    dir.release();
+    let (released, handout) = (tree(&dir.path("out")), tree(&checkout().join("handout")));
+    for (name, bytes) in &released {
+        if name.contains("Cargo.") || name.starts_with(".cargo/") {
+            assert_eq!(handout.get(name), Some(bytes), "{name}");
+        } else if name.ends_with(".rs") {
+            assert!(handout.contains_key(name) || name.ends_with("/stub.rs"), "{name}");
+        }
     }
 }
 

@@ -61,7 +61,8 @@ fn a_release_holds_nothing_private() {
     let files = tree(&dir.path("out"));
     assert_public(&files);
     assert!(!dir.path("out/.git").exists());
-    for (name, bytes) in files.iter().filter(|(name, _)| name.starts_with("grader/")) {
+    let is_a_tools = |name: &str| name.starts_with("grader/") || name.starts_with("kit/");
+    for (name, bytes) in files.iter().filter(|(name, _)| is_a_tools(name)) {
         let mut lines = str::from_utf8(bytes).unwrap().lines();
         assert!(!lines.any(|line| line.trim() == "#[test]"), "{name} has a unit test");
     }

@@ -69,7 +69,7 @@ fn a_student_can_push_and_work_in_a_released_repository() {
     the_test_commands_work(&dir, &first, &third);
     what_does_not_belong_gets_its_rule(&dir, &first);
     an_update_comes_from_git(&dir);
-    an_archive_goes_to_the_whole_grader(&dir, &first);
+    one_build_has_all_the_students_commands(&dir, &first);
 }
 
 const COMMIT: &str =
@@ -104,7 +104,7 @@ fn pushes_build_once_and_grade_what_has_changed(dir: &Workdir, first: &Part, sec
 /// From here on, the last job's clone serves as the student's own.
 fn at_home(dir: &Workdir, script: &str) -> Run {
     let run = run(&mut shell(dir, "job", &format!("exec 2>&1; {script}")));
-    assert!(!run.stdout.contains("Compiling synclab-core"), "the grader was built again");
+    assert!(!run.stdout.contains("Compiling synclab-grader"), "the grader was built again");
     run
 }
 
@@ -119,7 +119,6 @@ fn the_test_commands_work(dir: &Workdir, solved: &Part, broken: &Part) {
     let test = at_home(dir, &format!("cargo nextest run --locked {}", broken.name));
     assert!(test.stdout.contains(&format!("0 passed, {} failed", broken.checks.len() + 1)));
     assert!(!at_home(dir, "cargo tree --locked --workspace --depth 0").stdout.contains("grader"));
-    assert!(!dir.path("job/grader/target/debug/synclab").exists(), "the staff's half was built");
 }
 
 fn what_does_not_belong_gets_its_rule(dir: &Workdir, solved: &Part) {
@@ -154,8 +153,17 @@ fn an_update_comes_from_git(dir: &Workdir) {
     assert!(dir.read("job/chapters/sys.md").ends_with("A fix."));
 }
 
-fn an_archive_goes_to_the_whole_grader(dir: &Workdir, solved: &Part) {
+fn one_build_has_all_the_students_commands(dir: &Workdir, solved: &Part) {
     let script =
         format!("tar czf ../work.tgz src && cargo grade ../work.tgz --part {}", solved.name);
-    assert!(run(&mut shell(dir, "job", &script)).succeeded().stdout.contains("Full marks"));
+    assert!(at_home(dir, &script).succeeded().stdout.contains("Full marks"));
+    for command in ["play letter", "orderings --help", "bench --help", "update ../template.git"] {
+        let run = at_home(dir, &format!("cargo synclab {command}")).succeeded();
+        assert!(!run.stdout.to_lowercase().contains("compiling"), "{command}");
+    }
+    for command in ["class a --out b", "merge", "release --help", "gradescope", "package a.zip"] {
+        let run = at_home(dir, &format!("cargo synclab {command}"));
+        assert_eq!(run.status, Some(2));
+        assert!(run.stdout.contains("the course's own repository"), "{command}");
+    }
 }

@@ -213,6 +213,11 @@ fn cargo_build(course: &Course, target: &Path, rustc: &Path) -> Command {
         "--no-default-features",
         UNWIND,
     ]);
+    // A student's grader was built with both packages selected. With the kit alone, the crates
+    // that they share would get other features, and be built again.
+    if env::current_exe().is_ok_and(|grader| files::is_within(&grader, target)) {
+        cargo.args(["--package=synclab-kit", "--package=synclab-grader"]);
+    }
     cargo.arg("--color=never");
     cargo.arg("--message-format=json-render-diagnostics").arg("--target-dir").arg(target);
     for (name, _) in env::vars_os() {
