@@ -72,12 +72,15 @@ pub fn tree(root: &Path) -> Files {
     files
 }
 
-/// Spares `handout`, a copy of the checkout's, a cold build of the kit.
+/// Spares `handout`, a copy of the checkout's, a cold build of the kit and a first grade of the stubs.
 pub fn lend_the_kit(handout: &Path) {
     Kit::build(&course(), &Progress::hidden()).unwrap();
     #[cfg(unix)]
-    std::os::unix::fs::symlink(course().handout.join("kit/target"), handout.join("kit/target"))
-        .unwrap();
+    for target in ["kit/target", "target"] {
+        let lent = course().handout.join(target);
+        fs::create_dir_all(&lent).unwrap();
+        std::os::unix::fs::symlink(lent, handout.join(target)).unwrap();
+    }
     // Cargo builds again whatever is newer than its build.
     for name in tree(handout).keys() {
         let file = File::options().write(true).open(handout.join(name)).unwrap();
