@@ -39,33 +39,49 @@ pub trait Otherwise {
 
 impl<T> Otherwise for Probe<T> {}
 
-/// Checks claims such as `Lock<Both>: Sync` and `Lock<Neither>: !Send`.
+/// Lists [`Claim`]s for [`require`], in groups that each begin with a [`Usage`].
 ///
-/// A failure only names the type. With [`claims!`](crate::claims!) it shows a program.
+/// ```text
+/// claims! {
+///     Usage::running("let lock = Lock::new(VALUE);", "*lock.lock() = NEW") => {
+///         Lock<Both>: Sync; Lock<Neither>: !Send;
+///     }
+/// }
+/// ```
 #[macro_export]
-macro_rules! bounds {
-    () => {};
-    ($type:ty: $trait:ident; $($rest:tt)*) => {
-        $crate::bounds!(@claim $type, $trait, true);
-        $crate::bounds!($($rest)*);
-    };
-    ($type:ty: !$trait:ident; $($rest:tt)*) => {
-        $crate::bounds!(@claim $type, $trait, false);
-        $crate::bounds!($($rest)*);
-    };
-    (@claim $type:ty, $trait:ident, $wanted:expr) => {{
+macro_rules! claims {
+    (@group $usage:expr => $($type:ty: $($has:ident)? $(!$lacks:ident)?;)*) => {{
         #[allow(unused_imports)]
-        use $crate::bounds::Otherwise;
-        let has = <$crate::bounds::Probe<$type>>::$trait;
-        $crate::bounds::judge(stringify!($type), stringify!($trait), has, $wanted);
+        use $crate::bounds::Otherwise as _;
+        let usage = $usage;
+        ::std::vec![$($crate::bounds::Claim {
+            spelling: stringify!($type),
+            bound: stringify!($($has)? $($lacks)?),
+            wanted: stringify!($($lacks)?).is_empty(),
+            has: <$crate::bounds::Probe<$type>>::$($has)? $($lacks)?,
+            usage,
+        }),*]
+    }};
+    ($($usage:expr => { $($claims:tt)* })*) => {{
+        #[allow(unused_imports)]
+        use $crate::bounds::{Both, Neither, OnlySend, OnlySync, Usage};
+        <[::std::vec::Vec<$crate::bounds::Claim>]>::concat(&[$($crate::claims!(@group $usage => $($claims)*)),*])
     }};
 }
 
-/// What [`bounds!`](crate::bounds!) calls.
+/// Requires one group of [`claims!`](crate::claims!) that has no [`Usage`], so a failure only names the type.
+#[macro_export]
+macro_rules! bounds {
+    ($($claims:tt)*) => {
+        $crate::bounds::require(&$crate::claims!(@group $crate::bounds::Usage::NONE => $($claims)*));
+    };
+}
+
+/// Requires one claim, as [`bounds!`](crate::bounds!) does.
+#[doc(hidden)]
 pub fn judge(name: &str, bound: &str, has: bool, wanted: bool) {
-    let name = name.replace("'static, ", "").replace("Both", "u32");
-    let name = name.replace("OnlySend", "Cell<u32>").replace("Neither", "Rc<u32>");
-    let name = name.replace("OnlySync", "std::sync::MutexGuard<u32>");
-    crate::ensure!(has || !wanted, "`{name}` must be `{bound}`, and is not.");
-    crate::ensure!(!has || wanted, "`{name}` is `{bound}`, which lets safe code go wrong.");
+    if has != wanted {
+        let [spelling, bound] = [name, bound].map(|it| &*it.to_owned().leak());
+        require(&[Claim { spelling, bound, wanted, has, usage: Usage::NONE }]);
+    }
 }

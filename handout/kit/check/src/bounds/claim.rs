@@ -35,10 +35,12 @@ impl Claim {
     }
 
     fn failure(&self) -> Failure {
-        let (name, bound) = (self.name(), self.bound);
-        let holding = self.payload().map(|payload| format!(" when `T` is {}", payload.in_words()));
-        let subject = if holding.is_some() { format!("{name}<T>") } else { name.to_owned() };
-        let holding = holding.unwrap_or_default();
+        let (name, bound, program) = (self.name(), self.bound, self.program());
+        let (subject, holding) = match self.payload() {
+            _ if program.is_empty() => (Payload::spelled_out(self.spelling), String::new()),
+            Some(it) => (format!("{name}<T>"), format!(" when `T` is {}", it.in_words())),
+            None => (name.to_owned(), String::new()),
+        };
         let (summary, before, after) = if self.wanted {
             (
                 format!("`{subject}` must be `{bound}`{holding}, and is not."),
@@ -55,10 +57,12 @@ impl Claim {
                 self.usage.harm.unwrap_or(self.payload().unwrap_or(Payload::Both).harm()),
             )
         };
-        let mut details = vec![before.to_owned(), String::new()];
-        details.extend(self.program().iter().map(|line| format!("    {line}")));
-        details.extend([String::new(), after.to_owned()]);
-        Failure { details, ..Failure::new(Cause::Promise, summary) }
+        let mut failure = Failure::new(Cause::Promise, summary);
+        if !program.is_empty() {
+            let text = format!("{before}\n\n    {}\n\n{after}", program.join("\n    "));
+            failure.details.extend(text.lines().map(str::to_owned));
+        }
+        failure
     }
 }
 
@@ -70,45 +74,4 @@ pub fn require(claims: &[Claim]) {
     if let Some(claim) = broken.min_by_key(|claim| claim.payload() == Some(Payload::OnlySync)) {
         crate::harness::reject(claim.failure());
     }
-}
-
-/// Lists [`Claim`]s for [`require`], in groups that each begin with a [`Usage`].
-///
-/// ```text
-/// claims! {
-///     Usage::running("let lock = Lock::new(VALUE);", "*lock.lock() = NEW") => {
-///         Lock<Both>: Sync; Lock<Neither>: !Send;
-///     }
-/// }
-/// ```
-#[macro_export]
-macro_rules! claims {
-    (@each $all:ident, $usage:ident,) => {};
-    (@each $all:ident, $usage:ident, $type:ty: $trait:ident; $($rest:tt)*) => {
-        $crate::claims!(@one $all, $usage, $type, $trait, true);
-        $crate::claims!(@each $all, $usage, $($rest)*);
-    };
-    (@each $all:ident, $usage:ident, $type:ty: !$trait:ident; $($rest:tt)*) => {
-        $crate::claims!(@one $all, $usage, $type, $trait, false);
-        $crate::claims!(@each $all, $usage, $($rest)*);
-    };
-    (@one $all:ident, $usage:ident, $type:ty, $trait:ident, $wanted:expr) => {
-        $all.push($crate::bounds::Claim {
-            spelling: stringify!($type),
-            bound: stringify!($trait),
-            wanted: $wanted,
-            has: <$crate::bounds::Probe<$type>>::$trait,
-            usage: $usage,
-        })
-    };
-    ($($usage:expr => { $($claims:tt)* })*) => {{
-        #[allow(unused_imports)]
-        use $crate::bounds::{Both, Neither, OnlySend, OnlySync, Otherwise, Usage};
-        let mut all = ::std::vec::Vec::new();
-        $(
-            let usage = $usage;
-            $crate::claims!(@each all, usage, $($claims)*);
-        )*
-        all
-    }};
 }

@@ -16,6 +16,13 @@ impl Payload {
         all.into_iter().find(|payload| spelling.contains(&format!("{payload:?}")))
     }
 
+    /// `spelling`, with the types that a student knows in place of the payloads' names.
+    pub(super) fn spelled_out(spelling: &str) -> String {
+        let name = spelling.replace("'static, ", "").replace("Both", "u32");
+        let name = name.replace("OnlySend", "Cell<u32>").replace("Neither", "Rc<u32>");
+        name.replace("OnlySync", "std::sync::MutexGuard<u32>")
+    }
+
     /// What follows "when `T` is".
     pub(super) fn in_words(self) -> &'static str {
         match self {
@@ -69,11 +76,15 @@ pub struct Usage {
 
 #[derive(Clone, Copy, Debug)]
 enum Access {
+    Unknown,
     Runs(&'static str),
     Shares { second: &'static str, first: &'static str },
 }
 
 impl Usage {
+    /// No program at all.
+    pub const NONE: Self = Self { make: "", access: Access::Unknown, harm: None };
+
     /// A second thread runs `code`. If there is a payload, `code` drops it, and may put `NEW` in
     /// its place.
     pub fn running(make: &'static str, code: &'static str) -> Self {
@@ -100,6 +111,7 @@ impl Usage {
             (None, None) => vec![self.make.to_owned()],
         };
         let (second, first) = match (self.access, payload) {
+            (Access::Unknown, _) => return Vec::new(),
             (Access::Runs(code), Payload::Neither) => (code.to_owned(), " drop(rc);".to_owned()),
             (Access::Runs(code), _) => (code.to_owned(), String::new()),
             (Access::Shares { second, .. }, Payload::Neither) => {
