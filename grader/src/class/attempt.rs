@@ -6,9 +6,9 @@ use clap::ValueEnum;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::fmt;
+use synclab_grader::files::fingerprint;
 use synclab_grader::submission::{PartFile, ReadError, Submission};
 
 /// How a class's submissions are named.
@@ -248,13 +248,13 @@ impl Work {
     pub fn inventory(&self, parts: &[&str], file: String) -> Inventory {
         let found = |part| match self.parts.get(part) {
             None => Found::Nothing,
-            Some(Ok((_, text))) => Found::Text(short_digest(text)),
+            Some(Ok((_, text))) => Found::Text(fingerprint::short(text)),
             Some(Err(why)) => Found::Unusable(why.clone()),
         };
         Inventory {
             file,
             parts: parts.iter().map(|&part| (part.to_owned(), found(part))).collect(),
-            answers: Some(short_digest(&self.answers)),
+            answers: Some(fingerprint::short(&self.answers)),
             answered: self.answers.keys().cloned().collect(),
         }
     }
@@ -270,14 +270,4 @@ impl Work {
         };
         Submission::or_refused(submission, &[part])
     }
-}
-
-/// The SHA-256 of `value`. JSON marks where each field ends, so different values give different bytes.
-pub fn digest(value: impl Serialize) -> String {
-    format!("{:x}", Sha256::digest(serde_json::to_vec(&value).expect("the value is plain data")))
-}
-
-/// The first half of that.
-pub fn short_digest(value: impl Serialize) -> String {
-    digest(value)[..32].to_owned()
 }

@@ -1,6 +1,6 @@
 //! Gives the ledger's attempts the verdicts that they lack.
 
-use super::attempt::{Attempt, Verdict, Work, short_digest};
+use super::attempt::{Attempt, Verdict, Work};
 use super::fingerprint::Fingerprints;
 use super::store::Store;
 use anyhow::{Result, anyhow, bail, ensure};
@@ -9,6 +9,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 use synclab_grader::course::rubric::Part;
 use synclab_grader::course::{Points, Selection};
+use synclab_grader::files::fingerprint;
 use synclab_grader::pipeline::{Grader, Progress, SavedGrades};
 use synclab_grader::report::Status;
 
@@ -63,10 +64,10 @@ impl<'a> Examiner<'a> {
     fn grade_part(&self, work: &Work, part: &Part) -> Result<(Verdict, Points, bool)> {
         let submission = work.submission(&part.name)?;
         let fingerprint =
-            short_digest((&part.name, self.saved.fingerprint(part, &submission, false)?));
+            fingerprint::short((&part.name, self.saved.fingerprint(part, &submission, false)?));
         // A report may quote the file's path, so each path has a copy of its own.
         let path = work.parts.get(&part.name).and_then(|file| Some(&file.as_ref().ok()?.0));
-        let name = format!("{fingerprint}/{}", &short_digest(path)[..12]);
+        let name = format!("{fingerprint}/{}", &fingerprint::short(path)[..12]);
         let folder = self.store.verdict_folder(&name);
 
         let lock = Arc::clone(
@@ -89,7 +90,7 @@ impl<'a> Examiner<'a> {
         if let Some(check) = report.checks().find(|check| check.status == Status::Error) {
             bail!("{}: {}", check.key(), check.message);
         }
-        let unchanged = self.fingerprints.still_fit(&self.grader.course, &part.name)?;
+        let unchanged = self.fingerprints.still_fit(&self.grader.course, part)?;
         ensure!(unchanged, "the checks were changed during the run");
         let verdict = Verdict {
             folder: name,

@@ -3,12 +3,12 @@
 //! Each is named after what it holds or what it was made from, and is never changed. So a run can
 //! fill the store as it goes: until it writes the ledger, no grade has moved.
 
-use super::attempt::{Attempt, Verdict, Work, short_digest};
+use super::attempt::{Attempt, Verdict, Work};
 use anyhow::{Context, Result, ensure};
 use fs_err as fs;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
-use synclab_grader::files;
+use synclab_grader::files::{self, fingerprint};
 use synclab_grader::report::{PartReport, Searches};
 
 const WORK: &str = "state/work";
@@ -30,7 +30,7 @@ impl Store {
 
     /// Keeps `work`, and gives the name under which it is kept.
     pub fn put_work(&self, work: &Work) -> Result<String> {
-        let name = short_digest(work);
+        let name = fingerprint::short(work);
         files::store(&self.0.join(work_file(&name)?), work).map(|()| name)
     }
 
@@ -46,7 +46,7 @@ impl Store {
 
     /// Keeps a report that was not made here, and gives its [`Verdict::folder`].
     pub fn put_report(&self, report: &PartReport) -> Result<String> {
-        let folder = short_digest(report);
+        let folder = fingerprint::short(report);
         let file = self.0.join(report_file(&folder, &report.name)?);
         files::store(&file, Saved { report }).map(|()| folder)
     }

@@ -172,11 +172,18 @@ fn a_kit_whose_library_holds_no_metadata_is_used() {
 }
 
 #[test]
-fn a_backtrace_shows_the_students_lines() {
+fn a_backtrace_is_as_long_as_was_asked_for_even_if_a_grade_is_saved() {
     let (text, line) =
         solution_with("get_mut", "std::collections::VecDeque::<u8>::new().swap(0, 1);");
-    let dir = Workdir::with_part(&text);
-    let mut command = dir.command(&["work", "--check", &format!("{PART}::api::keeps")]);
-    let run = dir.run(command.env("RUST_BACKTRACE", "1"));
-    assert!(run.checks()[0].message.contains(&format!("src/{PART}.rs:{line}, in ")));
+    let (dir, check) = (Workdir::with_part(&text), format!("{PART}::api::keeps"));
+    let message = |own, whole| {
+        let mut command = dir.command(&["work", "--check", &check, "--remember", "kept"]);
+        command.env("RUST_BACKTRACE", own).env("SYNCLAB_BACKTRACE", whole);
+        dir.run(&mut command).checks()[0].message.clone()
+    };
+    let own = message("1", "0");
+    let frame = own.lines().find(|it| it.contains(&format!("src/{PART}.rs:{line}, in ")));
+    assert!(frame.is_some_and(|it| it.contains("get_mut")) && !own.contains("harness"));
+    assert!(message("1", "1").contains("harness"));
+    assert!(!message("0", "0").contains("Backtrace"));
 }

@@ -118,3 +118,18 @@ fn a_class_does_not_keep_what_a_slip_has_spoilt() {
     assert_eq!(term.column("score"), [""]);
     assert!(!term.0.path(&format!("out/state/parts/ada/{PART}.json")).exists());
 }
+
+/// What is `SIGILL` on x86 is `SIGTRAP` on ARM.
+#[cfg(unix)]
+#[rstest]
+fn a_trap_names_the_call(#[values(libc::SIGILL, libc::SIGTRAP)] signal: i32) {
+    let trap = format!(
+        r#"unsafe extern "C" {{ safe fn raise(signal: i32) -> i32; }}
+        kit::harness::set_call(Some("lock"));
+        raise({signal});"#
+    );
+    let run = grade(On::RealThreads, &trap, "");
+    let check = run.checks()[0];
+    assert_eq!(check.cause, Some(report::Cause::Found(Cause::Crash)));
+    assert!(check.message.contains("trapped") && check.message.contains("It happened in `lock`"));
+}

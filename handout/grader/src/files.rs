@@ -2,6 +2,8 @@
 //!
 //! What a student hands in is read by [`submission`](crate::submission), which trusts it less.
 
+#[doc(hidden)]
+pub mod fingerprint;
 pub mod text;
 mod tree;
 
@@ -12,7 +14,8 @@ use fs_err::{self as fs, File};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::path::{self, Path};
-use std::process;
+use std::time::Duration;
+use std::{process, thread};
 
 /// The version of what [`store`] writes.
 const VERSION: u32 = 1;
@@ -62,6 +65,18 @@ fn holds(path: &Path, bytes: &[u8]) -> bool {
 /// Makes the folder that will hold `file`.
 pub fn make_folder_of(file: &Path) -> Result<()> {
     Ok(file.parent().map_or(Ok(()), fs::create_dir_all)?)
+}
+
+/// Deletes `folder`, if there is one. It keeps trying for a second, because a process may write for
+/// a moment after it was killed, and on Windows a virus scanner holds a new program open.
+pub(crate) fn remove_folder(folder: &Path) -> Result<()> {
+    for _ in 0..50 {
+        if fs::remove_dir_all(folder).is_ok() || !folder.exists() {
+            return Ok(());
+        }
+        thread::sleep(Duration::from_millis(20));
+    }
+    Ok(fs::remove_dir_all(folder)?)
 }
 
 /// Opens a file that serves only to be locked.

@@ -3,6 +3,8 @@
 mod cache;
 mod compile;
 mod grader;
+#[doc(hidden)]
+pub mod inputs;
 mod job;
 mod kit;
 mod parallel;

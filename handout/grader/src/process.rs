@@ -6,6 +6,6 @@ mod launch;
 mod monitor;
 
 pub use confine::Confinement;
-pub(crate) use launch::Told;
+pub(crate) use launch::CheckOptions;
 pub use launch::{Finished, Launcher};
 pub use monitor::{Excess, Limits};

@@ -5,7 +5,7 @@
 use super::{Exit, own_work};
 use crate::course::rubric::Rubric;
 use crate::course::{Course, Selection, strays};
-use crate::pipeline::{Cache, Grader, Kit, Progress};
+use crate::pipeline::{Cache, Grader, Kit, Progress, inputs};
 use crate::process::Launcher;
 use crate::report::{CheckReport, Report, Status};
 use crate::submission::Submission;
@@ -17,7 +17,7 @@ use serde_json::json;
 use std::env;
 use std::path::{self, Path, PathBuf};
 use std::time::SystemTime;
-use synclab_verdict::{SEED_VAR, harmless, wants_backtraces};
+use synclab_verdict::{SEED_VAR, harmless};
 
 /// These tell apart nextest's repeats of a test, each of which must run the check anew.
 const REPEAT_VARS: [&str; 2] = ["NEXTEST_ATTEMPT", "NEXTEST_STRESS_CURRENT"];
@@ -55,6 +55,7 @@ struct Run {
     handout: PathBuf,
     rubric: PathBuf,
     kit: Kit,
+    tools: String,
 }
 
 /// Builds the kit, begins a run, and prints the checks as JSON.
@@ -63,7 +64,8 @@ fn list() -> Result<Exit> {
     let kit = Kit::build(&course, &Progress::on_stderr())?;
     let (handout, rubric) = (course.handout.clone(), path::absolute(&course.rubric.path)?);
     let file = handout.join("target").join("checks").join("run.json");
-    files::store(&file, Run { started: SystemTime::now(), handout, rubric, kit })?;
+    let tools = inputs::tools(&course, &kit)?;
+    files::store(&file, Run { started: SystemTime::now(), handout, rubric, kit, tools })?;
 
     let names = course.rubric.enabled().flat_map(|part| &part.checks).map(|check| &check.name);
     let (grader, names) = (env::current_exe()?, Vec::from_iter(names));
@@ -75,7 +77,7 @@ fn list() -> Result<Exit> {
 
 /// Gives one check the status that `synclab grade` would.
 fn run(file: &Path, name: &str) -> Result<Exit> {
-    let Run { started, handout, rubric, kit } = files::load(file)?;
+    let Run { started, handout, rubric, kit, tools } = files::load(file)?;
     let mut rubric = Rubric::read(&rubric)?;
     rubric.parts.retain(|part| part.checks.iter().any(|check| check.name == name));
     let mut part = rubric.enabled().next().with_context(|| format!("no check `{name}`"))?.clone();
@@ -87,13 +89,8 @@ fn run(file: &Path, name: &str) -> Result<Exit> {
     let course = Course::new(&handout, rubric)?;
     let parts = selection.names();
     let submission = Submission::or_refused(Submission::read(&own_work(&course), &parts), &parts)?;
-    // Cargo writes the library anew when the kit's source or the compiler changes.
-    let built = kit.library.metadata().and_then(|library| library.modified())?;
-    let cache = Cache {
-        folder: path::absolute(file.with_file_name("parts"))?,
-        tools: format!("{:?}", (env!("SYNCLAB_SOURCE_HASH"), &kit, built, wants_backtraces())),
-        run: format!("{started:?} {:?}", REPEAT_VARS.map(env::var_os)),
-    };
+    let run = format!("{started:?} {:?}", REPEAT_VARS.map(env::var_os));
+    let cache = Cache { folder: path::absolute(file.with_file_name("parts"))?, tools, run };
     let seed = env::var(SEED_VAR).ok().and_then(|seed| seed.parse().ok());
     let grader = Grader::new(course, kit, Launcher { seed, ..Launcher::default() }, None)?;
     let grader = Grader { cache: Some(cache), ..grader };

@@ -1,9 +1,8 @@
 //! The public checks and the rubric that `build.rs` put into this program.
 
-use crate::files;
+use crate::files::{self, fingerprint};
 use anyhow::{Context, Result, ensure};
 use std::env;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{self, Path, PathBuf};
 
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
@@ -18,9 +17,7 @@ pub fn unpack() -> Result<PathBuf> {
         .or_else(|| Some(dirs::cache_dir()?.join("synclab")))
         .with_context(|| format!("there is no cache folder. {advice}"))?;
 
-    let mut hasher = DefaultHasher::new();
-    FILES.hash(&mut hasher);
-    let root = path::absolute(cache.join(format!("{:016x}", hasher.finish())))?;
+    let root = path::absolute(cache.join(&fingerprint::of_files(FILES.iter().copied())[..16]))?;
     restore(&root)
         .with_context(|| format!("cannot unpack the checks in {}. {advice}", root.display()))?;
     Ok(root)

@@ -3,13 +3,12 @@
 //! Each part has one folder, which holds its stage for the last text that was seen. So the cache
 //! does not grow. File locks keep the processes apart, and end with the process that held them.
 
-use crate::files::{self, open_lock};
-use anyhow::Result;
+use crate::files::{self, Files, fingerprint, open_lock};
+use anyhow::{Context, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fs::{self, File};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
 
@@ -17,7 +16,7 @@ use std::time::Duration;
 pub struct Cache {
     /// Where it is.
     pub folder: PathBuf,
-    /// Tells apart every grader, compiler, kit and set of flags.
+    /// Their [fingerprint](super::inputs::tools).
     pub tools: String,
     /// Tells this run from every other.
     pub run: String,
@@ -31,17 +30,9 @@ pub struct Entry {
 }
 
 impl Cache {
-    /// The folder of `part`. If it was made from other `contents`, it is emptied and `fill`ed.
-    pub fn entry(
-        &self,
-        part: &str,
-        contents: impl Hash,
-        fill: impl Fn(&Path) -> Result<()>,
-    ) -> Result<Entry> {
-        let mut hasher = DefaultHasher::new();
-        (&self.tools, contents).hash(&mut hasher);
-        let key = hasher.finish().to_string();
-
+    /// The folder of `part`. If it was made from other files, it is emptied and given `contents`.
+    pub fn entry(&self, part: &str, contents: &Files) -> Result<Entry> {
+        let key = fingerprint::of((&self.tools, fingerprint::of_files(contents)));
         let folder = self.folder.join(part);
         let key_file = folder.join("key");
         let is_current = || fs::read_to_string(&key_file).is_ok_and(|found| found == key);
@@ -58,9 +49,11 @@ impl Cache {
                 continue;
             }
             if !is_current() {
-                // The key goes first and comes last, so a folder that is half made has none.
-                let _ = fs::remove_file(&key_file).and(fs::remove_dir_all(&folder));
-                fill(&folder)?;
+                // The key goes first and comes last, so a folder that is half made never counts.
+                files::write(&key_file, "")
+                    .and_then(|()| files::remove_folder(&folder))
+                    .context("cannot clear away the last build. Is a check still running?")?;
+                files::write_tree(&folder, contents)?;
                 files::write(&key_file, &key)?;
             }
             lock.unlock()?;
@@ -93,13 +86,13 @@ impl Entry {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::path::Path;
     use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
     /// Asks for a value that counts how often it has been computed.
     fn ask(folder: &Path, run: &str, text: &str, lasts: bool, count: &AtomicU32) -> u32 {
         let cache = Cache { folder: folder.into(), tools: String::new(), run: run.into() };
-        let fill = |at: &Path| files::write(&at.join(text), "");
-        let entry = cache.entry("part", text, fill).unwrap();
+        let entry = cache.entry("part", &Files::from([(text.into(), Vec::new())])).unwrap();
         entry.once("value", |_| lasts, || Ok(count.fetch_add(1, Relaxed) + 1)).unwrap()
     }
 
@@ -120,5 +113,30 @@ mod tests {
         let ask = |run, text| ask(folder.path(), run, text, true, &count);
         assert_eq!([ask("a", "old"), ask("b", "old"), ask("b", "new")], [1, 1, 2]);
         assert!(!folder.path().join("part/old").exists());
+    }
+
+    /// Unix deletes open files, so this test makes a folder so deep that it runs out of handles.
+    #[cfg(unix)]
+    #[test]
+    fn a_folder_that_cannot_be_emptied_is_not_used() {
+        const FOLDER_VAR: &str = "SYNCLAB_TEST_FOLDER";
+        if let Some(folder) = std::env::var_os(FOLDER_VAR) {
+            let cache = Cache { folder: folder.into(), tools: String::new(), run: String::new() };
+            let error = cache.entry("part", &Files::new()).err().expect("it was used");
+            return assert!(error.to_string().contains("cannot clear away"), "{error:#}");
+        }
+        let (folder, count) = (tempfile::tempdir().unwrap(), AtomicU32::new(0));
+        let ask = |text| ask(folder.path(), "run", text, true, &count);
+        assert_eq!(ask("old"), 1);
+        fs::create_dir_all(folder.path().join("part").join("deep/".repeat(64))).unwrap();
+        let mut limited = std::process::Command::new("sh");
+        limited
+            .args(["-c", r#"ulimit -n 32; exec "$0" "$1" --exact"#])
+            .env(FOLDER_VAR, folder.path());
+        limited.arg(std::env::current_exe().unwrap()).arg(thread::current().name().unwrap());
+        let output = String::from_utf8(limited.output().unwrap().stdout).unwrap();
+        assert!(output.contains("1 passed"), "{output}");
+        // What is left of the old text's folder is not trusted either.
+        assert_eq!(ask("old"), 2);
     }
 }

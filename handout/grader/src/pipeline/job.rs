@@ -5,7 +5,7 @@ use super::{Grader, Progress, Stage, parallel};
 use crate::course::layout::{self, Suite};
 use crate::course::rubric::{Check, Kind, Part};
 use crate::course::{Course, hidden, traps};
-use crate::process::Told;
+use crate::process::CheckOptions;
 use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate};
 use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
@@ -32,7 +32,7 @@ pub struct Job<'a> {
     results: Vec<OnceLock<CheckReport>>,
     searches: Mutex<Searches>,
     /// What came of [counting the steps](Self::count_steps) in the part's calls.
-    crawl: OnceLock<Outcome>,
+    step_count: OnceLock<Outcome>,
     first_failure: Once,
     with_lines: OnceLock<Result<Build, String>>,
 }
@@ -47,7 +47,7 @@ impl<'a> Job<'a> {
             progress,
             results,
             searches: Mutex::default(),
-            crawl: OnceLock::new(),
+            step_count: OnceLock::new(),
             first_failure: Once::new(),
             with_lines: OnceLock::new(),
         }
@@ -88,10 +88,7 @@ impl<'a> Job<'a> {
         // checks were asked for. So no verdict depends on what happens to finish first.
         let has_checks = |suite: Suite| self.part.checks.iter().any(|it| suite.may_hold(it.kind));
         let counts_steps = has_checks(Suite::Real) && files.contains_key(&layout::crawl_file(name));
-        let stage = match &self.grader.cache {
-            Some(cache) => Stage::cached(name, &file.path, &source, files, cache)?,
-            None => Stage::new(name, &file.path, &source, files)?,
-        };
+        let stage = Stage::in_cache(self.grader.cache.as_ref(), name, &file.path, &source, files)?;
         let run = |build: &Build, check: &Check| self.run(&stage, build, programs.as_ref(), check);
 
         // One suite's quick checks run while the other suite compiles, and may fail first.
@@ -100,7 +97,8 @@ impl<'a> Job<'a> {
         let suites = Vec::from_iter(Suite::ALL.into_iter().filter(is_needed));
         let builds = parallel::map(&suites, &|&suite| {
             let build = self.build(&stage, suite)?;
-            let run_quick = || self.settle(|check| is_quick(check).then(|| run(&build, check))?);
+            let run_quick =
+                || self.decide_open_checks(|check| is_quick(check).then(|| run(&build, check))?);
             match suite {
                 _ if !counts_steps => run_quick(),
                 Suite::Model => rayon::join(|| self.count_steps(&stage, &build), run_quick).0?,
@@ -112,15 +110,17 @@ impl<'a> Job<'a> {
         self.compare_suites(&stage, &mut builds)?;
 
         let holder = |check: &Check| builds.iter().find(|build| holds(build, check));
-        self.settle(|check| run(holder(check).filter(|_| !self.is_gated(check))?, check));
-        self.settle(|check| {
+        self.decide_open_checks(|check| {
+            run(holder(check).filter(|_| !self.is_gated(check))?, check)
+        });
+        self.decide_open_checks(|check| {
             let mut suspects = builds.iter().filter(|build| build.suite.may_hold(check.kind));
             let error = suspects.find_map(|build| build.error.as_ref())?;
             holder(check).is_none().then(|| error.report(check))
         });
 
         let closed = gate::why_closed(self.results.iter().filter_map(OnceLock::get));
-        self.settle(|check| {
+        self.decide_open_checks(|check| {
             let build = holder(check)?;
             match &closed {
                 Some(why) => Some(CheckReport::new(check, Status::Skipped, why.clone())),
@@ -150,7 +150,7 @@ impl<'a> Job<'a> {
             Ok(outcomes.find(|outcome| *outcome != Outcome::Passed).unwrap_or(Outcome::Passed))
         };
         let outcome = stage.once("Crawl", |_| false, count)?;
-        self.crawl.get_or_init(|| outcome);
+        self.step_count.get_or_init(|| outcome);
         Ok(())
     }
 
@@ -245,18 +245,16 @@ impl<'a> Job<'a> {
     /// Runs one test, and turns into an error whatever is not the part's doing.
     fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> FullVerdict {
         let Grader { launcher, is_thorough, .. } = self.grader;
-        let crawls = match self.crawl.get().filter(|_| build.suite == Suite::Real) {
-            Some(Outcome::Failed(failure)) if failure.cause == Cause::Cost => {
-                Some(&*failure.summary)
-            }
+        let too_slow = match self.step_count.get().filter(|_| build.suite == Suite::Real) {
+            Some(Outcome::Failed(failure)) if failure.cause == Cause::Cost => Some(&**failure),
             Some(error @ Outcome::Error(_)) => {
                 return FullVerdict::new(Verdict::bare(String::new(), error.clone()), None);
             }
             // Any other mistake is for the checks themselves to find.
             _ => None,
         };
-        let told = Told { seed, is_thorough: *is_thorough, crawls };
-        let run = |build: &Build| launcher.check_in_full(stage.path(), &build.program, test, told);
+        let options = CheckOptions { seed, is_thorough: *is_thorough, too_slow, orderings: None };
+        let run = |build: &Build| launcher.check_with(stage.path(), &build.program, test, options);
         let mut full = run(build);
         let verdict = &mut full.verdict;
         if let Some(spot) = blind_spot(&verdict.notes).filter(|_| self.grader.is_official) {
@@ -287,7 +285,7 @@ impl<'a> Job<'a> {
     }
 
     /// Offers every check that has no result yet to `decide`, in parallel.
-    fn settle(&self, decide: impl Fn(&Check) -> Option<CheckReport> + Sync) {
+    fn decide_open_checks(&self, decide: impl Fn(&Check) -> Option<CheckReport> + Sync) {
         let checks = self.part.checks.iter().zip(&self.results);
         let open = Vec::from_iter(checks.filter(|(_, result)| result.get().is_none()));
         parallel::map(&open, &|&(check, result)| {
@@ -301,7 +299,7 @@ impl<'a> Job<'a> {
     }
 
     fn fail(&self, failure: &Failure) {
-        self.settle(|check| Some(CheckReport::failed(check, failure.clone())));
+        self.decide_open_checks(|check| Some(CheckReport::failed(check, failure.clone())));
     }
 
     fn is_gated(&self, check: &Check) -> bool {

@@ -7,24 +7,22 @@ use std::time::Duration;
 use synclab_verdict::harmless;
 
 /// Where the grader reports its progress.
-pub struct Progress(Output);
-
-enum Output {
-    Bar(ProgressBar),
-    Lines,
-    Nothing,
+pub struct Progress {
+    bar: ProgressBar,
+    /// Whether plain lines take the bar's place.
+    is_plain: bool,
 }
 
 impl Progress {
     /// Progress on standard error.
     pub fn on_stderr() -> Self {
         let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
-        Self(if bar.is_hidden() { Output::Lines } else { Output::Bar(bar) })
+        Self { is_plain: bar.is_hidden(), bar }
     }
 
     /// Progress that nobody sees.
     pub fn hidden() -> Self {
-        Self(Output::Nothing)
+        Self { bar: ProgressBar::hidden(), is_plain: false }
     }
 
     pub(crate) fn building_kit(&self, step: &str) {
@@ -35,22 +33,20 @@ impl Progress {
 
     /// Begins a task such as "Grading 3 checks".
     pub fn start(&self, doing: &str, count: usize, unit: &str) {
-        self.with_bar(|bar| {
-            bar.reset();
-            bar.set_length(count as u64);
-        });
+        self.bar.reset();
+        self.bar.set_length(count as u64);
         self.show("{bar:24} {pos}/{len} {elapsed:>3} {wide_msg}");
         self.line(&format!("{doing} {count} {unit}{}", if count == 1 { "" } else { "s" }));
     }
 
     /// Says what is being worked on.
     pub fn working(&self, on: &str) {
-        self.with_bar(|bar| bar.set_message(harmless(on)));
+        self.bar.set_message(harmless(on));
     }
 
     /// Counts one unit of the task as done.
     pub fn advance(&self) {
-        self.with_bar(|bar| bar.inc(1));
+        self.bar.inc(1);
     }
 
     pub(crate) fn reusing(&self, parts: usize) {
@@ -74,31 +70,26 @@ impl Progress {
 
     /// Clears the bar.
     pub fn finish(&self) {
-        self.with_bar(ProgressBar::finish_and_clear);
+        self.bar.finish_and_clear();
     }
 
     fn show(&self, template: &str) {
-        self.with_bar(|bar| {
-            bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
-            bar.enable_steady_tick(Duration::from_millis(200));
-        });
-    }
-
-    fn with_bar(&self, change: impl FnOnce(&ProgressBar)) {
-        if let Output::Bar(bar) = &self.0 {
-            change(bar);
+        if !self.bar.is_hidden() {
+            self.bar.set_style(ProgressStyle::with_template(template).expect("it is valid"));
+            self.bar.enable_steady_tick(Duration::from_millis(200));
         }
     }
 
     /// A line that stays on the screen when the bar has gone.
     fn lasting_line(&self, text: &str) {
-        self.with_bar(|bar| bar.suspend(|| anstream::eprintln!("{}", harmless(text))));
-        self.line(text);
+        if self.is_plain || !self.bar.is_hidden() {
+            self.bar.suspend(|| anstream::eprintln!("{}", harmless(text)));
+        }
     }
 
     fn line(&self, text: &str) {
-        if let Output::Lines = self.0 {
-            anstream::eprintln!("{}", harmless(text));
+        if self.is_plain {
+            self.lasting_line(text);
         }
     }
 }

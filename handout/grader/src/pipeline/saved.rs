@@ -1,24 +1,22 @@
 //! Keeps each part's grade in a file, so that a later run grades only the parts that have changed.
 
 use super::job::add_traps;
-use super::{Grader, Progress};
+use super::{Grader, Progress, inputs};
 use crate::course::Selection;
 use crate::course::rubric::Part;
-use crate::files::{self, read_tree};
+use crate::files::{self, fingerprint};
 use crate::report::{Cause, CheckReport, PartReport, Report, Searches, Status};
 use crate::submission::Submission;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use synclab_verdict::{Cause as Found, wants_backtraces};
+use synclab_verdict::Cause as Found;
 
 /// A grader that saves its grades.
 pub struct SavedGrades<'a> {
     grader: &'a Grader,
-    /// A hash of the grader, the compiler, the kit and the settings.
-    tools: u64,
+    /// A fingerprint of the grader, the compiler, the kit and the settings.
+    tools: String,
     reuse: Reuse,
 }
 
@@ -48,12 +46,8 @@ impl<'a> SavedGrades<'a> {
     /// Takes note of the tools that `grader` works with.
     pub fn new(grader: &'a Grader) -> Result<Self> {
         let Grader { course, kit, launcher, is_thorough, .. } = grader;
-        let rustc = Command::new(&kit.rustc).arg("-vV").output().context("cannot run rustc")?;
-        let kit = Self::KIT.map(|name| read_tree(&course.handout, name));
-        let kit = kit.into_iter().collect::<Result<Vec<_>, _>>()?;
         let settings = (launcher.confinement.is_some(), launcher.seed, launcher.limits()?.memory);
-        let compiler = (rustc.stdout, &grader.kit.model_flags, wants_backtraces());
-        let tools = hash((env!("SYNCLAB_SOURCE_HASH"), compiler, kit, settings, is_thorough));
+        let tools = fingerprint::of((inputs::tools(course, kit)?, settings, is_thorough));
         Ok(Self { grader, tools, reuse: Reuse::All })
     }
 
@@ -161,19 +155,16 @@ impl<'a> SavedGrades<'a> {
         Some(SavedPart { fingerprint, report: report.rescored(part)?, searches })
     }
 
-    /// A hash of all that decides which of `part`'s checks pass.
+    /// A fingerprint of all that decides which of `part`'s checks pass.
     pub fn fingerprint(
         &self,
         part: &Part,
         submission: &Submission,
         filtered: bool,
     ) -> Result<String> {
-        let course = &self.grader.course;
-        let hidden = course.hidden.as_ref().map(|it| (it.seed, it.again.get(&part.name)));
-        let rows = Vec::from_iter(part.checks.iter().map(|check| (&check.name, check.safety)));
-        let checks = (course.check_files(&part.name)?, hidden, rows, filtered);
+        let checks = inputs::checks(&self.tools, &self.grader.course, part)?;
         let file = submission.part(&part.name).map(|it| it.as_ref().map(|file| &file.text));
-        Ok(format!("{:016x}", hash((self.tools, checks, file))))
+        Ok(fingerprint::of((checks, filtered, file)))
     }
 }
 
@@ -196,8 +187,4 @@ fn may_fail_by_chance(check: &CheckReport) -> bool {
 /// Whether the message of `check` may quote the path under which the part was handed in.
 fn names_the_file(check: &CheckReport) -> bool {
     matches!(check.cause, Some(Cause::DoesNotCompile | Cause::Found(Found::Refused)))
-}
-
-fn hash(value: impl Hash) -> u64 {
-    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
 }

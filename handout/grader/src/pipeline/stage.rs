@@ -26,21 +26,27 @@ enum Folder {
 impl<'a> Stage<'a> {
     /// Lays out `source` and the course's `files` as the handout does, until this drops.
     pub fn new(part: &'a str, shown_path: &'a str, source: &str, files: Files) -> Result<Self> {
-        let folder = Scratch::new()?;
-        lay_out(folder.path(), part, source, &files)?;
-        Ok(Self { part, shown_path, folder: Folder::Scratch(folder) })
+        Self::in_cache(None, part, shown_path, source, files)
     }
 
-    /// Likewise, in a folder of `cache` that other processes share.
-    pub(super) fn cached(
+    /// Likewise, in a folder that other processes share if there is a `cache`.
+    pub(super) fn in_cache(
+        cache: Option<&Cache>,
         part: &'a str,
         shown_path: &'a str,
         source: &str,
-        files: Files,
-        cache: &Cache,
+        mut files: Files,
     ) -> Result<Self> {
-        let entry = cache.entry(part, (source, &files), |at| lay_out(at, part, source, &files))?;
-        Ok(Self { part, shown_path, folder: Folder::Cached(entry) })
+        files.entry(layout::source_file(part)).or_insert_with(|| source.into());
+        let folder = match cache {
+            Some(cache) => Folder::Cached(cache.entry(part, &files)?),
+            None => {
+                let scratch = Scratch::new()?;
+                files::write_tree(scratch.path(), &files)?;
+                Folder::Scratch(scratch)
+            }
+        };
+        Ok(Self { part, shown_path, folder })
     }
 
     /// The folder.
@@ -63,9 +69,4 @@ impl<'a> Stage<'a> {
             Folder::Cached(entry) => entry.once(name, lasts, compute),
         }
     }
-}
-
-fn lay_out(folder: &Path, part: &str, source: &str, files: &Files) -> Result<()> {
-    files::write(&folder.join(layout::source_file(part)), source)?;
-    files::write_tree(folder, files)
 }

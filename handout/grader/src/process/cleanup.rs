@@ -1,11 +1,11 @@
 //! Keeps track of processes and scratch folders, so that Ctrl-C leaves neither behind.
 
+use crate::files;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use std::process::{self, Child, Command};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-use std::{fs, io, thread};
+use std::{fs, io};
 use tempfile::TempDir;
 
 /// The exit status that shells give a command that Ctrl-C stopped.
@@ -35,13 +35,7 @@ pub fn tidy_up_on_ctrl_c() {
         // The lock is never released, so nothing more starts, and no killed check is scored.
         let live = live();
         live.groups.iter().copied().for_each(kill_group);
-        for folder in &live.folders {
-            // A process may write for a moment after it was killed.
-            for _ in (0..50).take_while(|_| fs::remove_dir_all(folder).is_err() && folder.exists())
-            {
-                thread::sleep(Duration::from_millis(20));
-            }
-        }
+        live.folders.iter().for_each(|folder| _ = files::remove_folder(folder));
         process::exit(INTERRUPTED)
     });
     #[cfg(unix)]

@@ -6,14 +6,14 @@ use anyhow::{Context, Result};
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{self, Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 use synclab_verdict::{
-    CRAWLS_VAR, Cause, Failure, FullVerdict, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR,
-    THOROUGH_VAR, Verdict, supervise_in_full,
+    Cause, Failure, FullVerdict, NO_LONG_RUNS_VAR, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR,
+    SKIPPED_A_LONG_RUN, THOROUGH_VAR, Termination, Verdict, supervise_in_full,
 };
 
 /// How much of a compiler's output is kept.
@@ -38,13 +38,15 @@ impl Default for Launcher {
 
 /// What the grader tells a check as it starts it.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Told<'a> {
+pub(crate) struct CheckOptions<'a> {
     /// Replaces the seed of the random searches.
     pub seed: Option<u64>,
     /// Whether the searches go as deep as an official grade's.
     pub is_thorough: bool,
-    /// Why the part is too slow for a long run, if it is.
-    pub crawls: Option<&'a str>,
+    /// The orderings to use in place of the part's own.
+    pub orderings: Option<&'a [Replacement]>,
+    /// What becomes of a check that comes to a long run, if the part is too slow for one.
+    pub too_slow: Option<&'a Failure>,
 }
 
 /// A process that ended by itself.
@@ -59,28 +61,11 @@ pub struct Finished {
 impl Launcher {
     /// Runs one test of the test binary `program`, in the folder `stage`.
     pub fn check(&self, stage: &Path, program: &Path, test: &str, seed: Option<u64>) -> Verdict {
-        self.check_in_full(stage, program, test, Told { seed, ..Told::default() }).verdict
-    }
-
-    /// Like [`check`](Self::check). The check is `told` more, and may say more.
-    pub(crate) fn check_in_full(
-        &self,
-        stage: &Path,
-        program: &Path,
-        test: &str,
-        told: Told<'_>,
-    ) -> FullVerdict {
-        let Told { seed, is_thorough, crawls } = told;
-        let file = stage.join(format!("{}.json", test.replace("::", "-")));
-        let mut command = self.command(stage, program);
-        command.envs(seed.map(|seed| (SEED_VAR, seed.to_string())));
-        command.envs(is_thorough.then_some((THOROUGH_VAR, "1")));
-        command.envs(crawls.map(|why| (CRAWLS_VAR, why)));
-        self.supervise(command, test, &file)
+        let options = CheckOptions { seed, ..CheckOptions::default() };
+        self.check_with(stage, program, test, options).verdict
     }
 
     /// Like [`check`](Self::check), with the orderings in `table` in place of the part's own.
-    /// Several runs of one test may be under way at once.
     pub fn check_with_orderings(
         &self,
         stage: &Path,
@@ -88,31 +73,42 @@ impl Launcher {
         test: &str,
         table: &[Replacement],
     ) -> Verdict {
-        static RUNS: AtomicU64 = AtomicU64::new(0);
-        let file = stage.join(format!("orderings-{}.json", RUNS.fetch_add(1, Relaxed)));
-        let mut command = self.command(stage, program);
-        command.env(ORDERINGS_VAR, serde_json::to_string(table).expect("a table is plain data"));
-        self.supervise(command, test, &file).verdict
+        let options = CheckOptions { orderings: Some(table), ..CheckOptions::default() };
+        self.check_with(stage, program, test, options).verdict
     }
 
-    fn supervise(&self, command: Command, test: &str, file: &Path) -> FullVerdict {
+    /// Every check starts here. Several runs of one test may be under way at once.
+    pub(crate) fn check_with(
+        &self,
+        stage: &Path,
+        program: &Path,
+        test: &str,
+        options: CheckOptions<'_>,
+    ) -> FullVerdict {
+        static RUNS: AtomicU64 = AtomicU64::new(0);
+        let file = stage.join(format!("{}-{}.json", process::id(), RUNS.fetch_add(1, Relaxed)));
         let mut monitor = None;
-        let mut full = supervise_in_full(command, test, file, |command| {
+        let command = self.command(stage, program, options);
+        let (mut full, termination) = supervise_in_full(command, test, &file, |command| {
             let (child, watching) =
-                self.spawn(command, Role::Check { verdict: Some(file) }, Duration::MAX)?;
+                self.spawn(command, Role::Check { verdict: Some(&file) }, Duration::MAX)?;
             monitor = Some(watching);
             Ok(child)
         });
-        let verdict = &mut full.verdict;
-        let was_killed = matches!(&verdict.outcome, Outcome::Error(why) if why.contains("SIGKILL"));
+        let outcome = &mut full.verdict.outcome;
+        let was_killed = termination == Some(Termination::Killed);
         if let Some(excess) = monitor.and_then(|monitor| monitor.finish(was_killed)) {
             let why = format!("the check was stopped {excess}.");
             let failed = |cause| Outcome::Failed(Box::new(Failure::new(cause, &why)));
-            verdict.outcome = match excess {
+            *outcome = match excess {
                 Excess::Time(_) => failed(Cause::EndlessLoop),
                 Excess::Memory(_) | Excess::Threads(_) => failed(Cause::Growth),
                 Excess::Starved(_) => Outcome::Error(why),
             };
+        } else if let Some(failure) = options.too_slow
+            && termination == Some(Termination::Exited(SKIPPED_A_LONG_RUN))
+        {
+            *outcome = Outcome::Failed(Box::new(failure.clone()));
         }
         full
     }
@@ -124,7 +120,7 @@ impl Launcher {
         rustc: &Path,
         arguments: &[OsString],
     ) -> Result<Result<Finished, Excess>> {
-        let mut command = self.command(stage, rustc);
+        let mut command = self.command(stage, rustc, CheckOptions::default());
         command.args(arguments);
         let finished = self.finish(command, Role::Compiler { stage });
         finished.with_context(|| format!("cannot run {}", rustc.display()))
@@ -132,20 +128,27 @@ impl Launcher {
 
     /// Has the test binary `program` list its tests.
     pub(crate) fn list(&self, stage: &Path, program: &Path) -> Result<Result<Finished, Excess>> {
-        let mut command = self.command(stage, program);
+        let mut command = self.command(stage, program, CheckOptions::default());
         command.arg("--list");
         let finished = self.finish(command, Role::Check { verdict: None });
         finished.with_context(|| format!("cannot run {}", program.display()))
     }
 
-    fn command(&self, stage: &Path, program: &Path) -> Command {
+    fn command(&self, stage: &Path, program: &Path, options: CheckOptions<'_>) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(stage).env_remove("RUSTC_BOOTSTRAP");
-        for name in [SEED_VAR, THOROUGH_VAR, CRAWLS_VAR, ORDERINGS_VAR] {
-            command.env_remove(name);
-        }
+        command.current_dir(stage);
         if self.confinement.is_some() {
             command.env_clear();
+        }
+        let json = |table| serde_json::to_string(table).expect("a table is plain data");
+        for (name, value) in [
+            (SEED_VAR, options.seed.map(|seed| seed.to_string())),
+            (THOROUGH_VAR, options.is_thorough.then(|| "1".into())),
+            (ORDERINGS_VAR, options.orderings.map(json)),
+            (NO_LONG_RUNS_VAR, options.too_slow.map(|_| "1".into())),
+            ("RUSTC_BOOTSTRAP", None),
+        ] {
+            command.env_remove(name).envs(value.map(|value| (name, value)));
         }
         command
     }
@@ -214,8 +217,9 @@ mod tests {
 
     #[test]
     fn a_check_inherits_nothing_that_would_change_its_verdict() {
-        let command = Launcher::default().command(Path::new("stage"), Path::new("program"));
-        for name in [SEED_VAR, THOROUGH_VAR, CRAWLS_VAR, ORDERINGS_VAR] {
+        let (stage, program) = (Path::new("stage"), Path::new("program"));
+        let command = Launcher::default().command(stage, program, CheckOptions::default());
+        for name in [SEED_VAR, THOROUGH_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR] {
             assert!(command.get_envs().any(|it| it == (name.as_ref(), None)), "{name}");
         }
     }

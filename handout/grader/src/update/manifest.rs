@@ -1,10 +1,9 @@
 //! The file in which a released repository records what was released.
 
 use crate::course::layout::MANIFEST;
-use crate::files::{self, Files};
+use crate::files::{self, Files, fingerprint};
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
@@ -57,11 +56,10 @@ impl Manifest {
 
 /// Line ends do not count, because git may change them on Windows.
 pub fn digest(bytes: &[u8]) -> String {
-    let hash = match str::from_utf8(bytes) {
-        Ok(text) => Sha256::digest(text.replace("\r\n", "\n")),
-        Err(_) => Sha256::digest(bytes),
-    };
-    hash.iter().map(|byte| format!("{byte:02x}")).collect()
+    match str::from_utf8(bytes) {
+        Ok(text) => fingerprint::of_bytes(text.replace("\r\n", "\n")),
+        Err(_) => fingerprint::of_bytes(bytes),
+    }
 }
 
 /// Whether `name` or a folder above it is a link, or a file where a folder belongs, or the reverse.

@@ -1,9 +1,8 @@
-//! Tells a check's assertion about the part from a slip of its author's.
+//! Tells a check's assertion about the part from a mistake of its author's.
 //!
 //! `assert!(ok, "why")` and `expect("why")` panic alike, so only the source can tell. A confined
 //! check cannot read that. It hands the place to its parent, along with the failure.
 
-use crate::Verdict;
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::path::Path;
@@ -26,27 +25,9 @@ pub struct CheckPanic {
     pub called_by_the_part: bool,
 }
 
-/// The two, as one JSON object that can also be read as a [`Verdict`] alone.
-#[derive(Serialize, Deserialize)]
-struct Both<V, P> {
-    #[serde(flatten)]
-    verdict: V,
-    check_panic: P,
-}
-
 impl CheckPanic {
-    /// The form in which a child hands over `verdict`, which stands only if this was no slip.
-    pub fn to_json_with(&self, verdict: &Verdict) -> String {
-        serde_json::to_string(&Both { verdict, check_panic: self }).expect("it is plain data")
-    }
-
-    /// Finds one in what a child has handed over.
-    pub(crate) fn from_json(json: &[u8]) -> Option<Self> {
-        serde_json::from_slice::<Both<Verdict, Self>>(json).ok().map(|both| both.check_panic)
-    }
-
-    /// Why the check is in error, if this was a slip. The source lies in or above `folder`.
-    pub(crate) fn slip(&self, folder: &Path) -> Option<String> {
+    /// Why the check is in error, if this was no assertion. The source lies in or above `folder`.
+    pub(crate) fn authors_mistake(&self, folder: &Path) -> Option<String> {
         let Self { file, line, column, message, .. } = self;
         let path = folder.ancestors().map(|folder| folder.join(file)).find(|it| it.is_file())?;
         let source = fs::read_to_string(path).ok()?;
@@ -95,7 +76,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_no_assertion_is_a_slip() {
+    fn what_is_no_assertion_is_a_mistake() {
         for code in ["expect(\"why\");", "slots[9]", "vec![0][9]", "count - 1", "total != a / b"] {
             assert!(!is_deliberate(code, "why", true), "{code}");
         }

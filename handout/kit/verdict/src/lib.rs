@@ -16,6 +16,7 @@ mod orderings;
 mod outcomes;
 mod searched;
 mod supervise;
+mod termination;
 mod text;
 mod timeline;
 mod topic;
@@ -29,9 +30,14 @@ pub use searched::Searched;
 #[expect(deprecated)]
 pub use supervise::HANGS_VAR;
 pub use supervise::{
-    CANNOT_REPORT, CRAWLS_VAR, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise,
-    supervise_in_full, supervise_with, wants_backtraces, was_stopped_from_outside,
+    CANNOT_REPORT, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise, supervise_with,
+    wants_backtraces,
 };
+#[doc(hidden)]
+pub use supervise::{
+    Message, NO_LONG_RUNS_VAR, SKIPPED_A_LONG_RUN, supervise_in_full, wants_whole_backtraces,
+};
+pub use termination::{Termination, was_stopped_from_outside};
 pub use text::harmless;
 pub use timeline::{Action, Row, Status, Timeline, Word};
 pub use topic::Topic;
@@ -86,11 +92,6 @@ impl FullVerdict {
     /// Puts the two together.
     pub fn new(verdict: Verdict, search: Option<Searched>) -> Self {
         Self { verdict, search }
-    }
-
-    /// The form in which a child hands this to [`supervise_in_full`].
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("a verdict is plain data")
     }
 }
 

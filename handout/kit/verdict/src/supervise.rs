@@ -1,6 +1,7 @@
 //! Runs a check in a child process, so that nothing the part does can take the caller down.
 
-use crate::{Cause, CheckPanic, Failure, FullVerdict, Outcome, Verdict, naps};
+use crate::{Cause, CheckPanic, Failure, FullVerdict, Outcome, Termination, Verdict, naps};
+use serde::{Deserialize, Serialize};
 use std::io::{self, Read};
 use std::path::{self, Path};
 use std::process::{Child, Command, ExitStatus, Stdio};
@@ -14,13 +15,15 @@ pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
 pub const SEED_VAR: &str = "SYNCLAB_SEED";
 /// If set, the searches go as deep as an official grade's.
 pub const THOROUGH_VAR: &str = "SYNCLAB_THOROUGH";
-/// If set, the model has found that the part's calls are too slow for a long run. It holds the reason.
-pub const CRAWLS_VAR: &str = "SYNCLAB_CRAWLS";
+/// If set, a check that comes to a long run ends with the status [`SKIPPED_A_LONG_RUN`].
+pub const NO_LONG_RUNS_VAR: &str = "SYNCLAB_NO_LONG_RUNS";
 /// Has no effect.
 #[deprecated = "the watchdog gives every check the same time"]
 pub const HANGS_VAR: &str = "SYNCLAB_HANGS";
 /// The status with which a child ends if it cannot write its verdict, as when the disk is full.
 pub const CANNOT_REPORT: i32 = 74;
+/// The status with which a child obeys [`NO_LONG_RUNS_VAR`].
+pub const SKIPPED_A_LONG_RUN: i32 = 75;
 
 /// Begins a line in which a crashing child says what it was doing.
 pub const LAST_WORDS: &str = "synclab: ";
@@ -34,9 +37,38 @@ const MOST_OUTPUT: usize = 64 << 20;
 /// How much of the output's end is kept.
 const KEPT_OUTPUT: usize = 2000;
 
-/// Whether the user has asked for a backtrace with each panic.
+/// What a child has written to its file. Each replaces the one before.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Message {
+    /// The check of this promise has begun.
+    Begun(String),
+    /// The check has a verdict.
+    Concluded {
+        /// The verdict.
+        #[serde(flatten)]
+        full: Box<FullVerdict>,
+        /// The panic at a line of the check that a failure rests on, if it does.
+        check_panic: Option<CheckPanic>,
+    },
+}
+
+impl Message {
+    /// The form in which it is written.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("it is plain data")
+    }
+}
+
+/// Whether the user has asked for a backtrace with each panic, at least of the part's own calls.
 pub fn wants_backtraces() -> bool {
-    ["RUST_BACKTRACE", "SYNCLAB_BACKTRACE"].iter().filter_map(env::var_os).any(|value| value != "0")
+    wants_whole_backtraces() || env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0")
+}
+
+/// Whether the user has asked for a backtrace of every call.
+pub fn wants_whole_backtraces() -> bool {
+    env::var_os("SYNCLAB_BACKTRACE").is_some_and(|value| value != "0")
 }
 
 /// Runs the test named `test` of the test binary that `command` starts.
@@ -54,23 +86,41 @@ pub fn supervise_with(
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
 ) -> Verdict {
-    supervise_in_full(command, test, file, spawn).verdict
+    supervise_in_full(command, test, file, spawn).0.verdict
 }
 
-/// Like [`supervise_with`], with all that the child has to say.
+/// Like [`supervise_with`], with all that the child has to say, and how it ended if that was not our doing.
 pub fn supervise_in_full(
     command: Command,
     test: &str,
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
-) -> FullVerdict {
-    run(command, test, file, spawn).unwrap_or_else(|error| {
-        bare(String::new(), Outcome::Error(format!("could not run the check: {error}")))
-    })
+) -> (FullVerdict, Option<Termination>) {
+    let mut termination = None;
+    let supervise = || {
+        let folder = path::absolute(command.get_current_dir().unwrap_or(Path::new(".")))?;
+        fs::write(file, "")?;
+        let end = run(command, test, file, spawn)?;
+        if let End::ByItself { status, .. } = end {
+            termination = Some(Termination::of(status));
+        }
+        let message = serde_json::from_slice(&fs::read(file)?).ok();
+        fs::remove_file(file)?;
+        judge(message, end, &folder)
+    };
+    let lost = |error| Outcome::Error(format!("could not run the check: {error}"));
+    (supervise().unwrap_or_else(|error| bare(String::new(), lost(error))), termination)
 }
 
 fn bare(promise: String, outcome: Outcome) -> FullVerdict {
     FullVerdict::new(Verdict::bare(promise, outcome), None)
+}
+
+/// Why a child is no longer running. `tail` is the end of its output.
+enum End {
+    ByItself { status: ExitStatus, tail: String },
+    Flooded { tail: String },
+    OutOfTime,
 }
 
 fn run(
@@ -78,14 +128,12 @@ fn run(
     test: &str,
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
-) -> io::Result<FullVerdict> {
-    fs::write(file, "")?;
+) -> io::Result<End> {
     for (name, _) in env::vars_os() {
         if IGNORED_VARS.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
             command.env_remove(name);
         }
     }
-    let folder = path::absolute(command.get_current_dir().unwrap_or(Path::new(".")))?;
     let (pipe, input) = io::pipe()?;
     command.args([test, "--exact", "--nocapture", "--quiet"]).env(VERDICT_VAR, file);
     let mut child = spawn(command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input))?;
@@ -95,43 +143,43 @@ fn run(
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || sender.send(read_output(pipe)))?;
     let mut time = naps(BACKSTOP);
-    let mut output = time.find_map(|nap| receiver.recv_timeout(nap).ok());
-    if output.as_ref().is_some_and(|output| !output.flooded) && !ends_within(&mut child, time)? {
-        output = None;
-    }
-    if output.as_ref().is_none_or(|output| output.flooded) {
-        child.kill()?;
-    } else if was_stopped_from_outside(child.wait()?) {
-        fs::remove_file(file)?;
-        return Err(io::Error::other(format!("something else stopped it ({})", child.wait()?)));
-    }
-    let status = child.wait()?;
-    if status.code() == Some(CANNOT_REPORT) {
-        fs::remove_file(file)?;
-        return Err(io::Error::other("it could not write its verdict. Is the disk full?"));
-    }
+    let end = match time.find_map(|nap| receiver.recv_timeout(nap).ok()) {
+        Some((tail, total)) if total > MOST_OUTPUT => End::Flooded { tail },
+        Some((tail, _)) if ends_within(&mut child, time)? => {
+            return Ok(End::ByItself { status: child.wait()?, tail });
+        }
+        _ => End::OutOfTime,
+    };
+    child.kill()?;
+    child.wait().map(|_| end)
+}
 
-    let json = fs::read(file)?;
-    fs::remove_file(file)?;
-    let written = serde_json::from_slice::<FullVerdict>(&json).ok();
-    if let Some(why) = CheckPanic::from_json(&json).and_then(|panic| panic.slip(&folder)) {
-        let promise = written.map(|it| it.verdict.promise).unwrap_or_default();
-        return Ok(bare(promise, Outcome::Error(why)));
+/// The verdict on a child that ran in `folder`, left `message`, and came to this `end`.
+fn judge(message: Option<Message>, end: End, folder: &Path) -> io::Result<FullVerdict> {
+    if let End::ByItself { status, .. } = end {
+        if crate::was_stopped_from_outside(status) {
+            return Err(io::Error::other(format!("something else stopped it ({status})")));
+        } else if status.code() == Some(CANNOT_REPORT) {
+            return Err(io::Error::other("it could not write its verdict. Is the disk full?"));
+        }
     }
-    let stands = |outcome: &Outcome| match outcome {
-        // The child writes a provisional `Error` as it begins, which gives the promise.
-        Outcome::Error(why) if why.is_empty() => false,
-        // A failure stands, even if the child crashed while it looked for a simpler one.
-        Outcome::Failed(_) => true,
-        _ => status.success(),
-    };
-    let promise = match written {
-        Some(written) if stands(&written.verdict.outcome) => return Ok(written),
-        Some(written) => written.verdict.promise,
+    let promise = match message {
         None => String::new(),
+        Some(Message::Begun(promise)) => promise,
+        Some(Message::Concluded { full, check_panic }) => {
+            if let Some(why) = check_panic.and_then(|panic| panic.authors_mistake(folder)) {
+                return Ok(bare(full.verdict.promise, Outcome::Error(why)));
+            }
+            // A failure stands, even if the child crashed while it looked for a simpler one.
+            if matches!(full.verdict.outcome, Outcome::Failed(_))
+                || matches!(end, End::ByItself { status, .. } if status.success())
+            {
+                return Ok(*full);
+            }
+            full.verdict.promise
+        }
     };
-    let outcome = Outcome::Failed(Box::new(diagnose(status, output)));
-    Ok(bare(promise, outcome))
+    Ok(bare(promise, Outcome::Failed(Box::new(diagnose(end)))))
 }
 
 /// Waits for a child that has closed its output, which it normally does by ending.
@@ -145,20 +193,8 @@ fn ends_within(child: &mut Child, time: impl Iterator<Item = Duration>) -> io::R
     Ok(true)
 }
 
-/// Whether a person, a shutdown or a machine short of memory ended the process.
-pub fn was_stopped_from_outside(status: ExitStatus) -> bool {
-    const WINDOWS_CTRL_C: i32 = 0xC000_013A_u32.cast_signed();
-    let text = status.to_string();
-    ["SIGHUP", "SIGINT", "SIGKILL", "SIGTERM"].iter().any(|signal| text.contains(signal))
-        || status.code() == Some(WINDOWS_CTRL_C)
-}
-
-struct Output {
-    tail: String,
-    flooded: bool,
-}
-
-fn read_output(mut pipe: impl Read) -> Output {
+/// The end of what comes through `pipe`, and the number of bytes in all. It stops at a flood.
+fn read_output(mut pipe: impl Read) -> (String, usize) {
     let (mut tail, mut total, mut chunk) = (Vec::new(), 0, vec![0; 1 << 16]);
     while total <= MOST_OUTPUT {
         match pipe.read(&mut chunk) {
@@ -171,21 +207,25 @@ fn read_output(mut pipe: impl Read) -> Output {
             }
         }
     }
-    Output { tail: String::from_utf8_lossy(&tail).into_owned(), flooded: total > MOST_OUTPUT }
+    (String::from_utf8_lossy(&tail).into_owned(), total)
 }
 
 /// Says why a child ended without a verdict.
-fn diagnose(status: ExitStatus, output: Option<Output>) -> Failure {
-    let Some(Output { tail, flooded }) = output else {
-        let summary = format!("the check was stopped after {} s.", BACKSTOP.as_secs());
-        return Failure::new(Cause::EndlessLoop, summary);
-    };
-    let mut failure = if flooded {
-        Failure::new(Cause::Flood, format!("the part printed over {} MiB.", MOST_OUTPUT >> 20))
-    } else if tail.contains("overflowed its stack") {
-        Failure::new(Cause::Crash, "stack overflow. Does a call or a drop recurse without bound?")
-    } else {
-        describe(status)
+fn diagnose(end: End) -> Failure {
+    let (mut failure, tail) = match end {
+        End::OutOfTime => {
+            let summary = format!("the check was stopped after {} s.", BACKSTOP.as_secs());
+            return Failure::new(Cause::EndlessLoop, summary);
+        }
+        End::Flooded { tail } => {
+            let summary = format!("the part printed over {} MiB.", MOST_OUTPUT >> 20);
+            (Failure::new(Cause::Flood, summary), tail)
+        }
+        // On Unix `std` turns an overflow into an abort, and leaves no sign of it but this message.
+        End::ByItself { tail, .. } if tail.contains("overflowed its stack") => {
+            (Termination::StackOverflow.failure(None), tail)
+        }
+        End::ByItself { status, tail } => (Termination::of(status).failure(Some(status)), tail),
     };
     let lines = tail.lines().filter(|line| !line.is_empty() && *line != "running 1 test");
     let (words, lines): (Vec<_>, Vec<_>) = lines.partition(|line| line.starts_with(LAST_WORDS));
@@ -195,23 +235,6 @@ fn diagnose(status: ExitStatus, output: Option<Output>) -> Failure {
     failure.details.extend(last.iter().map(|line| format!("output: {line}")));
     failure.hint = failure.topic.filter(|_| failure.breaks_safety).map(|it| it.question().into());
     failure
-}
-
-fn describe(status: ExitStatus) -> Failure {
-    /// Windows reports a crash as an exit code.
-    const ACCESS_VIOLATION: i32 = 0xC000_0005_u32.cast_signed();
-    const FAIL_FAST: i32 = 0xC000_0409_u32.cast_signed();
-    let text = status.to_string();
-    let code = status.code();
-    let crash = |what: &str| Failure::new(Cause::Crash, format!("{what} ({text})."));
-    if text.contains("SIGSEGV") || text.contains("SIGBUS") || code == Some(ACCESS_VIOLATION) {
-        let fault = crash("segmentation fault: a wild or dangling pointer, or a stack overflow");
-        Failure { breaks_safety: true, ..fault }
-    } else if text.contains("SIGABRT") || code == Some(FAIL_FAST) {
-        crash("the process aborted")
-    } else {
-        crash("the process ended before the check did")
-    }
 }
 
 #[cfg(all(test, unix))]
@@ -229,17 +252,23 @@ mod tests {
     }
 
     #[test]
-    fn of_all_crashes_only_a_bad_access_breaks_safety() {
+    fn only_a_failure_outlasts_a_crash() {
         use std::os::unix::process::ExitStatusExt;
-        const SIGABRT: i32 = 6;
-        const SIGSEGV: i32 = 11;
-        let breaks_safety = |signal, tail: &str| {
-            let output = Output { tail: tail.to_owned(), flooded: false };
-            diagnose(ExitStatus::from_raw(signal), Some(output)).breaks_safety
+        let judge = |json: String, signal| {
+            let end = End::ByItself { status: ExitStatus::from_raw(signal), tail: String::new() };
+            judge(serde_json::from_str(&json).ok(), end, Path::new("")).unwrap().verdict
         };
-        assert!(breaks_safety(SIGSEGV, ""));
-        assert!(!breaks_safety(SIGSEGV, "thread 'main' has overflowed its stack"));
-        assert!(!breaks_safety(SIGABRT, ""));
+        let verdict = |outcome| Verdict::bare("a promise".into(), outcome);
+        let leak = Outcome::Failed(Box::new(Failure::new(Cause::Leak, "")));
+        for outcome in [Outcome::Passed, Outcome::Error(String::new()), leak.clone()] {
+            assert_eq!(judge(verdict(outcome.clone()).to_json(), 0).outcome, outcome);
+        }
+        let (sigabrt, begun) = (6, Message::Begun("a promise".into()).to_json());
+        assert_eq!(judge(verdict(leak.clone()).to_json(), sigabrt).outcome, leak);
+        for crashed in [judge(verdict(Outcome::Passed).to_json(), sigabrt), judge(begun, 0)] {
+            assert_eq!(crashed.promise, "a promise");
+            assert!(matches!(crashed.outcome, Outcome::Failed(it) if it.cause == Cause::Crash));
+        }
     }
 
     #[test]

@@ -3,12 +3,11 @@
 //! Cargo goes by dates, so it overlooks a file that is put back with its old one. A stamp beside
 //! each built crate therefore records the text that it was built from.
 
-use crate::files::{self, Files, read_tree};
+use crate::files::{self, Files, fingerprint, read_tree};
 use anyhow::Result;
 use fs_err as fs;
 use serde::{Deserialize, Serialize};
 use std::fs::Metadata;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
@@ -30,8 +29,8 @@ pub struct Sources {
 
 #[derive(Serialize, Deserialize)]
 struct Stamp {
-    /// A hash of the crate's `src`.
-    text: u64,
+    /// The fingerprint of the crate's `src`.
+    text: String,
     /// Which build it is for, by its date and size. The date is in whole seconds, because archives
     /// and container images may keep no more.
     build: (u64, u64),
@@ -51,7 +50,7 @@ impl Sources {
             return Ok(false);
         };
         let files = Vec::from_iter(self.files.iter().filter(|(name, _)| name.starts_with(&source)));
-        let text = BuildHasherDefault::<DefaultHasher>::new().hash_one(&files);
+        let text = fingerprint::of_files(files.iter().copied());
         let metadata = fs::metadata(built)?;
         let build = (metadata.modified()?.duration_since(UNIX_EPOCH)?.as_secs(), metadata.len());
 

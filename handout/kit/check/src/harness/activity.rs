@@ -42,7 +42,7 @@ pub(crate) fn set_program(program: String) {
 }
 
 /// Gives `line` the scenario and, for a failure that `interrupts` a call, the call and the round.
-pub(super) fn tell(interrupts: bool, line: &mut dyn FnMut(Arguments<'_>)) {
+pub(super) fn for_each_line(interrupts: bool, line: &mut dyn FnMut(Arguments<'_>)) {
     let Ok(now) = NOW.try_lock() else { return };
     match (&now.scenario[..], &now.program[..]) {
         ("", "") => {}

@@ -1,8 +1,9 @@
 //! Decides whose a panic is: the part's, which fails the check, or the course's, which is an error.
 
-use super::{code, site};
+use super::code::{self, is_of_a_check};
+use super::{is_the_parts, site};
 use std::panic::Location;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use synclab_verdict::CheckPanic;
 
 /// How the messages begin with which `std` and the compiler report undefined behaviour. Like a
@@ -33,21 +34,23 @@ pub(super) fn culprit(location: &Location<'_>, message: &str) -> Culprit {
     }
     // A library's panic is its caller's. And even a check's line may stand for a function of the
     // part's that has `#[track_caller]`.
-    let callers = code::own_frames(&code::callers());
-    match callers.first() {
-        // Without line tables nothing clears the part. The grader then builds it again with them.
-        None | Some(code::Frame::Part) => Culprit::Part,
-        Some(code::Frame::Check(_)) if code::is_of_a_check(Path::new(&file)) => {
-            Culprit::Check(CheckPanic {
-                file: code::without_detours(Path::new(&file)).display().to_string(),
-                line: location.line(),
-                column: location.column(),
-                message: message.to_owned(),
-                called_by_the_part: callers.iter().any(|it| matches!(it, code::Frame::Part)),
-            })
-        }
-        Some(code::Frame::Check(place)) => Culprit::Course(place.clone()),
+    let frames = Vec::from_iter(code::frames(&code::callers()));
+    let caller = frames.iter().find(|it| is_the_parts(&it.file) || is_of_a_check(&it.file));
+    // Without line tables nothing clears the part. The grader then builds it again with them.
+    let Some(caller) = caller.filter(|it| !is_the_parts(&it.file)) else { return Culprit::Part };
+    if is_of_a_check(Path::new(&file)) {
+        return Culprit::Check(CheckPanic {
+            file: code::without_detours(Path::new(&file)).display().to_string(),
+            line: location.line(),
+            column: location.column(),
+            message: message.to_owned(),
+            called_by_the_part: frames.iter().any(|it| is_the_parts(&it.file)),
+        });
     }
+    // The folders above the last two are a stage's, whose name means nothing to anybody.
+    let names = Vec::from_iter(&caller.file);
+    let file = PathBuf::from_iter(&names[names.len().saturating_sub(3)..]);
+    Culprit::Course(format!("{}:{}", file.display(), caller.line.unwrap_or(0)))
 }
 
 fn is_in_an_engine(file: &str) -> bool {

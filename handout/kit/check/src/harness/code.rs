@@ -1,6 +1,6 @@
 //! Tells from the debug information whose code lies at an address: the part's or the check's.
 
-use super::{note_once, source};
+use super::{is_the_parts, note_once, source};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
@@ -37,32 +37,30 @@ pub(crate) fn callers() -> Vec<usize> {
 
 /// The part's innermost line among `callers`.
 pub(crate) fn line_in_part(callers: &[usize]) -> Option<u32> {
-    let part_file = Path::new("src").join(format!("{}.rs", source()?.part));
-    let mut in_part = callers.iter().flat_map(frames).filter(|it| it.0.ends_with(&part_file));
-    in_part.find_map(|(_, line)| line.filter(|&line| line != 0))
+    frames(callers).filter(|frame| is_the_parts(&frame.file)).find_map(|frame| frame.line)
 }
 
-/// A call under way, in code that is no library's.
-pub(super) enum Frame {
-    Part,
-    /// With its file and line.
-    Check(String),
+/// A call under way.
+pub(super) struct Frame {
+    pub file: PathBuf,
+    /// The compiler does not always keep it.
+    pub line: Option<u32>,
+    pub function: String,
 }
 
-/// The part's and the checks' frames among `callers`. Without line tables there are none.
-pub(super) fn own_frames(callers: &[usize]) -> Vec<Frame> {
-    let part_file = Path::new("src").join(format!("{}.rs", source().map_or("", |it| it.part)));
-    let own = |(file, line): (PathBuf, Option<u32>)| {
-        if file.ends_with(&part_file) {
-            return Some(Frame::Part);
-        }
-        // The folders above these are a stage's, whose name means nothing to anybody.
-        let last_three =
-            PathBuf::from_iter(file.iter().skip(file.iter().count().saturating_sub(3)));
-        let place = format!("{}:{}", last_three.display(), line.unwrap_or(0));
-        is_of_a_check(&file).then_some(Frame::Check(place))
-    };
-    callers.iter().flat_map(frames).filter_map(own).collect()
+/// The frames at `addresses`, with those that were inlined. Without line tables there are none.
+pub(super) fn frames(addresses: &[usize]) -> impl Iterator<Item = Frame> {
+    addresses.iter().filter(|&&address| address != 0).flat_map(|&address| {
+        let mut frames = Vec::new();
+        backtrace::resolve(std::ptr::without_provenance_mut(address), |symbol| {
+            frames.extend(symbol.filename().map(|file| Frame {
+                file: without_detours(file),
+                line: symbol.lineno().filter(|&line| line != 0),
+                function: symbol.name().map_or(String::new(), |name| format!("{name:#}")),
+            }));
+        });
+        frames
+    })
 }
 
 /// Whether `file` lies in a folder of checks. A part's file and a library's lie in a `src`.
@@ -71,32 +69,20 @@ pub(super) fn is_of_a_check(file: &Path) -> bool {
     folders.any(|name| ["tests", "hidden", "benches"].iter().any(|&folder| name == folder))
 }
 
-/// The files and lines at `address`. There are several if functions were inlined there.
-fn frames(&address: &usize) -> Vec<(PathBuf, Option<u32>)> {
-    let mut frames = Vec::new();
-    backtrace::resolve(std::ptr::without_provenance_mut(address), |symbol| {
-        frames.extend(symbol.filename().map(|file| (without_detours(file), symbol.lineno())));
-    });
-    frames
-}
-
 fn look_up(chain: &CallChain) -> Author {
-    let frames: Vec<_> = chain.iter().filter(|&&address| address != 0).flat_map(frames).collect();
-    let Some(source) = source().filter(|_| !frames.is_empty()) else {
+    let frames = Vec::from_iter(frames(chain));
+    if frames.is_empty() || source().is_none() {
         note_once(synclab_verdict::NO_LINE_TABLES);
         return Author::Unknown;
-    };
-    let part_file = Path::new("src").join(format!("{}.rs", source.part));
-    let Some(index) = frames.iter().position(|(file, _)| file.ends_with(&part_file)) else {
+    }
+    let Some(index) = frames.iter().position(|frame| is_the_parts(&frame.file)) else {
         return Author::Check;
     };
     // The part may have called a closure of the check's, whose files lie beside its own.
-    let (file, line) = &frames[index];
+    let Frame { file, line, .. } = &frames[index];
     let root = file.ancestors().nth(2).unwrap_or(file);
-    if frames[..index].iter().any(|(inner, _)| inner.starts_with(root)) {
-        return Author::Check;
-    }
-    Author::Part(line.filter(|&line| line != 0))
+    let is_a_closure = frames[..index].iter().any(|inner| inner.file.starts_with(root));
+    if is_a_closure { Author::Check } else { Author::Part(*line) }
 }
 
 /// `path` without the `..`s that `#[path]` leaves in it.

@@ -1,60 +1,100 @@
-//! Says where a crash happened, on systems that let a process hear of its own.
+//! Says where a crash happened.
 //!
-//! A signal handler should do very little. These do more, since the process is lost anyway: if one
-//! fails in turn, the parent still reports the crash, with less detail.
+//! A handler for a crash should do very little. These do more, since the process is lost anyway: if
+//! one fails in turn, the parent still reports the crash, with less detail.
 
-use super::{activity, reject, simulation};
-use libc::{SIGABRT, SIGBUS, SIGILL, SIGSEGV, c_int, sigaction};
-use std::sync::OnceLock;
-use std::{mem, ptr};
-use synclab_verdict::{Cause, Failure, LAST_WORDS};
+use super::{CHECK, activity, reject, simulation};
+use synclab_verdict::{LAST_WORDS, Termination};
 
-const SIGNALS: [c_int; 4] = [SIGSEGV, SIGBUS, SIGILL, SIGABRT];
-/// The handler has a stack of its own, since the crash may be an overflow.
-const STACK_BYTES: usize = 1 << 20;
+/// Handles crashes from now on. Call it on the thread that runs the check, and again after a library
+/// has installed its own handler.
+pub(crate) fn listen_for_crashes() {
+    if CHECK.get().is_some() {
+        system::listen();
+    }
+}
 
-/// What each signal did before. `std`'s handlers recognize a stack overflow.
-static EARLIER: OnceLock<[sigaction; SIGNALS.len()]> = OnceLock::new();
+/// A bad access in the model fails the check here, with a timeline. Otherwise this returns.
+fn on_crash(crash: Termination) {
+    if let Some(model) = simulation::running() {
+        let is_the_parts = !model.is_in_checker();
+        model.stop_watching();
+        if is_the_parts && crash == Termination::BadAccess {
+            reject(model.add_timeline(crash.failure(None)));
+        }
+    }
+    // This allocates nothing, since the part may have wrecked the heap.
+    activity::for_each_line(true, &mut |line| eprintln!("\n{LAST_WORDS}{line}"));
+}
 
-/// Handles crashes from now on. Call it on the thread that runs the check.
-pub(super) fn listen() {
-    // SAFETY: all zeros is a valid `sigaction` and `stack_t`, the stack is never freed, and each
-    // pointer is to a live value.
-    unsafe {
-        let mut action: sigaction = mem::zeroed();
-        action.sa_sigaction = on_crash as extern "C" fn(c_int) as usize;
-        action.sa_flags = libc::SA_ONSTACK;
-        let earlier = SIGNALS.map(|signal| {
-            let mut earlier = mem::zeroed();
-            sigaction(signal, &raw const action, &raw mut earlier);
-            earlier
-        });
-        if EARLIER.set(earlier).is_ok() {
-            let mut stack: libc::stack_t = mem::zeroed();
-            (stack.ss_sp, stack.ss_size) = (libc::malloc(STACK_BYTES), STACK_BYTES);
-            libc::sigaltstack(&raw const stack, ptr::null_mut());
+#[cfg(unix)]
+mod system {
+    use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP, c_int, sigaction};
+    use std::sync::OnceLock;
+    use std::{env, mem, ptr};
+    use synclab_verdict::Termination;
+
+    const SIGNALS: [c_int; 6] = [SIGSEGV, SIGBUS, SIGILL, SIGTRAP, SIGFPE, SIGABRT];
+    /// The handler has a stack of its own, since the crash may be an overflow.
+    const STACK_BYTES: usize = 1 << 20;
+
+    /// What each signal did before. `std`'s handlers recognize a stack overflow.
+    static EARLIER: OnceLock<[sigaction; SIGNALS.len()]> = OnceLock::new();
+
+    pub fn listen() {
+        // SAFETY: all zeros is a valid `sigaction` and `stack_t`, the stack is never freed, and each
+        // pointer is to a live value.
+        unsafe {
+            let mut action: sigaction = mem::zeroed();
+            action.sa_sigaction = handle as extern "C" fn(c_int) as usize;
+            action.sa_flags = libc::SA_ONSTACK;
+            let earlier = SIGNALS.map(|signal| {
+                let mut earlier = mem::zeroed();
+                sigaction(signal, &raw const action, &raw mut earlier);
+                earlier
+            });
+            if EARLIER.set(earlier).is_ok() {
+                let mut stack: libc::stack_t = mem::zeroed();
+                (stack.ss_sp, stack.ss_size) = (libc::malloc(STACK_BYTES), STACK_BYTES);
+                libc::sigaltstack(&raw const stack, ptr::null_mut());
+            }
+        }
+    }
+
+    extern "C" fn handle(signal: c_int) {
+        for (signal, earlier) in SIGNALS.into_iter().zip(EARLIER.wait()) {
+            // SAFETY: the system gave us that action.
+            unsafe { sigaction(signal, earlier, ptr::null_mut()) };
+        }
+        let crash = Termination::of_signal(signal, env::consts::OS);
+        super::on_crash(crash);
+        // A bad access is made again on return, and so the earlier handler gets its address. After
+        // an abort or a breakpoint, the thread would go on.
+        if crash != Termination::BadAccess {
+            // SAFETY: it takes no pointers.
+            unsafe { libc::raise(signal) };
         }
     }
 }
 
-/// If this returns, the instruction that crashed runs again, and the earlier handler hears of it.
-extern "C" fn on_crash(signal: c_int) {
-    for (signal, earlier) in SIGNALS.into_iter().zip(EARLIER.wait()) {
-        // SAFETY: the system gave us that action.
-        unsafe { sigaction(signal, earlier, ptr::null_mut()) };
+#[cfg(windows)]
+mod system {
+    /// It gets an `EXCEPTION_POINTERS`. That begins with a pointer to a record, which begins with the code.
+    type Filter = extern "system" fn(&&i32) -> i32;
+    /// Has the system end the process, with the exception's code as its exit code.
+    const EXCEPTION_EXECUTE_HANDLER: i32 = 1;
+
+    #[link(name = "kernel32")]
+    // SAFETY: this is the function's signature, and any filter may be set at any time.
+    unsafe extern "system" {
+        safe fn SetUnhandledExceptionFilter(filter: Filter) -> Option<Filter>;
     }
-    let model = simulation::running().filter(|model| !model.is_in_checker());
-    if let Some(model) = model.filter(|_| matches!(signal, SIGSEGV | SIGBUS)) {
-        model.stop_watching();
-        let summary = "segmentation fault: a wild or dangling pointer, or a stack overflow.";
-        let failure = model.add_timeline(Failure::new(Cause::Crash, summary));
-        reject(Failure { breaks_safety: true, ..failure });
-    }
-    simulation::running().inspect(|model| model.stop_watching());
-    // This allocates nothing, since the part may have wrecked the heap.
-    activity::tell(true, &mut |line| eprintln!("\n{LAST_WORDS}{line}"));
-    if signal == SIGABRT {
-        // SAFETY: it takes no pointers. An abort is not an instruction that would run again.
-        unsafe { libc::raise(signal) };
+
+    pub fn listen() {
+        extern "system" fn handle(code: &&i32) -> i32 {
+            super::on_crash(super::Termination::of_code(**code));
+            EXCEPTION_EXECUTE_HANDLER
+        }
+        SetUnhandledExceptionFilter(handle);
     }
 }

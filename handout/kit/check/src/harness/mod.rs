@@ -4,7 +4,6 @@ pub(crate) mod activity;
 mod allocator;
 mod blame;
 pub(crate) mod code;
-#[cfg(unix)]
 mod crashes;
 pub(crate) mod orderings;
 pub mod output;
@@ -15,18 +14,20 @@ mod watchdog;
 pub use activity::{describe, set_call};
 pub(crate) use allocator::live_bytes;
 pub use allocator::stop_watching_memory;
+pub(crate) use crashes::listen_for_crashes;
 pub(crate) use panics::{cannot_go_on, swap_catching};
 pub use panics::{interrupt, panic_message, survive};
 pub(crate) use watchdog::{beat, saw};
 
 use std::panic::{self, AssertUnwindSafe, Location};
+use std::path::Path;
 use std::process::{self, Command};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs, thread};
 use synclab_verdict::{
-    Cause, CheckPanic, Curve, Failure, FullVerdict, Outcome, SEED_VAR, Searched, Series, Site,
-    Topic, VERDICT_VAR, Verdict,
+    Cause, CheckPanic, Curve, Failure, FullVerdict, Message, Outcome, SEED_VAR, Searched, Series,
+    Site, Topic, VERDICT_VAR, Verdict,
 };
 
 /// The part under test.
@@ -57,9 +58,7 @@ pub(crate) struct Findings {
     /// How far the systematic searches got, in figures.
     pub search: Option<Searched>,
     /// A failure that is being simplified. It is the verdict if anything ends the check meanwhile.
-    standing: Option<Box<Failure>>,
-    /// The panic in a check's own line that the failure rests on.
-    check_panic: Option<CheckPanic>,
+    saved_failure: Option<Box<Failure>>,
 }
 
 /// How many calls of [`about_safety`] are under way.
@@ -71,8 +70,7 @@ static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
     series: Vec::new(),
     coverage: None,
     search: None,
-    standing: None,
-    check_panic: None,
+    saved_failure: None,
 });
 
 /// The body of every `#[check]`.
@@ -97,10 +95,9 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     let check =
         Check { source, promise: paragraph().unwrap_or_default(), hint: paragraph(), probe };
     if env::var_os(VERDICT_VAR).is_none() {
-        return as_parent(&check);
+        return start_as_a_child();
     }
-    CHECK.get_or_init(|| check);
-    write_verdict(Outcome::Error(String::new()), &findings());
+    send(Message::Begun(CHECK.get_or_init(|| check).promise.clone()));
     orderings::replace(synclab_verdict::orderings_asked_for());
     panics::install_hook();
     listen_for_crashes();
@@ -112,40 +109,19 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     }
 }
 
-/// Makes a crash end in a verdict. Call it again after a library has installed its own handler.
-pub(crate) fn listen_for_crashes() {
-    #[cfg(unix)]
-    if CHECK.get().is_some() {
-        crashes::listen();
-    }
-}
-
-/// Starts this same test again as a child, and reports its verdict the way a test does.
-fn as_parent(check: &Check) {
+/// Runs a check that the grader did not start, as in the kit's own tests, by the grader's means.
+fn start_as_a_child() {
     let test = thread::current().name().expect("a test's thread bears its name").to_owned();
-    let Source { part, text } = check.source;
-    let refusals = synclab_screen::screen(part, text);
-    let problem = if refusals.is_empty() {
-        let file = format!("synclab-{}-{}", process::id(), test.replace(':', ""));
-        let command = Command::new(env::current_exe().expect("the test binary has a path"));
-        let verdict = synclab_verdict::supervise(command, &test, &env::temp_dir().join(file));
-        verdict.notes.iter().for_each(|note| println!("{note}"));
-        match verdict.outcome {
-            Outcome::Passed => return,
-            Outcome::Failed(failure) => failure.to_string(),
-            Outcome::Error(why) => format!("The check itself failed: {why}"),
-        }
-    } else {
-        let lines = refusals.iter().map(|r| format!("src/{part}.rs:{}: {}", r.line, r.message));
-        lines.collect::<Vec<_>>().join("\n")
+    let file = env::temp_dir().join(format!("synclab-{}-{}", process::id(), test.replace(':', "")));
+    let command = Command::new(env::current_exe().expect("the test binary has a path"));
+    let verdict = synclab_verdict::supervise(command, &test, &file);
+    verdict.notes.iter().for_each(|note| println!("{note}"));
+    let problem = match verdict.outcome {
+        Outcome::Passed => return,
+        Outcome::Failed(failure) => failure.to_string(),
+        Outcome::Error(why) => format!("The check itself failed: {why}"),
     };
-    let problem = synclab_verdict::harmless(problem);
-    let name = test.trim_start_matches("checks::");
-    let again =
-        format!("cargo grade{} --check {name}", if is_thorough() { " --thorough" } else { "" });
-    eprintln!("\n{}\n\n{problem}\n\nRun it again: {again}\n", check.promise);
-    // Fails the test without a panic message or a backtrace, which would only show this function.
-    panic::resume_unwind(Box::new(()));
+    panic!("{}\n\n{}", verdict.promise, synclab_verdict::harmless(problem));
 }
 
 /// Ends the check because the part broke its promise.
@@ -207,15 +183,6 @@ pub(crate) fn reject(failure: Failure) -> ! {
     conclude(Outcome::Failed(completed(failure)))
 }
 
-/// Likewise, unless the parent finds that `panic` is no assertion but a slip of the check's.
-fn reject_unless_a_slip(failure: Failure, panic: CheckPanic) -> ! {
-    let failure = completed(failure);
-    let mut findings = findings();
-    // A failure that was found earlier does not rest on this panic.
-    findings.check_panic = findings.standing.is_none().then_some(panic);
-    conclude_with(Outcome::Failed(failure), findings)
-}
-
 /// `failure`, with the first hint and all that the harness knows of the circumstances.
 fn completed(mut failure: Failure) -> Box<Failure> {
     // The check's question is about its own promise, which is all that there is to go by if it has
@@ -230,18 +197,21 @@ fn completed(mut failure: Failure) -> Box<Failure> {
         activity::set_program(String::new());
     }
     let interrupts = hangs || matches!(failure.cause, Cause::Panic | Cause::Flood);
-    activity::tell(interrupts, &mut |line| failure.details.push(line.to_string()));
+    activity::for_each_line(interrupts, &mut |line| failure.details.push(line.to_string()));
     failure.details.extend(output::recent());
     Box::new(failure)
 }
 
 /// Makes `failure` the verdict, whatever ends the process, until this is called with `None`.
 pub(crate) fn save_failure(failure: Option<Failure>) {
-    let standing = failure.map(completed);
+    let failure = failure.map(completed);
     let mut findings = findings();
-    let outcome = standing.clone().map_or(Outcome::Error(String::new()), Outcome::Failed);
-    findings.standing = standing;
-    write_verdict(outcome, &findings);
+    findings.saved_failure.clone_from(&failure);
+    let Some(check) = CHECK.get() else { return };
+    send(match failure {
+        Some(failure) => findings.message(check, Outcome::Failed(failure), None),
+        None => Message::Begun(check.promise.clone()),
+    });
 }
 
 /// Runs `body`, which may abandon executions in the middle of [`about_safety`].
@@ -254,27 +224,33 @@ pub(crate) fn experiment<R>(body: impl FnOnce() -> R) -> R {
 
 /// Writes the verdict and ends the process. Nothing unwinds, so no guard of the part's runs again.
 pub(crate) fn conclude(outcome: Outcome) -> ! {
-    conclude_with(outcome, findings())
+    conclude_after(None, outcome)
 }
 
-/// The lock on `findings` is never released: the first verdict stands.
-fn conclude_with(outcome: Outcome, mut findings: MutexGuard<'_, Findings>) -> ! {
-    assert!(CHECK.get().is_some(), "outside a `#[check]`: {outcome:#?}");
-    write_verdict(findings.standing.take().map_or(outcome, Outcome::Failed), &findings);
+/// Likewise. If the parent finds that `check_panic` was no assertion, the check is in error instead.
+fn conclude_after(check_panic: Option<CheckPanic>, outcome: Outcome) -> ! {
+    let Some(check) = CHECK.get() else { panic!("outside a `#[check]`: {outcome:#?}") };
+    // This lock is never released: the first verdict stands.
+    let mut findings = findings();
+    send(match findings.saved_failure.take() {
+        Some(earlier) => findings.message(check, Outcome::Failed(earlier), None),
+        None => findings.message(check, outcome, check_panic),
+    });
     process::exit(0)
 }
 
-fn write_verdict(outcome: Outcome, findings: &Findings) {
-    let (Some(check), Some(file)) = (CHECK.get(), env::var_os(VERDICT_VAR)) else { return };
-    let notes = findings.coverage.iter().chain(&findings.notes).cloned().collect();
-    let (curves, series) = (findings.curves.clone(), findings.series.clone());
-    let (promise, operands) = (check.promise.clone(), orderings::seen());
-    let verdict = Verdict { promise, outcome, notes, curves, series, operands };
-    let json = match &findings.check_panic {
-        Some(panic) => panic.to_json_with(&verdict),
-        None => FullVerdict::new(verdict, findings.search).to_json(),
-    };
-    if fs::write(file, json).is_err() {
+impl Findings {
+    fn message(&self, check: &Check, outcome: Outcome, check_panic: Option<CheckPanic>) -> Message {
+        let notes = self.coverage.iter().chain(&self.notes).cloned().collect();
+        let (curves, series) = (self.curves.clone(), self.series.clone());
+        let (promise, operands) = (check.promise.clone(), orderings::seen());
+        let verdict = Verdict { promise, outcome, notes, curves, series, operands };
+        Message::Concluded { full: Box::new(FullVerdict::new(verdict, self.search)), check_panic }
+    }
+}
+
+fn send(message: Message) {
+    if env::var_os(VERDICT_VAR).is_some_and(|file| fs::write(file, message.to_json()).is_err()) {
         process::exit(synclab_verdict::CANNOT_REPORT);
     }
 }
@@ -328,9 +304,12 @@ pub(crate) fn source() -> Option<Source> {
 
 /// `location`, if it lies in the part's own file.
 pub(crate) fn site(location: &Location<'_>) -> Option<Site> {
-    let site = site_at(location.line())?;
-    let mut path = location.file().rsplit(['/', '\\']);
-    (path.next() == Some(&site.file) && path.next() == Some("src")).then_some(site)
+    is_the_parts(Path::new(location.file())).then(|| site_at(location.line()))?
+}
+
+/// Whether `file` is the part's own.
+fn is_the_parts(file: &Path) -> bool {
+    source().is_some_and(|source| file.ends_with(format!("src/{}.rs", source.part)))
 }
 
 /// That line of the part's own file.

@@ -3,15 +3,13 @@
 use super::blame::{Culprit, culprit};
 use super::simulation::{self, Simulation};
 use super::{
-    code, conclude, misused, note_once, reject, reject_unless_a_slip, site, site_at, source,
+    code, completed, conclude, conclude_after, is_the_parts, misused, note_once, reject, site,
+    site_at, source,
 };
 use std::backtrace::Backtrace;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use synclab_verdict::{Cause, Failure, NO_UNWINDING, Outcome, Site, course_panicked};
-
-/// Set this to add a whole backtrace to a panic's report. `RUST_BACKTRACE` adds the part's frames.
-const BACKTRACE_VAR: &str = "SYNCLAB_BACKTRACE";
 
 /// How the message of a `todo!()` begins.
 const NOT_STARTED: &str = "not yet implemented";
@@ -93,7 +91,9 @@ pub(crate) fn install_hook() {
                 reject(failure(info.location().and_then(site).or_else(caller)))
             }
             Culprit::Engine => reject(cannot_go_on(message)),
-            Culprit::Check(panic) => reject_unless_a_slip(failure(None), panic),
+            Culprit::Check(panic) => {
+                conclude_after(Some(panic), Outcome::Failed(completed(failure(None))))
+            }
             Culprit::Course(place) => misused(&course_panicked(&place, message)),
         }
     }));
@@ -122,36 +122,26 @@ fn describe(site: Option<Site>, message: &str) -> Failure {
         Failure::new(Cause::NotStarted, summary)
     } else {
         let message: String = message.chars().take(1000).collect();
-        let failure = Failure::new(Cause::Panic, format!("{place} panicked: {message}"));
-        match simulation::running() {
-            Some(model) => {
-                let mut failure = model.add_timeline(failure);
-                failure
-                    .details
-                    .extend(message.starts_with(MISALIGNED).then(|| INSIDE_AN_ATOMIC.into()));
-                failure
-            }
-            None => failure,
+        let mut failure = Failure::new(Cause::Panic, format!("{place} panicked: {message}"));
+        if let Some(model) = simulation::running() {
+            failure = model.add_timeline(failure);
+            failure
+                .details
+                .extend(message.starts_with(MISALIGNED).then(|| INSIDE_AN_ATOMIC.into()));
         }
+        failure
     };
-    if std::env::var_os(BACKTRACE_VAR).is_some_and(|value| value != "0") {
+    if synclab_verdict::wants_whole_backtraces() {
         failure.details.push(Backtrace::force_capture().to_string());
     } else if failure.cause == Cause::Panic && synclab_verdict::wants_backtraces() {
-        failure.details.extend(frames_in_the_part());
+        failure.details.extend(code::frames(&code::callers()).filter_map(backtrace_line));
     }
     failure.site = site.or(failure.site);
     failure
 }
 
-/// A line for each call in the part's file that is under way, the innermost first.
-fn frames_in_the_part() -> Vec<String> {
-    let file = format!("src/{}.rs:", source().map_or("", |source| source.part));
-    // A frame is a line with its function, and one with its place.
-    let text = Backtrace::force_capture().to_string().replace('\\', "/");
-    let frame = |(function, place): (&str, &str)| {
-        let line = place.rsplit_once(&file)?.1.split(':').next()?;
-        let function = function.split_once(": ").map_or(function, |(_, name)| name).trim();
-        Some(format!("Backtrace: {file}{line}, in {function}"))
-    };
-    text.lines().zip(text.lines().skip(1)).filter_map(frame).collect()
+/// A line for `frame`, if it lies in the part's file.
+fn backtrace_line(frame: code::Frame) -> Option<String> {
+    let site = site_at(frame.line.filter(|_| is_the_parts(&frame.file))?)?;
+    Some(format!("Backtrace: src/{site}, in {}", frame.function))
 }

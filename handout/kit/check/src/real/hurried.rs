@@ -11,8 +11,9 @@ thread_local!(static REPEATING: Cell<bool> = const { Cell::new(false) });
 /// Begins a check that makes very many calls. It fails at once if the part's `crawl.rs` has counted so
 /// many steps in a call that the check would take minutes.
 pub fn begin_long_run() {
-    if let Ok(why) = std::env::var(synclab_verdict::CRAWLS_VAR) {
-        crate::fail!(Cost, "{why}");
+    if std::env::var_os(synclab_verdict::NO_LONG_RUNS_VAR).is_some() {
+        // The grader has the failure that the count gave, and reports that.
+        std::process::exit(synclab_verdict::SKIPPED_A_LONG_RUN);
     }
 }
 
