@@ -60,7 +60,10 @@ fn memory_stays_bounded_across_threads() {
     });
     if most > LIMIT {
         let [most, limit] = [most, LIMIT].map(|bytes| bytes.div_ceil(1024));
-        fail!(Growth, "{most} KiB were live at a length of at most {BATCH}; the limit is {limit}.");
+        fail!(
+            Growth,
+            "{most} KiB were live at a length of at most {BATCH}; the limit is {limit} KiB."
+        );
     }
 }
 

@@ -33,7 +33,8 @@ pub fn race_against_std(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut(
         points,
     });
     let summary = format!(
-        "{what} takes {ours:.0} ns, {ratio:.1} times as long as std; the limit is {limit:.0}."
+        "{what} takes {ours:.0} ns, {ratio:.1} times as long as std; \
+         the limit is {limit:.0} times as long."
     );
     if ratio > limit {
         crate::fail!(Cost, "{summary}");
