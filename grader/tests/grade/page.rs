@@ -1,7 +1,9 @@
 //! The HTML report.
 
 mod browser;
+mod class;
 mod sample;
+mod size;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
@@ -44,10 +46,10 @@ fn every_link_leads_within_the_page() {
 }
 
 #[test]
-fn one_measurement_gets_no_chart_and_a_search_no_note() {
+fn one_measurement_gets_a_note_and_no_chart() {
     let page = render::html(&sample::report(""));
     assert_eq!(page.matches("<figure").count(), 1);
-    assert!(page.contains("<code>lock</code> takes 9 ns") && !page.contains("executions"));
+    assert!(page.contains("<code>lock</code> takes 9 ns"));
 }
 
 #[test]

@@ -4,23 +4,17 @@ pub mod chart;
 pub mod github;
 mod html;
 mod json;
+pub(crate) mod limits;
 mod terminal;
 
 pub use html::{html, html_for, page};
 pub use json::{json, json_in_full, json_with_compiler};
+pub use limits::clipped;
 pub use terminal::Terminal;
 pub(crate) use terminal::{columns, why, wrapped};
 
 use crate::report::{Cause, CheckReport, PartReport, Report, Status, next};
 use synclab_verdict as verdict;
-
-/// `text`, or as much of its start as fits in `bytes` with a mark that it was cut.
-pub fn clipped(text: &str, bytes: usize) -> String {
-    if text.len() <= bytes {
-        return text.to_owned();
-    }
-    format!("{}…", &text[..text.floor_char_boundary(bytes - '…'.len_utf8())])
-}
 
 /// The command that repeats `check` alone.
 pub fn rerun(report: &Report, check: &CheckReport) -> String {
@@ -60,6 +54,16 @@ pub fn next_step(report: &Report, at_hand: &[&str]) -> String {
         Some(source) => source.path.clone(),
         None => format!("src/{}.rs", part.name),
     };
+    next_step_naming(report, at_hand, file, |check| check.name.clone())
+}
+
+/// Likewise, for an output that has its own names for a part's `file` and for a check.
+fn next_step_naming(
+    report: &Report,
+    at_hand: &[&str],
+    file: fn(&PartReport) -> String,
+    name: fn(&CheckReport) -> String,
+) -> String {
     let mut parts: Vec<_> = report.parts.iter().collect();
     parts.sort_by_key(|part| !at_hand.contains(&part.name.as_str()));
     if !report.is_complete() {
@@ -70,8 +74,8 @@ pub fn next_step(report: &Report, at_hand: &[&str]) -> String {
             Some(Cause::DoesNotCompile) => format!("Next: fix the compiler's error in {place}."),
             Some(Cause::Found(verdict::Cause::Refused)) => format!("Next: fix {place}."),
             _ if check.is_not_started() => format!("Next: fill in the stub at {place}."),
-            _ if check.line.is_none() => format!("Next: make {} pass.", check.name),
-            _ => format!("Next: make {} pass. Start at {place}.", check.name),
+            _ if check.line.is_none() => format!("Next: make {} pass.", name(check)),
+            _ => format!("Next: make {} pass. Start at {place}.", name(check)),
         }
     } else if let Some(part) = parts.iter().find(|part| part.is_not_started()) {
         format!("Next: start on {}.", file(part))

@@ -10,6 +10,7 @@ pub use searches::Searches;
 
 use crate::course::Points;
 use crate::course::rubric::{Check, Kind, Part};
+use crate::render::limits;
 use serde::{Deserialize, Serialize};
 use synclab_verdict::{self as verdict, Curve, Failure, Outcome, Verdict};
 
@@ -216,7 +217,7 @@ impl CheckReport {
             status,
             score: if status == Status::Passed { check.points } else { Points::ZERO },
             max: check.points,
-            message,
+            message: limits::clipped(&message, limits::MESSAGE_BYTES),
             safety: check.safety,
             hidden: false,
             promise: check.name.rsplit("::").next().unwrap_or_default().replace('_', " "),
@@ -242,6 +243,7 @@ impl CheckReport {
 
     /// A check that failed.
     pub fn failed(check: &Check, failure: Failure) -> Self {
+        let failure = limits::clipped_failure(failure);
         let report = Self::new(check, Status::Failed, failure.to_string());
         let line = failure.site.as_ref().map(|site| site.line);
         Self { cause: Some(Cause::Found(failure.cause)), line, failure: Some(failure), ..report }

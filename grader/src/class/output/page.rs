@@ -80,12 +80,13 @@ fn scores(Results { book, shown, .. }: &Results) -> Markup {
             div { b { (rounded(sample.mean())) } "mean" }
             div { b { (rounded(sample.quantile(0.5))) } "median" }
             div { b { (max) } "possible" }
-            div.histogram title="Histogram" {
+            div.histogram title="How many submissions have each score" {
                 @for (bin, count) in counts.into_iter().enumerate() {
                     div {
                         (count)
                         span style={ "height:" (rounded(7.0 * f64::from(count) / tallest)) "rem" } {}
-                        small { (rounded(width * bin as f64)) "–" (rounded(width * (bin + 1) as f64)) }
+                        small { (rounded(width * bin as f64)) }
+                        @if bin + 1 == BINS { small.last { (max) } }
                     }
                 }
             }

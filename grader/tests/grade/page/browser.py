@@ -7,22 +7,24 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
+LAPTOP = {"width": 1200, "height": 800}
+PHONE = {"width": 380, "height": 640}
 
 
-class ReportPage(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        program = next(filter(None, map(shutil.which, BROWSERS)), None)
-        assert program, f"none of {BROWSERS} is on the PATH"
-        playwright = sync_playwright().start()
-        cls.addClassCleanup(playwright.stop)
-        # No name resolves, so the browser cannot call its maker either.
-        cls.browser = playwright.chromium.launch(
-            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-        cls.addClassCleanup(cls.browser.close)
-        expect.set_options(timeout=20_000)
+def setUpModule():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    assert program, f"none of {BROWSERS} is on the PATH"
+    playwright = sync_playwright().start()
+    unittest.addModuleCleanup(playwright.stop)
+    # No name resolves, so the browser cannot call its maker either.
+    Page.browser = playwright.chromium.launch(
+        executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+    )
+    unittest.addModuleCleanup(Page.browser.close)
+    expect.set_options(timeout=20_000)
 
+
+class Page(unittest.TestCase):
     def open(self, name, width=1200, height=800, **options):
         """Opens a page. The test fails if it asks for any other file, or logs an error."""
         self.page = self.browser.new_page(viewport={"width": width, "height": height}, **options)
@@ -44,6 +46,20 @@ class ReportPage(unittest.TestCase):
         for key in keys:
             self.page.keyboard.press(key)
 
+    def expect_uncovered(self, element):
+        """Its first line is in the window, with nothing in front of it."""
+        is_in_front = """element => {
+            const {left, top, width} = element.getBoundingClientRect();
+            return element.contains(document.elementFromPoint(left + Math.min(width / 2, 40), top + 8));
+        }"""
+        self.assertTrue(element.evaluate(is_in_front), element.text_content()[:80])
+
+    def expect_no_sideways_scrolling(self):
+        width = self.page.evaluate("document.documentElement.scrollWidth")
+        self.assertEqual(width, self.page.viewport_size["width"])
+
+
+class ReportPage(Page):
     def expect_step(self, number):
         expect(self.find(".position")).to_contain_text(f"Step {number} of")
         expect(self.find("[aria-current] .badge")).to_have_text(str(number))
@@ -150,24 +166,134 @@ class ReportPage(unittest.TestCase):
         expect(self.page).to_have_title("synclab: 1/7")
 
     def test_a_narrow_window_shows_the_step_and_its_line_together(self):
-        self.open("sample", width=380, height=640, color_scheme="dark")
+        self.open("sample", **PHONE, color_scheme="dark")
         self.find(".stepper").focus()
         self.press("End")
         expect(self.find(".source")).to_contain_text("self.value.with_mut")
         step, panel = (self.find(it).bounding_box() for it in ["[aria-current]", ".panel"])
         self.assertTrue(0 < step["y"] < step["y"] + step["height"] <= panel["y"])
         expect(self.find(".source")).to_be_in_viewport()
-        self.assertEqual(self.page.evaluate("document.documentElement.scrollWidth"), 380)
+        self.expect_no_sideways_scrolling()
         self.page.screenshot(path="narrow.png")
+
+    def test_forward_stays_under_the_pointer(self):
+        for size in [LAPTOP, PHONE]:
+            self.open("crowded", **size)
+            forward = self.problem.get_by_role("button", name="Forward")
+            # The controls are a little below the top of the window, as a reader leaves them.
+            forward.evaluate("button => scrollBy(0, button.getBoundingClientRect().top - 35)")
+            box = forward.bounding_box()
+            for _ in range(30):
+                self.page.mouse.click(box["x"] + 10, box["y"] + 10)
+            self.assertEqual(forward.bounding_box(), box)
+            self.expect_step(31)
+            self.expect_uncovered(self.find("[aria-current] .card"))
+            self.page.screenshot(path=f"crowded-{size['width']}.png")
+
+    def test_the_keys_drive_the_failure_that_was_opened_last(self):
+        self.open("crowded")
+        first, self.problem = self.problem, self.page.locator(".problem:has(.stepper)").nth(1)
+        self.find("h3").evaluate("heading => heading.scrollIntoView({block: 'end'})")
+        self.find("h3").click()
+        self.press("ArrowRight")
+        self.expect_step(2)
+        self.expect_uncovered(self.find("[aria-current] .card"))
+        self.problem = first
+        self.expect_step(1)
+        # Once the second is out of sight, they go back to the first.
+        self.page.evaluate("scrollTo(0, 0)")
+        self.press("ArrowRight")
+        self.expect_step(2)
+
+    def test_the_hint_is_one_tab_away_and_the_focus_is_never_hidden(self):
+        for size in [LAPTOP, PHONE]:
+            self.open("crowded", **size)
+            self.find("> summary").focus()
+            self.press("Tab")
+            self.assertEqual(self.page.locator(":focus").text_content(), "Hint: a question")
+            self.find(".stepper").focus()
+            self.press("End")
+            self.page.locator(".problem > summary").nth(1).focus()
+            for _ in range(12):
+                self.press("Shift+Tab")
+                self.expect_uncovered(self.page.locator(":focus"))
+                if self.find("> summary:focus").count():
+                    break
+            else:
+                self.fail("one failure has over 12 tab stops")
+
+    def test_next_leads_to_the_failure_in_a_students_words(self):
+        self.open("crowded", **PHONE)
+        link = self.page.locator("header a")
+        self.assertEqual(
+            link.all_text_contents(), ["Next: make “hands over” pass. Start at lock.rs:6."]
+        )
+        link.click()
+        expect(self.page.locator(".problem[open]:target h3")).to_contain_text("hands over")
+        self.expect_uncovered(self.find("h3"))
+        expect(self.problem).not_to_contain_text("/home/ada")
+
+    def test_a_phone_shows_all_of_five_threads(self):
+        self.open("crowded", **PHONE)
+        self.find(".stepper").focus()
+        for key in ["End", "Home"]:
+            self.press(key)
+            for name in self.find(".threads tbody th").all() + self.find(".lane b").all():
+                expect(name).to_be_in_viewport(ratio=0.95, timeout=5_000)
+        expect(self.find(".threads tbody th")).to_have_count(5)
+        self.expect_no_sideways_scrolling()
+
+    def test_a_cost_chart_shows_which_sizes_are_over_the_limit(self):
+        self.open("crowded", **PHONE)
+        self.problem = self.page.locator(".problem:has(figure)")
+        self.find("h3").click()
+        self.assertEqual(
+            self.find("figcaption .aside").text_content(),
+            "Measured against the limit of 12 cache-line transfers",
+        )
+        expect(self.find(".point text")).to_have_text(["3", "6", "9", "30"])
+        expect(self.find(".point.over text")).to_have_text(["30"])
+        limit = self.find("path.limit").bounding_box()["y"]
+        dots = [dot.bounding_box() for dot in self.find(".point circle").all()]
+        self.assertEqual([dot["y"] < limit for dot in dots], [False, False, False, True])
+        self.assertEqual(dots, sorted(dots, key=lambda dot: dot["x"]))
+        self.expect_no_sideways_scrolling()
+        self.problem.screenshot(path="cost.png")
 
     def test_a_graded_ordering_bug_leads_to_its_missing_link(self):
         self.open("graded")
-        expect(self.page.locator("body")).not_to_contain_text("executions")
         self.find(".step:has([data-link=missing])").click()
         expect(self.find(".arrows .missing.current")).to_have_count(1)
         expect(self.find(".listing .current")).to_have_count(1)
         expect(self.find(".words .value").first).not_to_be_empty()
         self.problem.screenshot(path="graded.png")
+
+
+class ClassPage(Page):
+    def test_the_histogram_has_one_baseline_and_counts_everybody(self):
+        for size in [LAPTOP, PHONE]:
+            self.open("class/summary", **size)
+            bars = self.page.locator(".histogram span").evaluate_all(
+                """bars => bars.map(bar => [bar.getBoundingClientRect(), bar.previousSibling])
+                     .map(([box, count]) => [box.bottom, box.height, Number(count.textContent)])"""
+            )
+            bottoms, heights, counts = zip(*bars)
+            self.assertAlmostEqual(min(bottoms), max(bottoms), delta=0.5)
+            self.assertEqual(sum(counts), 200)
+            for height, count in zip(heights, counts):
+                self.assertAlmostEqual(height, max(heights) * count / max(counts), delta=1.5)
+            self.expect_no_sideways_scrolling()
+            self.page.screenshot(path=f"class-{size['width']}.png")
+
+    def test_each_of_200_students_has_a_row_that_links_to_their_page(self):
+        self.open("class/summary", **PHONE)
+        links = self.page.locator(".grades a")
+        pages = links.evaluate_all("links => links.map(link => link.getAttribute('href'))")
+        self.assertEqual(len(set(pages)), 200)
+        self.assertEqual([page for page in pages if not Path("class", page).is_file()], [])
+        name, grade = links.last.text_content(), self.page.locator(".grades b").last.text_content()
+        self.open(f"class/{pages[-1].removesuffix('.html')}")
+        expect(self.page).to_have_title(f"{name}: {grade}/49")
 
 
 if __name__ == "__main__":

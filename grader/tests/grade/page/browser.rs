@@ -2,7 +2,7 @@
 //!
 //! The pages and their screenshots are left in `target/tmp/pages`.
 
-use super::sample;
+use super::{class, sample};
 use crate::support::{PART, Workdir, checkout, solution};
 use std::path::Path;
 use std::process::Command;
@@ -13,13 +13,17 @@ use synclab::render;
 #[ignore = "needs Chromium and Python's playwright, which .ci/run installs"]
 fn the_page_works_in_chromium() {
     let pages = Path::new(env!("CARGO_TARGET_TMPDIR")).join("pages");
+    _ = fs::remove_dir_all(&pages);
     fs::create_dir_all(&pages).unwrap();
     let write = |name: &str, report| fs::write(pages.join(name), render::html(&report)).unwrap();
     write("sample.html", sample::report(""));
     write("markup.html", sample::report(sample::MARKUP));
+    write("crowded.html", sample::crowded());
+    class::write(&pages.join("class"));
 
     let weakened = solution().replace("store(false, Release)", "store(false, Relaxed)");
-    let run = Workdir::with_part(&weakened).grade(&["work", "--part", PART]);
+    let check = format!("{PART}::loom::a_holder_sees_what_the_last_one_wrote");
+    let run = Workdir::with_part(&weakened).grade(&["work", "--check", &check]);
     assert_eq!(run.status, Some(1));
     write("graded.html", run.report().clone());
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use std::path::Path;
 use synclab::Report;
 use synclab::report::{CheckReport, PartReport, Source, Status};
-use synclab::rubric::Rubric;
+use synclab::rubric::{Check, Rubric};
 use synclab_verdict::{Cause, Curve, Failure, Point, Timeline};
 
 /// Text that would load a file and run a script, if it were taken for HTML.
@@ -30,8 +30,7 @@ fn write(&self) { self.value.with_mut(|_| ()) }";
 
 /// The report. `extra` is added wherever a student's words can appear.
 pub fn report(extra: &str) -> Report {
-    let rubric = Rubric::parse(Path::new("rubric.toml"), RUBRIC).unwrap();
-    let rows = &rubric.parts[0].checks;
+    let rows = rows();
     let race = |summary: &str| Failure {
         timeline: Some(timeline(extra)),
         details: vec![format!("Scenario: A: `lock`; B: `lock`.{extra}")],
@@ -49,10 +48,7 @@ pub fn report(extra: &str) -> Report {
         CheckReport::failed(&rows[1], race("B and A write `value`.")),
         CheckReport::new(&rows[2], Status::Failed, format!("error: expected `;`{extra}")),
         CheckReport {
-            notes: vec![
-                "Searches: 2, with 40 executions in all.".into(),
-                format!("`lock` takes 9 ns.{extra}"),
-            ],
+            notes: vec![format!("`lock` takes 9 ns.{extra}")],
             curves: vec![curve(&[1.0]), curve(&[2.0, 4.0])],
             ..CheckReport::new(&rows[3], Status::Passed, String::new())
         },
@@ -60,6 +56,47 @@ pub fn report(extra: &str) -> Report {
     let text = SOURCE.lines().map(|line| format!("{line}{extra}\n")).collect();
     let source = Source { path: format!("src/lock.rs{extra}"), text };
     Report::new(vec![PartReport::new("lock", checks, Some(source))], false, None)
+}
+
+/// The same report, from a file with an absolute path. Its timelines have five threads and sixty
+/// steps, and its cost is over the limit at the last of four sizes.
+pub fn crowded() -> Report {
+    let mut part = report("").parts.remove(0);
+    part.source.as_mut().unwrap().path = "/home/ada/synclab/src/lock.rs".into();
+    let step = |index: usize| {
+        let (thread, word) = (index % 5, index % 3);
+        json!({
+            "thread": thread, "text": format!("turns.fetch_add  {index} → {}  Relaxed", index + 1),
+            "site": { "file": "lock.rs", "line": 1 + index % 8 }, "reads_from": index.checked_sub(3),
+            "word": word, "memory": [{ "word": word, "value": (index + 1).to_string() }],
+            "statuses": [{ "thread": thread, "text": "spins in `lock`" }],
+        })
+    };
+    let timeline = json!({
+        "threads": ["A", "B", "C", "D", "E"], "words": ["held", "turns", "next"],
+        "rows": Vec::from_iter((0..60).map(step)),
+    });
+    for check in &mut part.checks[..2] {
+        check.failure.as_mut().unwrap().timeline =
+            serde_json::from_value(timeline.clone()).unwrap();
+        check.line = Some(6);
+    }
+    part.checks[2].status = Status::Passed;
+    let points = [(4.0, 3.0), (8.0, 6.0), (16.0, 9.0), (48.0, 30.0)];
+    let curve = Curve {
+        x_label: "waiters".into(),
+        y_label: "Cache-line transfers".into(),
+        points: points.map(|(x, y)| Point { x, y, limit: 12.0 }).into(),
+    };
+    let failure = Failure::new(Cause::Cost, "a hand-off costs more with more waiters.");
+    part.checks[3] =
+        CheckReport { curves: vec![curve], ..CheckReport::failed(&rows()[3], failure) };
+    Report::new(vec![PartReport::new("lock", part.checks, part.source)], false, None)
+}
+
+/// The rubric's checks.
+pub fn rows() -> Vec<Check> {
+    Rubric::parse(Path::new("rubric.toml"), RUBRIC).unwrap().parts.remove(0).checks
 }
 
 /// Ten steps, of which the third and the fourth are folded.

@@ -1,12 +1,12 @@
 //! A report for GitHub Actions: a job summary, and annotations on the student's lines.
 
+use super::limits::MESSAGE_BYTES;
 use super::{clipped, next_step, rerun, standing};
 use crate::course::Points;
 use crate::report::{CheckReport, PartReport, Report, Status};
 
 /// GitHub drops the whole of a summary that is over 1 MiB.
 const SUMMARY_BYTES: usize = 900_000;
-const MESSAGE_BYTES: usize = 16_000;
 const TITLE_BYTES: usize = 250;
 /// GitHub shows ten errors a step, and cuts each at 4,096 characters.
 const ANNOTATIONS: usize = 10;

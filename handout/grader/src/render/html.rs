@@ -10,8 +10,8 @@ mod problem;
 mod prose;
 mod stepper;
 
-use super::{next_step, standing};
-use crate::report::{CheckReport, PartReport, Report, Status};
+use super::{next_step_naming, standing};
+use crate::report::{CheckReport, PartReport, Report, Status, next};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use prose::prose;
 
@@ -19,10 +19,7 @@ const STYLE: &str = concat!(include_str!("html/style.css"), include_str!("html/t
 const SCRIPT: &str = include_str!("html/stepper.js");
 /// Written out, so that students need not build a hashing crate. When the script changes, the test
 /// `the_policy_allows_the_script_and_nothing_else` gives the new value.
-const SCRIPT_HASH: &str = "sha256-uW+tRREkGYjL6pdk3vjDrF0fUbGR2XggEZRzAK72gqA=";
-
-/// How the notes on a search's size and bounds begin. They are for the staff, who have the JSON.
-const SEARCH_NOTES: [&str; 2] = ["Searches:", "The budget ended"];
+const SCRIPT_HASH: &str = "sha256-k2C2ZTo4i5ALWkj3PAfrd7ApoqsQ46AOeOYSB6E0Z0Q=";
 
 /// The report as HTML.
 pub fn html(report: &Report) -> String {
@@ -31,12 +28,16 @@ pub fn html(report: &Report) -> String {
 
 /// The report as HTML, headed with `name` and then with `about`.
 pub fn html_for(report: &Report, name: &str, about: &Markup) -> String {
+    let file = |part: &PartReport| format!("{}.rs", part.name);
+    let promise = |check: &CheckReport| format!("“{}”", check.promise.trim_end_matches('.'));
+    let next = prose(&next_step_naming(report, &[], file, promise));
+    let link = next::find(&report.parts, &[]).map(|(part, _)| format!("#{}-0", part.name));
     let body = html! {
         header {
             h1 { (name) span.score { (report.score) small { " / " (report.max) } } }
             (about)
             @if report.filtered { p { "Only the checks picked with --check were run." } }
-            p { (prose(&next_step(report, &[]))) }
+            p { @if let Some(link) = link { a href=(link) { (next) } } @else { (next) } }
         }
         (overview(report))
         @for part in report.parts.iter().filter(|part| !part.is_not_started()) {
@@ -111,7 +112,6 @@ fn section(report: &Report, part: &PartReport) -> Markup {
 }
 
 fn row(check: &CheckReport) -> Markup {
-    let is_for_students = |note: &&String| !SEARCH_NOTES.iter().any(|it| note.starts_with(it));
     html! {
         tr {
             td { span class={ "status " (word(check.status)) } { (word(check.status)) } }
@@ -119,7 +119,7 @@ fn row(check: &CheckReport) -> Markup {
                 (prose(&check.promise))
                 div.aside { code { (check.key()) } @if check.safety { " · safety" } }
                 @if check.status == Status::Skipped { div.aside { (prose(&check.message)) } }
-                @for note in check.notes.iter().filter(is_for_students) { div.aside { (prose(note)) } }
+                @for note in &check.notes { div.aside { (prose(note)) } }
             }
             td.points { (check.score) "/" (check.max) }
         }

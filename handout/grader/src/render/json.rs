@@ -1,13 +1,14 @@
 //! The report as JSON, together with what travels beside it.
 
+use super::limits::{has_room, start_of};
 use crate::course::Points;
-use crate::report::{CheckReport, Next, PartReport, Report, Searches, Source};
+use crate::report::{Cause, CheckReport, Next, PartReport, Report, Searches, Source};
 use serde::Serialize;
-use synclab_verdict::Searched;
+use synclab_verdict::{Cause::Refused, Searched};
 
 /// The report as JSON.
 pub fn json(report: &Report) -> String {
-    pretty(report)
+    write(report, None, &Searches::default())
 }
 
 /// The report as JSON, with the `compiler` that built the parts as one more field at the top level.
@@ -17,30 +18,19 @@ pub fn json_with_compiler(report: &Report, compiler: &str) -> String {
 
 /// Like [`json_with_compiler`], with a field `search` in each check that `searches` has one for.
 pub fn json_in_full(report: &Report, compiler: &str, searches: &Searches) -> String {
-    let Report { version, score, max, filtered, seed, hidden, confined, ref next, ref parts } =
-        *report;
-    let parts = parts.iter().map(|part| FullPart::new(part, searches)).collect();
-    pretty(&FullReport {
-        version,
-        score,
-        max,
-        filtered,
-        seed,
-        hidden,
-        confined,
-        next,
-        parts,
-        compiler,
-    })
+    write(report, Some(compiler), searches)
 }
 
-fn pretty(report: &impl Serialize) -> String {
-    serde_json::to_string_pretty(report).expect("a report has only strings for keys") + "\n"
+fn write(report: &Report, compiler: Option<&str>, searches: &Searches) -> String {
+    let Report { version, score, max, filtered, seed, hidden, confined, ref next, .. } = *report;
+    let parts = report.parts.iter().map(|part| FullPart::new(part, searches)).collect();
+    let all = Full { version, score, max, filtered, seed, hidden, confined, next, parts, compiler };
+    serde_json::to_string_pretty(&all).expect("a report has only strings for keys") + "\n"
 }
 
 /// A [`Report`], field for field, and the compiler.
 #[derive(Serialize)]
-struct FullReport<'a> {
+struct Full<'a> {
     version: u32,
     score: Points,
     max: Points,
@@ -50,7 +40,8 @@ struct FullReport<'a> {
     confined: bool,
     next: &'a Option<Next>,
     parts: Vec<FullPart<'a>>,
-    compiler: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    compiler: Option<&'a str>,
 }
 
 /// A [`PartReport`], field for field.
@@ -59,22 +50,32 @@ struct FullPart<'a> {
     name: &'a str,
     score: Points,
     max: Points,
-    checks: Vec<FullCheck<'a>>,
-    source: &'a Option<Source>,
+    checks: Vec<FullCheck>,
+    source: Option<Source>,
 }
 
 #[derive(Serialize)]
-struct FullCheck<'a> {
+struct FullCheck {
     #[serde(flatten)]
-    check: &'a CheckReport,
+    check: CheckReport,
     #[serde(skip_serializing_if = "Option::is_none")]
     search: Option<Searched>,
 }
 
 impl<'a> FullPart<'a> {
     fn new(part: &'a PartReport, searches: &Searches) -> Self {
-        let PartReport { ref name, score, max, ref checks, ref source } = *part;
-        let checks = checks.iter().map(|check| FullCheck { check, search: searches.of(check) });
-        Self { name, score, max, checks: checks.collect(), source }
+        let PartReport { ref name, score, max, ref checks, .. } = *part;
+        let mut source = part.source.clone();
+        // It may have been refused for its size.
+        if checks.iter().any(|check| check.cause == Some(Cause::Found(Refused))) {
+            source.iter_mut().for_each(|it| it.text = start_of(&it.text).to_owned());
+        }
+        let full = |mut check: CheckReport| {
+            if !has_room(part, &check) {
+                check.failure.iter_mut().for_each(|failure| failure.timeline = None);
+            }
+            FullCheck { search: searches.of(&check), check }
+        };
+        Self { name, score, max, checks: checks.iter().cloned().map(full).collect(), source }
     }
 }

@@ -1,6 +1,7 @@
 //! A part's source, with line numbers.
 
 use super::lanes;
+use crate::render::limits::{LINE_BYTES, clipped, start_of};
 use crate::report::{CheckReport, Source};
 use maud::{Markup, html};
 use std::collections::BTreeMap;
@@ -17,14 +18,12 @@ struct Involvement {
     marked: bool,
 }
 
-/// The whole file.
+/// The whole file, unless it is far longer than any part need be.
 pub fn whole(source: &Source) -> Markup {
+    let shown = start_of(&source.text);
     html! {
-        div.listing { table {
-            @for (number, text) in (1..).zip(source.text.lines()) {
-                tr { td.number { (number) } td.text { (text) } }
-            }
-        } }
+        ol.listing { @for line in shown.lines() { li { (line) } } }
+        @if shown.len() < source.text.len() { p.aside { "… The rest of the file is not shown." } }
     }
 }
 
@@ -32,27 +31,25 @@ pub fn whole(source: &Source) -> Markup {
 pub fn excerpt(source: &Source, check: &CheckReport, id: &str) -> Markup {
     let involved = involved_lines(check);
     let is_shown = |n: usize| involved.range(n.saturating_sub(CONTEXT)..=n + CONTEXT).count() > 0;
-    let lines: Vec<_> = (1..).zip(source.text.lines()).filter(|&(n, _)| is_shown(n)).collect();
+    let last = involved.last_key_value().map_or(0, |(line, _)| line + CONTEXT);
+    let lines: Vec<_> = (1..=last).zip(source.text.lines()).filter(|&(n, _)| is_shown(n)).collect();
     let plain = Involvement::default();
     html! {
         @if let Some(&(first, _)) = lines.first() {
-            div.listing {
-                div.path { (source.path) }
-                table {
-                    @for &(number, text) in &lines {
-                        @let line = involved.get(&number).unwrap_or(&plain);
-                        tr.marked[line.marked].gap[number > first && !is_shown(number - 1)]
-                            id={ (id) "-" (number) } {
-                            td.badges {
-                                @for badge in line.badges.iter().take(MOST_BADGES) { (badge) }
-                                @if line.badges.len() > MOST_BADGES { "…" }
-                            }
-                            td.number { (number) }
-                            td.text { (text) }
+            div.listing { table {
+                @for &(number, text) in &lines {
+                    @let line = involved.get(&number).unwrap_or(&plain);
+                    tr.marked[line.marked].gap[number > first && !is_shown(number - 1)]
+                        id={ (id) "-" (number) } {
+                        td.badges {
+                            @for badge in line.badges.iter().take(MOST_BADGES) { (badge) }
+                            @if line.badges.len() > MOST_BADGES { "…" }
                         }
+                        td.number { (number) }
+                        td.text { (clipped(text, LINE_BYTES)) }
                     }
                 }
-            }
+            } }
         }
     }
 }

@@ -24,6 +24,9 @@ fn figure(title: &str, curve: &Curve) -> Markup {
     let values = Vec::from_iter(curve.points.iter().flat_map(|point| [point.y, point.limit]));
     let chart = Chart::new((LEFT..RIGHT, TOP..BOTTOM), curve.points.len(), &values, false);
     let points = || curve.points.iter().enumerate();
+    let mut limits = Vec::from_iter(points().map(|(_, point)| short(point.limit)));
+    limits.dedup();
+    let limit = format!("{} {}", limits.join(", then "), curve.y_label.to_lowercase());
     let width = chart.column_width();
     let step = |(column, point): (_, &Point)| {
         format!("M{},{}h{width}", chart.x(column) - width / 2.0, chart.y(point.limit))
@@ -32,7 +35,7 @@ fn figure(title: &str, curve: &Curve) -> Markup {
         figure {
             figcaption {
                 div.promise { (prose(title)) }
-                div.aside { (prose(&curve.y_label)) ", against " span.limit { "the limit" } }
+                div.aside { "Measured against " span.limit { "the limit" } " of " (prose(&limit)) }
             }
             svg viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } role="img" aria-label=(curve.y_label) {
                 (chart.grid())
@@ -41,7 +44,6 @@ fn figure(title: &str, curve: &Curve) -> Markup {
                 @for (column, point) in points() {
                     @let (x, y) = (chart.x(column), chart.y(point.y));
                     g.point.over[point.y > point.limit] {
-                        title { (short(point.y)) ", limit " (short(point.limit)) }
                         circle cx=(x) cy=(y) r="4" {}
                         text x=(x) y=(y - 9.0) { (short(point.y)) }
                     }

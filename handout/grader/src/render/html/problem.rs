@@ -2,7 +2,7 @@
 
 use super::{listing, plot, prose, stepper, word};
 use crate::course::Points;
-use crate::render::rerun;
+use crate::render::{limits::has_room, rerun};
 use crate::report::{CheckReport, PartReport, Report};
 use maud::{Markup, html};
 use synclab_verdict::Failure;
@@ -18,21 +18,24 @@ pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: 
         @if let Some(source) = &part.source { (listing::excerpt(source, first, &id)) }
     };
     html! {
-        details.problem open[index == 0] {
+        details.problem id=(id) open[index == 0] {
             summary { h3 {
                 span { @if is_whole_part { "every check" } @else { (prose(&first.promise)) } }
                 span class={ "status " (word(first.status)) } { (word(first.status)) " 0/" (lost) }
             } }
-            @if let Some(failure) = &first.failure {
+            @let failure = first.failure.as_ref();
+            @let timeline = failure.and_then(|it| it.timeline.as_ref()).filter(|it| !it.rows.is_empty());
+            @if let Some(failure) = failure.filter(|_| timeline.is_none() || has_room(part, first)) {
                 p { strong { (failure.cause) ": " } (prose(&failure.summary)) }
-                @if let Some(timeline) = failure.timeline.as_ref().filter(|it| !it.rows.is_empty()) {
+                (hints(failure))
+                @if let Some(timeline) = timeline {
                     (evidence(first, failure))
                     (stepper::stepper(timeline, &excerpt, &id))
                 } @else {
                     div.beside { (evidence(first, failure)) (excerpt) }
                 }
-                (hints(failure))
             } @else {
+                @if let Some(failure) = failure { (hints(failure)) }
                 div.beside { pre { (first.message) } (excerpt) }
             }
             @if !is_whole_part {

@@ -3,25 +3,46 @@
 // It only copies nodes and sets text. It never parses HTML, so a student's text stays text.
 "use strict";
 
-const all = (root, selector) => [...root.querySelectorAll(selector)];
-const isShown = (step) => !step.closest(".fold:not([open])");
+/** @typedef {{x: number, y: number, radius: number}} Place */
 
-/** Makes `target` hold a copy of what `source` holds, or nothing if there is no source. */
+/** @type {(root: ParentNode, selector: string) => HTMLElement[]} */
+const all = (root, selector) => Array.from(root.querySelectorAll(selector));
+/** @type {(step: Element) => boolean} */
+const isShown = (step) => !step.closest(".fold:not([open])");
+/** @type {(event: Event, selector: string) => HTMLElement | null} */
+const around = ({ target }, selector) => (target instanceof Element ? target.closest(selector) : null);
+
+/**
+ * Makes `target` hold a copy of what `source` holds, or nothing if there is no source.
+ * @type {(target: Element, source?: Node | null) => void}
+ */
 function copy(target, source) {
   target.replaceChildren(...(source?.cloneNode(true).childNodes ?? []));
 }
 
-/** Makes `row` the only current row of `box`, and scrolls the box to it, but not the page. */
+/**
+ * Scrolls `box`, but not the page, until `row` is clear of its edges.
+ * @type {(box: Element, row: Element) => void}
+ */
+function reveal(box, row) {
+  const [outer, inner] = [box, row].map((element) => element.getBoundingClientRect());
+  const margin = Math.max(0, (outer.height - inner.height) / 3);
+  const [above, below] = [inner.top - outer.top - margin, inner.bottom - outer.bottom + margin];
+  box.scrollTop += Math.min(above, Math.max(below, 0));
+}
+
+/**
+ * Makes `row` the only current row of `box`, and reveals it.
+ * @type {(box?: Element, row?: Element | null) => void}
+ */
 function pointTo(box, row) {
   box?.querySelector(".current")?.classList.remove("current");
   if (!box || !row) return;
   row.classList.add("current");
-  const [outer, inner] = [box, row].map((element) => element.getBoundingClientRect());
-  if (inner.top < outer.top + 2 * inner.height || inner.bottom > outer.bottom - inner.height) {
-    box.scrollTop += inner.top - outer.top - (outer.height - inner.height) / 2;
-  }
+  reveal(box, row);
 }
 
+/** @type {(tag: string, attributes: Record<string, string>, ...children: Node[]) => Element} */
 function svg(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -29,10 +50,16 @@ function svg(tag, attributes, ...children) {
   return element;
 }
 
-/** Each kind of arrow keeps to its own track, so that two between the same steps stay apart. */
+/**
+ * Each kind of arrow keeps to its own track, so that two between the same steps stay apart.
+ * @type {Record<string, number>}
+ */
 const TRACKS = { missing: -1, ordered: 0, reads: 1 };
 
-/** An arrow that leaves a step sideways, runs down between two lanes, and turns in to a later step. */
+/**
+ * An arrow that leaves a step sideways, runs down between two lanes, and turns in to a later step.
+ * @type {(kind: string, from: Place, to: Place, pitch: number, isCurrent: boolean) => Element}
+ */
 function arrow(kind, from, to, pitch, isCurrent) {
   // Each direction is 1 for rightwards, and -1 for leftwards.
   const into = from.x > to.x ? -1 : 1;
@@ -50,29 +77,37 @@ function arrow(kind, from, to, pitch, isCurrent) {
 }
 
 class Stepper {
+  /** @param {HTMLElement} root */
   constructor(root) {
     this.root = root;
     this.steps = all(root, ".step");
     this.index = Math.max(0, this.steps.findIndex(isShown));
     root.classList.add("live");
+    // The arrow keys move between the steps, so Tab need not stop at each.
     root.tabIndex = 0;
+    for (const element of all(root, ".story, .site")) element.tabIndex = -1;
     root.addEventListener("click", (event) => this.click(event));
-    root.addEventListener("change", ({ target }) => {
-      for (const fold of all(root, ".fold")) fold.open = target.checked;
+    root.addEventListener("change", () => {
+      const isTicked = root.querySelector("input")?.checked;
+      for (const fold of all(root, ".fold")) fold.toggleAttribute("open", isTicked);
     });
     // The steps move when the window is resized, and when a fold or the failure is opened.
     new ResizeObserver(() => this.show()).observe(this.find(".lanes"));
   }
 
+  /** @param {string} selector */
   find(selector) {
-    return this.root.querySelector(selector);
+    return all(this.root, selector)[0];
   }
 
-  /** The step that `key` leads to, or nothing if it is not one of ours. Closed folds are skipped. */
+  /**
+   * The step that `key` leads to, or nothing if it is not one of ours. Closed folds are skipped.
+   * @param {string | undefined} key
+   */
   destination(key) {
     const shown = [...this.steps.keys()].filter((index) => isShown(this.steps[index]));
     const marked = shown.filter((index) => this.steps[index].matches(".marked"));
-    const isLater = (index) => index > this.index;
+    const isLater = (/** @type {number} */ index) => index > this.index;
     switch (key) {
       case "Home": return shown[0];
       case "End": return shown.at(-1);
@@ -82,17 +117,19 @@ class Stepper {
     }
   }
 
+  /** @param {Event} event */
   click(event) {
-    const [button, link, step] = ["button", "[data-from] a", ".step"].map((it) => event.target.closest(it));
+    const [button, link, step] = ["button", "[data-from] a", ".step"].map((it) => around(event, it));
     if (button) {
       this.go(this.destination(button.dataset.key));
     } else if (link) {
       event.preventDefault();
       this.root.focus({ preventScroll: true });
-      this.go(Number(link.parentElement.dataset.from));
+      this.go(Number(link.parentElement?.dataset.from));
     } else if (step) {
       event.preventDefault();
-      this.go(this.steps.indexOf(step));
+      this.index = this.steps.indexOf(step);
+      this.show();
     }
   }
 
@@ -100,7 +137,7 @@ class Stepper {
     this.index = index;
     this.steps[index].closest(".fold")?.setAttribute("open", "");
     this.show();
-    this.steps[index].scrollIntoView({ block: "nearest" });
+    reveal(this.find(".story"), this.steps[index]);
   }
 
   show() {
@@ -112,53 +149,62 @@ class Stepper {
     this.drawArrows(step);
   }
 
+  /** @param {HTMLElement} step */
   showStep(step) {
     this.find(".position").textContent = `Step ${this.index + 1} of ${this.steps.length}`;
-    const call = this.steps[step.dataset.call] ?? step;
+    const call = this.steps[Number(step.dataset.call)] ?? step;
     const heading = all(call, ".who, .what").map((part) => part.textContent).join(" ");
-    const within = call === step ? "" : ` › ${step.querySelector(".what").textContent}`;
+    const within = call === step ? "" : ` › ${step.querySelector(".what")?.textContent}`;
     this.find(".caption").textContent = heading + within;
     this.find(".links").replaceChildren(...all(step, "[data-link]").map((link) => link.cloneNode(true)));
-    const line = document.getElementById(step.querySelector(".site")?.hash.slice(1));
-    this.find(".source").textContent = line?.querySelector(".text").textContent.trim() ?? "";
+    const anchor = step.querySelector(".site")?.getAttribute("href");
+    const line = anchor ? document.getElementById(anchor.slice(1)) : null;
+    this.find(".source").textContent = line?.querySelector(".text")?.textContent.trim() ?? "";
     pointTo(this.find(".listing"), line);
   }
 
-  /** A status or a value stands until a later step gives another. Older values are this step's own. */
+  /**
+   * A status or a value stands until a later step gives another. Older values are this step's own.
+   * @param {HTMLElement} step
+   */
   showState(step) {
+    /** @type {Element[][]} */
     const [statuses, values] = [[], []];
     for (const past of this.steps.slice(0, this.index + 1)) {
-      for (const fact of all(past, "[data-status]")) statuses[fact.dataset.status] = fact;
-      for (const fact of all(past, "[data-word]")) values[fact.dataset.word] = fact;
+      for (const fact of all(past, "[data-status]")) statuses[Number(fact.dataset.status)] = fact;
+      for (const fact of all(past, "[data-word]")) values[Number(fact.dataset.word)] = fact;
     }
     const [threads, words] = [".threads", ".words"].map((table) => all(this.root, `${table} tbody tr`));
-    threads.forEach((row, thread) => copy(row.cells[1], statuses[thread]?.querySelector("span")));
+    threads.forEach((row, thread) => copy(row.children[1], statuses[thread]?.querySelector("span")));
     words.forEach((row, word) => {
-      copy(row.cells[1], values[word]?.querySelector(".value"));
-      copy(row.cells[2], step.querySelector(`[data-word="${word}"] .older`));
+      copy(row.children[1], values[word]?.querySelector(".value"));
+      copy(row.children[2], step.querySelector(`[data-word="${word}"] .older`));
     });
-    pointTo(this.find(".threads"), threads[step.dataset.thread]);
-    pointTo(this.find(".words"), words[step.dataset.uses]);
+    pointTo(this.find(".threads"), threads[Number(step.dataset.thread)]);
+    pointTo(this.find(".words"), words[Number(step.dataset.uses)]);
   }
 
-  /** A thread's reads of its own writes would crowd the picture, so only the current one is drawn. */
+  /**
+   * A thread's reads of its own writes would crowd the picture, so only the current one is drawn.
+   * @param {HTMLElement} current
+   */
   drawArrows(current) {
     const canvas = this.find(".arrows");
     const origin = canvas.getBoundingClientRect();
     const lanes = all(this.root, ".lane").map((lane) => lane.getBoundingClientRect().left - origin.left);
     // The first lane lies half a pitch from the edge.
     const pitch = 2 * lanes[0];
-    const place = (step) => {
-      const x = lanes[step.dataset.thread];
-      if (x === undefined) return;
-      const box = (isShown(step) ? step.querySelector(".badge") : step.parentElement).getBoundingClientRect();
+    const place = (/** @type {HTMLElement} */ step) => {
+      const x = lanes[Number(step.dataset.thread)];
+      const box = (isShown(step) ? step.querySelector(".badge") : step.parentElement)?.getBoundingClientRect();
+      if (x === undefined || !box) return;
       return { x, y: box.top + box.height / 2 - origin.top, radius: isShown(step) ? box.width / 2 : 0 };
     };
     const arrows = this.steps.filter(isShown).flatMap((step) =>
-      all(step, "[data-link]").flatMap(({ dataset }) => {
-        const [from, to] = [this.steps[dataset.from], step].map(place);
+      all(step, "[data-link]").flatMap(({ dataset: { link = "", from: earlier } }) => {
+        const [from, to] = [this.steps[Number(earlier)], step].map(place);
         const isDrawn = from && to && from.y !== to.y && (from.x !== to.x || step === current);
-        return isDrawn ? [arrow(dataset.link, from, to, pitch, step === current)] : [];
+        return isDrawn ? [arrow(link, from, to, pitch, step === current)] : [];
       }),
     );
     canvas.replaceChildren(...arrows);
@@ -169,27 +215,41 @@ class Stepper {
 
 const steppers = all(document, ".stepper").map((root) => new Stepper(root));
 
-/** How many pixels of a stepper's height are in the window. */
-function heightInView({ root }) {
-  const { top, bottom } = root.getBoundingClientRect();
-  return root.closest("details").open ? Math.min(bottom, innerHeight) - Math.max(top, 0) : 0;
+/**
+ * The failure that was last clicked or given the focus.
+ * @type {Element | null}
+ */
+let chosen = null;
+for (const type of ["click", "focusin"]) {
+  document.addEventListener(type, (event) => (chosen = around(event, ".problem")));
 }
 
-// The keys go to the timeline that has the focus. Left, right and M need no click first: they give
-// the focus to the timeline that is most in view. The other keys scroll the page until then.
+/** The failure that the keys are for: the chosen one while it is in view, or else the one most in view. */
+function problemAtHand() {
+  const heightInView = (/** @type {Element} */ problem) => {
+    const { top, bottom } = problem.getBoundingClientRect();
+    return Math.min(bottom, innerHeight) - Math.max(top, 0);
+  };
+  const inView = all(document, ".problem[open]").filter((it) => heightInView(it) > 0);
+  return inView.find((it) => it === chosen) ?? inView.sort((a, b) => heightInView(b) - heightInView(a))[0];
+}
+
+// Left, right and M need no click first: they give a timeline the focus. Until then, the other keys
+// scroll the page.
 document.addEventListener("keydown", (event) => {
   if (event.altKey || event.ctrlKey || event.metaKey) return;
   // The source and the tables scroll with the same keys, once they have the focus.
-  if (event.target.matches(":is(.listing, .threads, .words):focus-visible")) return;
-  const inView = steppers.filter((it) => heightInView(it) > 0);
-  let stepper = inView.find(({ root }) => root.contains(event.target));
-  if (!stepper && ["ArrowLeft", "ArrowRight", "m", "M"].includes(event.key)) {
-    stepper = inView.sort((a, b) => heightInView(b) - heightInView(a))[0];
-    stepper?.root.focus({ preventScroll: true });
-  }
+  if (around(event, ":is(pre, .listing, .panel, .words):focus-visible")) return;
+  const problem = problemAtHand();
+  const stepper = steppers.find(({ root }) => problem?.contains(root));
   const index = stepper?.destination(event.key);
-  if (index === undefined) return;
+  if (!stepper || index === undefined) return;
+  if (!stepper.root.contains(document.activeElement)) {
+    if (!["ArrowLeft", "ArrowRight", "m", "M"].includes(event.key)) return;
+    stepper.root.focus({ preventScroll: true });
+  }
   event.preventDefault();
-  stepper.find(".side").scrollIntoView({ block: "nearest" });
+  // In a narrow window the frame does not fit, and then its top matters most.
+  for (const part of [stepper.root, stepper.find(".controls")]) part.scrollIntoView({ block: "nearest" });
   stepper.go(index);
 });

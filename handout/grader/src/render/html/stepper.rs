@@ -30,20 +30,10 @@ fn controls(timeline: &Timeline) -> Markup {
             @if rows.iter().any(|row| row.folded) {
                 label { input type="checkbox" autocomplete="off"; " All " (rows.len()) " steps" }
             }
-            (legend(timeline))
-        }
-    }
-}
-
-/// Names the kinds of arrow that `timeline` has.
-fn legend(Timeline { rows, .. }: &Timeline) -> Markup {
-    html! {
-        div.legend {
-            @if rows.iter().any(|row| row.reads_from.is_some()) { span.reads { "reads-from" } }
-            @if rows.iter().any(|row| !row.happens_after.is_empty()) {
-                span.ordered { "happens-before" }
+            // The style sheet hides the kinds of arrow that this timeline lacks.
+            div.legend {
+                span.reads { "reads-from" } span.ordered { "happens-before" } span.missing { "missing link" }
             }
-            @if rows.iter().any(|row| row.missing_link.is_some()) { span.missing { "missing link" } }
         }
     }
 }
