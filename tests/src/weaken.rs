@@ -1,14 +1,13 @@
 //! Every way to make a source file's synchronization one step weaker.
 
 use std::fmt;
+use std::ops::Range;
 
 use anyhow::Result;
-use proc_macro2::Span;
 use serde::Deserialize;
-use syn::punctuated::Punctuated;
-use syn::spanned::Spanned;
-use syn::visit::{self, Visit};
-use syn::{Expr, Ident, Token};
+use synclab_screen::orderings::{self, Call, Ordering};
+use synclab_screen::{functions, without_tests};
+use synclab_verdict::{Role, Strength};
 
 use crate::{catalogue_dir, read_toml};
 
@@ -68,122 +67,53 @@ impl fmt::Display for Unseen {
     }
 }
 
-/// The weakenings of `source`, in the order of its lines. Test modules are left alone.
+/// The weakenings of `source`, in the order of its lines. Test code is left alone.
 pub fn weakenings(source: &str) -> Result<Vec<Weakening>> {
-    let mut finder = Finder { source, function: String::new(), found: Vec::new() };
-    finder.visit_file(&syn::parse_file(source)?);
-    finder.found.sort_by_key(|weakening| weakening.line);
-    Ok(finder.found)
-}
-
-/// What an ordering applies to, which decides the orderings that are legal.
-#[derive(Clone, Copy)]
-enum Access {
-    Load,
-    Store,
-    Update,
-    Fence,
-}
-
-impl Access {
-    fn of_argument(callee: &str, position: usize) -> Self {
-        match (callee, position) {
-            ("compare_exchange" | "compare_exchange_weak", 3) => Self::Load,
-            ("fetch_update" | "try_update" | "update", 1) => Self::Load,
-            _ if is_fence(callee) => Self::Fence,
-            _ if callee.contains("load") => Self::Load,
-            _ if callee.contains("store") => Self::Store,
-            _ => Self::Update,
+    let source = without_tests(source);
+    let (found, functions) = (orderings::find(&source), functions(&source));
+    let mut weakenings = Vec::new();
+    let mut replace = |line: u32, bytes: &Range<usize>, new: &str, change| {
+        let function = functions.iter().find(|function| function.lines.contains(&line));
+        let function = function.map_or(String::new(), |function| function.name.clone());
+        let line = line as usize;
+        let code = source.lines().nth(line - 1).unwrap_or_default().trim().to_owned();
+        let source = [&source[..bytes.start], new, &source[bytes.end..]].concat();
+        weakenings.push(Weakening { line, function, code, change, source });
+    };
+    for Ordering { name, line, bytes, argument } in &found.orderings {
+        let role = argument.map_or(Role::Update, |(call, at)| role(&found.calls[call].name, at));
+        for &weaker in serde_json::from_value::<Strength>(name.as_str().into())?.below(role) {
+            // There is no relaxed fence. Each fence is removed below.
+            if (role, weaker) != (Role::Fence, Strength::Relaxed) {
+                let path = format!("crate::sys::atomic::Ordering::{weaker:?}");
+                replace(*line, bytes, &path, format!("{name} to {weaker:?}"));
+            }
         }
     }
-
-    fn one_step_below(self, ordering: &str) -> &'static [&'static str] {
-        match (ordering, self) {
-            ("SeqCst", Self::Load) => &["Acquire"],
-            ("SeqCst", Self::Store) => &["Release"],
-            ("SeqCst", _) => &["AcqRel"],
-            ("AcqRel", _) => &["Acquire", "Release"],
-            // There is no relaxed fence: removing it is the next step.
-            (_, Self::Fence) => &[],
-            ("Acquire" | "Release", _) => &["Relaxed"],
-            _ => &[],
+    let fences = found.calls.iter().filter(|call| call.receiver.is_none() && is_fence(&call.name));
+    for Call { name, line, name_bytes, end, .. } in fences {
+        if name == "heavy_fence" {
+            let light = "crate::sys::atomic::light_fence";
+            replace(*line, name_bytes, light, format!("{name} to light_fence"));
         }
+        replace(*line, &(name_bytes.start..*end), "()", format!("{name} removed"));
+    }
+    weakenings.sort_by_key(|weakening| weakening.line);
+    Ok(weakenings)
+}
+
+/// What the argument of `callee` at `position` orders.
+fn role(callee: &str, position: usize) -> Role {
+    match (callee, position) {
+        ("compare_exchange" | "compare_exchange_weak", 3) => Role::Load,
+        ("fetch_update" | "try_update" | "update", 1) => Role::Load,
+        _ if is_fence(callee) => Role::Fence,
+        _ if callee.contains("load") => Role::Load,
+        _ if callee.contains("store") => Role::Store,
+        _ => Role::Update,
     }
 }
 
 fn is_fence(name: &str) -> bool {
     name == "fence" || name.ends_with("_fence")
-}
-
-fn last_name(expr: &Expr) -> Option<&Ident> {
-    let Expr::Path(path) = expr else { return None };
-    path.path.segments.last().map(|segment| &segment.ident)
-}
-
-struct Finder<'a> {
-    source: &'a str,
-    function: String,
-    found: Vec<Weakening>,
-}
-
-impl Finder<'_> {
-    fn replace(&mut self, span: Span, new: &str, change: String) {
-        let line = span.start().line;
-        let code = self.source.lines().nth(line - 1).unwrap_or_default().trim().to_owned();
-        let mut source = self.source.to_owned();
-        source.replace_range(span.byte_range(), new);
-        self.found.push(Weakening { line, function: self.function.clone(), code, change, source });
-    }
-
-    fn operand(&mut self, expr: &Expr, access: Access) {
-        let Some(name) = last_name(expr) else { return visit::visit_expr(self, expr) };
-        for weaker in access.one_step_below(&name.to_string()) {
-            let path = format!("crate::sys::atomic::Ordering::{weaker}");
-            self.replace(expr.span(), &path, format!("{name} to {weaker}"));
-        }
-    }
-
-    fn arguments(&mut self, callee: &Ident, arguments: &Punctuated<Expr, Token![,]>) {
-        for (position, argument) in arguments.iter().enumerate() {
-            self.operand(argument, Access::of_argument(&callee.to_string(), position));
-        }
-    }
-}
-
-impl Visit<'_> for Finder<'_> {
-    fn visit_signature(&mut self, signature: &syn::Signature) {
-        self.function = signature.ident.to_string();
-    }
-
-    fn visit_item_mod(&mut self, module: &syn::ItemMod) {
-        if !module.attrs.iter().any(|attribute| attribute.path().is_ident("cfg")) {
-            visit::visit_item_mod(self, module);
-        }
-    }
-
-    fn visit_expr(&mut self, expr: &Expr) {
-        self.operand(expr, Access::Update);
-    }
-
-    fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-        self.visit_expr(&call.receiver);
-        self.arguments(&call.method, &call.args);
-    }
-
-    fn visit_expr_call(&mut self, call: &syn::ExprCall) {
-        let Some(callee) = last_name(&call.func) else { return visit::visit_expr_call(self, call) };
-        self.arguments(callee, &call.args);
-        if callee == "heavy_fence" {
-            self.replace(callee.span(), "light_fence", format!("{callee} to light_fence"));
-        }
-        if is_fence(&callee.to_string()) {
-            self.replace(call.span(), "()", format!("{callee} removed"));
-        }
-    }
-
-    /// Looks inside `assert!` and its kin.
-    fn visit_macro(&mut self, call: &syn::Macro) {
-        let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
-        arguments.iter().flatten().for_each(|argument| self.visit_expr(argument));
-    }
 }

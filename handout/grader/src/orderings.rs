@@ -35,7 +35,7 @@ pub fn find(grader: &Grader, part: &Part, file: &Source, progress: &Progress) ->
     let checks = Vec::from_iter(part.checks.iter().filter(is_a_search));
     ensure!(!checks.is_empty(), "the rubric gives `{name}` no model check to judge orderings by");
 
-    let source = source::prepare(&without_tests(&file.text))?;
+    let source = source::prepare(without_tests(&file.text));
     let stage = Stage::new(name, &file.path, &source.text, grader.course.check_files(name)?)?;
     let build = grader.compiler().checks(&stage, Suite::Model)?;
     if let Some(error) = &build.error {

@@ -78,7 +78,7 @@ fn parts_used<'a>(
     work: &Path,
 ) -> Result<Mendable<Vec<(&'a str, String)>>> {
     let names = Vec::from_iter(grader.course.rubric.parts.iter().map(|part| part.name.as_str()));
-    let mut wanted = parts_named(program.parse().unwrap_or_default(), &names);
+    let mut wanted = parts_named(program, &names);
     let mut parts = Vec::new();
     if wanted.is_empty() {
         return Ok(Ok(parts));
@@ -90,8 +90,10 @@ fn parts_used<'a>(
                 Ok(file) => without_tests(&file.text),
                 Err(failure) => return Ok(Err(format!("The program uses `{name}`.\n{failure}"))),
             };
-            let Ok(tokens) = text.parse() else { return Ok(Err(broken_part(name))) };
-            wanted.extend(parts_named(tokens, &names));
+            if text.parse::<TokenStream>().is_err() {
+                return Ok(Err(broken_part(name)));
+            }
+            wanted.extend(parts_named(&text, &names));
             parts.push((name, text));
         }
     }

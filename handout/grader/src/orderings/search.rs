@@ -9,8 +9,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
-use synclab_verdict::Strength::{AcqRel, Acquire, Relaxed, Release, SeqCst};
-use synclab_verdict::{Failure, Operand, Replacement, Role, Strength};
+use synclab_verdict::Strength::SeqCst;
+use synclab_verdict::{Failure, Operand, Replacement, Strength};
 
 /// An ordering for each operand.
 pub type Table = BTreeMap<Operand, Strength>;
@@ -26,18 +26,6 @@ pub struct Weakest {
     pub table: Table,
     /// Has every step down from `table`.
     pub failures: Failures,
-}
-
-/// The orderings just below `strength`. A fence that is `Relaxed` has been removed.
-pub fn below(role: Role, strength: Strength) -> &'static [Strength] {
-    match (strength, role) {
-        (SeqCst, Role::Load) => &[Acquire],
-        (SeqCst, Role::Store) => &[Release],
-        (SeqCst, Role::Update | Role::Fence) => &[AcqRel],
-        (AcqRel, _) => &[Acquire, Release],
-        (Acquire | Release, _) => &[Relaxed],
-        (Relaxed, _) => &[],
-    }
 }
 
 /// Lowers `table`, which passes all of the `tests`.
@@ -80,7 +68,7 @@ impl Search<'_> {
     /// steps are given: otherwise a needless `SeqCst` could be kept in place of a plain `Acquire`.
     fn next_steps(&self) -> Vec<Step> {
         let untried = |(&operand, &strength): (&Operand, &Strength)| {
-            let mut steps = below(operand.role, strength).iter().map(|&lower| (operand, lower));
+            let mut steps = strength.below(operand.role).iter().map(|&lower| (operand, lower));
             steps.find(|step| !self.failures.contains_key(step))
         };
         let mut steps = Vec::from_iter(self.table.iter().filter_map(untried));
@@ -154,7 +142,7 @@ impl Search<'_> {
     /// bounded search may miss what it found before, and such a step is then open again.
     fn confirm_failures(&mut self) -> Result<bool> {
         let is_current =
-            |(operand, lower): &Step| below(operand.role, self.table[operand]).contains(lower);
+            |(operand, lower): &Step| self.table[operand].below(operand.role).contains(lower);
         let steps = Vec::from_iter(self.failures.iter().filter(|(step, _)| is_current(step)));
         let again = |&(&step, &(test, _)): &(&Step, &(usize, Failure))| {
             Ok(self.run(test, &[step])?.map(|failure| (step, (test, failure))))
@@ -182,7 +170,8 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use synclab_verdict::Cause;
+    use synclab_verdict::Strength::{AcqRel, Acquire, Relaxed, Release};
+    use synclab_verdict::{Cause, Role};
 
     /// Searches operands that all start as `SeqCst`. `passes` gets a test and their orderings.
     fn search(
@@ -202,7 +191,7 @@ mod tests {
 
         assert!((0..tests).all(|test| passes(test, &strengths(&table))));
         for (&operand, &strength) in &table {
-            for &lower in below(operand.role, strength) {
+            for &lower in strength.below(operand.role) {
                 let mut lowered = table.clone();
                 lowered.insert(operand, lower);
                 let (test, failure) = failures.remove(&(operand, lower)).unwrap();

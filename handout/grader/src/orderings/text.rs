@@ -85,9 +85,8 @@ impl Findings {
         }
         let mut remarks = vec![summary];
         let is_unreached = |line: &&u32| weakest.keys().all(|operand| operand.line != **line);
-        let mut unreached =
-            Vec::from_iter(source.calls.iter().filter(is_unreached).map(u32::to_string));
-        unreached.dedup();
+        let unreached =
+            Vec::from_iter(source.lines().iter().filter(is_unreached).map(u32::to_string));
         if !unreached.is_empty() {
             let lines = if unreached.len() == 1 { "line" } else { "lines" };
             remarks.push(format!(
@@ -96,7 +95,12 @@ impl Findings {
                 unreached.join(", ")
             ));
         }
-        if ["light_fence(", "heavy_fence("].iter().any(|call| source.text.contains(call)) {
+        if source
+            .found
+            .calls
+            .iter()
+            .any(|call| matches!(&*call.name, "light_fence" | "heavy_fence"))
+        {
             remarks.push(
                 "`light_fence` and `heavy_fence` take no ordering, and were left alone.".into(),
             );

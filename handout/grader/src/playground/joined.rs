@@ -3,7 +3,6 @@
 //! The kit follows the lines of just one file. So the parts are appended to the program, and every
 //! place that the kit names is translated back.
 
-use proc_macro2::{TokenStream, TokenTree};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -116,28 +115,11 @@ impl Joined {
     }
 }
 
-/// Those of `parts` that `tokens` name in a path from the crate's root.
-pub fn parts_named<'a>(tokens: TokenStream, parts: &[&'a str]) -> Vec<&'a str> {
-    let tokens = Vec::from_iter(tokens);
-    let mut named = Vec::new();
-    for (index, token) in tokens.iter().enumerate() {
-        let is_from_the_root = matches!(
-            &tokens[..index],
-            [.., TokenTree::Ident(root), TokenTree::Punct(_), TokenTree::Punct(_)]
-                if root == "crate" || root == "super"
-        );
-        let heads = match token {
-            TokenTree::Group(group) if !is_from_the_root => {
-                named.extend(parts_named(group.stream(), parts));
-                continue;
-            }
-            TokenTree::Group(list) => Vec::from_iter(list.stream()),
-            _ if is_from_the_root => vec![token.clone()],
-            _ => continue,
-        };
-        named.extend(parts.iter().filter(|part| heads.iter().any(|it| it.to_string() == **part)));
-    }
-    named
+/// Those of `parts` that `source` names in a path from the crate's root.
+pub fn parts_named<'a>(source: &str, parts: &[&'a str]) -> Vec<&'a str> {
+    let paths = synclab_screen::paths(source, 0);
+    let is_named = |part: &&str| paths.iter().any(|it| it.len() > 1 && it[..2] == ["crate", part]);
+    parts.iter().copied().filter(is_named).collect()
 }
 
 #[cfg(test)]
@@ -148,7 +130,7 @@ mod tests {
     #[test]
     fn a_part_is_named_only_by_a_path() {
         let text = "use super::{a::A, sys}; fn f() { let c = super::b::B; d::e(\"super::c\") }";
-        assert_eq!(parts_named(text.parse().unwrap(), &["a", "b", "c", "d"]), ["a", "b"]);
+        assert_eq!(parts_named(text, &["a", "b", "c", "d"]), ["a", "b"]);
     }
 
     #[test]

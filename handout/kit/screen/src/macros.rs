@@ -1,213 +1,254 @@
-//! What the file's own macros could do with the tokens that they are given.
+//! Screens what `syn` leaves as tokens: a macro's rules and arguments, and items that do not parse.
 //!
-//! We do not expand them. A macro that only moves whole expressions around hides nothing, because
-//! its arguments are screened where they stand. One that joins single tokens can build a path, a
-//! call or an attribute that is written nowhere, and then the pieces are screened as well.
+//! We do not expand macros. One that only moves whole expressions around hides nothing, because its
+//! arguments are screened where they stand. One that joins single tokens can build a path or a call
+//! that is written nowhere, and then the pieces are screened as well.
 
-use std::collections::HashSet;
-
-use crate::paths::Path;
-use crate::tokens::Tokens;
+use crate::names::{EVERYWHERE, Path, Role, spelling};
+use crate::tokens::{MAX_NESTING, TOO_DEEP, Token, line, list, text};
+use crate::visitor::Screen;
 use crate::{Refusal, attributes, rules};
+use std::collections::HashSet;
+use std::mem;
 
-/// Where a token stands.
-#[derive(Clone, Copy, PartialEq)]
-enum Context {
-    Code,
-    Definition,
-    Arguments,
-}
+/// No real import has this many words before a `{`. Each name in the list gets a copy of them.
+const MAX_PREFIX: usize = 16;
 
 #[derive(Default)]
 pub struct Macros {
-    context: Vec<Context>,
     defined: HashSet<String>,
-    builds_paths: bool,
-    builds_imports: bool,
-    builds_calls: bool,
-    builds_attributes: bool,
-    /// Whether a macro can pick single tokens out of a path or an item.
-    takes_apart: bool,
+    /// Whether any of them can join single tokens.
+    can_join: bool,
 }
 
 impl Macros {
-    pub fn find(tokens: &Tokens, paths: &[Path]) -> Self {
-        let mut macros = Self::default();
-        let definitions = tokens.indices().filter(|&at| is_definition(tokens, at));
-        macros.defined = definitions.map(|at| tokens.text(at + 2).to_owned()).collect();
-        let renamed = paths
-            .iter()
-            .filter_map(|path| path.imported_as().filter(|&name| name != tokens.text(path.last())));
-        let renamed: HashSet<_> = renamed.filter(|_| !macros.defined.is_empty()).collect();
-
-        for at in tokens.indices() {
-            let is_call = |open| {
-                let name = tokens.before(open, 2);
-                tokens.before(open, 1) == "!"
-                    && (macros.defines(name)
-                        || renamed.contains(name)
-                        || tokens.before(open, 3) == "$"
-                        || matches!(name, "*" | "+"))
-            };
-            let context =
-                tokens[at].parent.map_or(Context::Code, |open| match macros.context[open] {
-                    Context::Arguments => Context::Arguments,
-                    _ if is_call(open) => Context::Arguments,
-                    _ if tokens.before(open, 3) == "macro_rules" => Context::Definition,
-                    outer => outer,
-                });
-            macros.context.push(context);
-        }
-        macros.study(tokens, paths);
-        macros
-    }
-
-    /// Works out what the macros can build, from what stands next to their variables.
-    fn study(&mut self, tokens: &Tokens, paths: &[Path]) {
-        let variables: Vec<_> = (tokens.indices())
-            .filter(|&at| self.contains(at) && tokens.text(at) == "$" && tokens.is_word(at + 1))
-            .filter(|&at| tokens.text(at + 1) != "crate")
-            .collect();
-        let kind = |at: usize| if tokens.text(at + 2) == ":" { tokens.text(at + 3) } else { "" };
-        let named = |kinds: &[&str]| -> HashSet<_> {
-            let declared = variables.iter().filter(|&&at| kinds.contains(&kind(at)));
-            declared.map(|&at| tokens.text(at + 1)).collect()
-        };
-        let (trees, words) = (named(&["tt", "$"]), named(&["ident", "tt", "$"]));
-        let mut joins_anything = false;
-        for &at in &variables {
-            let name = tokens.text(at + 1);
-            let is_declaration = matches!(kind(at), "ident" | "tt");
-            let mut end = if is_declaration { at + 4 } else { at + 2 };
-            let mut start = at;
-            // Look at what is around `$($x)*` rather than at its own brackets.
-            if (tokens.before(at, 2), tokens.before(at, 1), tokens.text(end)) == ("$", "(", ")")
-                && matches!(tokens.text(end + 1), "*" | "+")
-            {
-                (start, end) = (at - 2, end + 2);
-            }
-            let (previous, next) = (tokens.before(start, 1), tokens.text(end));
-            let mut around = std::iter::successors(tokens[start].parent, |&at| tokens[at].parent);
-            let is_repeated =
-                tokens[start].parent.is_some_and(|open| tokens.before(open, 1) == "$");
-            let stands_alone = matches!(previous, "(" | "[" | "{" | "," | ";")
-                && matches!(next, ")" | "]" | "}" | "," | ";")
-                && !is_repeated;
-            let touches_separator =
-                previous == "::" || next == "::" || (is_repeated && tokens.text(end + 1) == "::");
-            if is_declaration {
-                let is_tree = kind(at) == "tt";
-                self.takes_apart |= touches_separator || next == "$" || (is_tree && !stands_alone);
-            } else {
-                joins_anything |= trees.contains(name) && !stands_alone;
-                self.builds_paths |= words.contains(name) && touches_separator;
-                self.builds_calls |= next == "!";
-                self.builds_attributes |= around.any(|open| {
-                    tokens.text(open) == "[" && matches!(tokens.before(open, 1), "#" | "!")
-                });
-            }
-        }
-        // A `use` that is not a whole import is waiting for a macro to finish it.
-        let imports = paths.iter().filter_map(|path| Some(path.binding.as_ref()?.keyword));
-        let imports: HashSet<_> = imports.collect();
-        joins_anything |= tokens.indices().any(|at| {
-            tokens.text(at) == "use"
-                && tokens.text(at + 1) != "<"
-                && self.contains(at)
-                && !imports.contains(&at)
-        });
-        self.builds_imports =
-            tokens.indices().any(|at| tokens.text(at) == "use" && self.contains(at));
-        // A macro that defines macros can hand them anything, even a `$`.
-        joins_anything |= tokens.indices().any(|at| is_definition(tokens, at) && self.contains(at));
-        if joins_anything || self.takes_apart {
-            (self.builds_paths, self.builds_calls, self.builds_attributes) = (true, true, true);
-        }
-    }
-
-    pub fn refusals(&self, tokens: &Tokens, paths: &[Path]) -> Vec<Refusal> {
-        let mut refusals = Vec::new();
-        for path in paths.iter().filter(|path| self.could_be_path(tokens, path)) {
-            let (at, name) = (path.last(), tokens.text(path.last()));
-            let is_called = tokens.text(at + 1) == "!";
-            let is_renamed = path.imported_as().is_some_and(|new| new != name);
-            let is_loose = self.builds_calls && self.contains(at) && !is_called;
-            let reason = match name {
-                "macro_rules" if !is_definition(tokens, at) => {
-                    Some("Write out the name and the rules of each macro.".to_owned())
-                }
-                "cfg" | "global_allocator" if is_renamed || is_loose => {
-                    let is_attribute = tokens.before(at, 1) == "[" && tokens.text(at + 1) == "(";
-                    attributes::reason(name).filter(|_| !is_attribute)
-                }
-                "thread_local" if is_loose && path.segments.len() == 1 => {
-                    Some(format!("`std::thread_local` {}", rules::THREAD_LOCAL))
-                }
-                _ if is_called || is_renamed || is_loose => rules::builtin_macro(name),
-                _ => None,
-            };
-            refusals.extend(reason.map(|reason| tokens.refuse(at, reason)));
-        }
-        refusals
+    pub fn define(&mut self, name: impl ToString) {
+        self.defined.insert(spelling(&name.to_string()));
     }
 
     pub fn defines(&self, name: &str) -> bool {
         self.defined.contains(name)
     }
 
-    /// Whether the token at `at` is in a macro's rules or in the arguments of one.
-    pub fn contains(&self, at: usize) -> bool {
-        self.context[at] != Context::Code
-    }
-
-    /// Whether a macro could cut the token at `at` off from its neighbours.
-    pub fn may_take_apart(&self, at: usize) -> bool {
-        self.takes_apart && self.context[at] == Context::Arguments
-    }
-
-    /// Whether a macro could put the token at `at` into an attribute.
-    pub fn may_become_attribute(&self, at: usize) -> bool {
-        self.builds_attributes && self.contains(at)
-    }
-
-    /// How few segments of `path` a macro could keep before adding others, if one could add any.
-    pub fn shortest_piece(&self, path: &Path) -> Option<usize> {
-        if self.may_take_apart(path.first()) {
-            return Some(1);
+    /// Refuses the words in the file's own macros that could become a refused macro or attribute.
+    /// If they can be joined, each path there is also added to `paths` as a glob.
+    pub fn loose_pieces(&self, paths: &mut Vec<Path>) -> Vec<Refusal> {
+        let renamed: HashSet<_> = paths.iter().filter_map(Path::new_name).collect();
+        let is_own = |name: &str| {
+            self.defines(name) || name == "$" || renamed.contains(name) && !self.defined.is_empty()
+        };
+        let (mut refusals, mut imports) = (Vec::new(), Vec::new());
+        // For each path, whether it is in a macro's rules, and whether in its arguments.
+        let mut places = Vec::<(bool, bool)>::new();
+        for path in paths.iter() {
+            let (is_rule, is_argument) = path.within.map_or((false, false), |call| {
+                let ((is_rule, is_argument), name) = (places[call], paths[call].last());
+                (is_rule || name == "macro_rules", is_argument || is_own(name))
+            });
+            places.push((is_rule, is_argument));
+            if !is_rule && !is_argument || path.role == Role::Macro || path.last() == "$" {
+                continue;
+            }
+            let reason = match path.last() {
+                // These are ordinary names too, and mean nothing without `mod` or `extern`.
+                "path" | "link" | "feature" => None,
+                "cfg" | "cfg_attr" | "env" | "mod" if !self.can_join => None,
+                "mod" => is_argument.then(|| rules::MODULE.to_owned()),
+                "macro_rules" => Some(rules::UNWRITTEN_MACRO.to_owned()),
+                "thread_local" if path.words.len() == 1 => rules::refusal("std::thread_local"),
+                name => rules::builtin_macro(name).or_else(|| attributes::reason(name)),
+            };
+            refusals.extend(reason.map(|message| Refusal { line: path.line, message }));
+            if self.can_join && (is_argument || path.role == Role::Plain) {
+                imports.push(Path { role: Role::Glob, scope: EVERYWHERE, ..path.clone() });
+            }
+            if self.can_join && is_argument && rules::is_root(&path.words[0]) {
+                let (words, role) = (path.words[..1].to_vec(), Role::Import("$".to_owned()));
+                imports.push(Path { words, role, scope: EVERYWHERE, ..path.clone() });
+            }
         }
-        let is_open = self.builds_paths
-            && self.contains(path.first())
-            && (path.binding.is_none() || self.context[path.first()] == Context::Arguments);
-        is_open.then_some(path.segments.len())
-    }
-
-    /// Whether the words of `path` could end up after a path that a macro began. Outside macros
-    /// they can do so only through a name that a macro imported.
-    pub fn may_continue_path(&self, tokens: &Tokens, path: &Path) -> bool {
-        let at = path.first();
-        let is_fragment_kind = (tokens.before(at, 3), tokens.before(at, 1)) == ("$", ":");
-        match self.context[at] {
-            Context::Code => self.builds_imports && self.could_be_path(tokens, path),
-            Context::Definition => !is_fragment_kind && self.could_be_path(tokens, path),
-            Context::Arguments => true,
-        }
-    }
-
-    /// Whether `path` is more than a field, a method, a macro's variable or a name being defined.
-    pub fn could_be_path(&self, tokens: &Tokens, path: &Path) -> bool {
-        let at = path.first();
-        let is_exempt = matches!(tokens.before(at, 1), "." | "$" | "fn")
-            || (tokens.before(at, 2), tokens.before(at, 1)) == ("pub", "(");
-        path.segments.len() > 1
-            || !is_exempt
-            || tokens.text(at) == "crate" && tokens.before(at, 1) == "$"
-            || (self.context[at] == Context::Arguments && (self.builds_paths || self.builds_calls))
+        paths.append(&mut imports);
+        refusals
     }
 }
 
-/// Whether `macro_rules! name { … }` starts at `at`.
-fn is_definition(tokens: &Tokens, at: usize) -> bool {
-    (tokens.text(at), tokens.text(at + 1)) == ("macro_rules", "!")
-        && tokens.is_word(at + 2)
-        && tokens.opens(at + 3)
+impl Screen {
+    /// Screens the brackets of the macro whose path was added last.
+    pub fn scan_call(&mut self, tokens: &[Token]) {
+        let call = self.paths.len() - 1;
+        self.paths[call].role = Role::Macro;
+        if self.paths[call].last() == "cfg" {
+            self.refuse(self.paths[call].line, attributes::condition(tokens));
+        }
+        let outer = self.within.replace(call);
+        self.scan(tokens, Some(call));
+        self.within = outer;
+    }
+
+    /// `call` is the macro whose own brackets hold `tokens`, if there is one.
+    pub fn scan(&mut self, tokens: &[Token], call: Option<usize>) {
+        self.macros.can_join |= joins(tokens);
+        let mut at = 0;
+        while at < tokens.len() {
+            at += self.scan_one(text(tokens, at.wrapping_sub(1)), &tokens[at..], call);
+        }
+    }
+
+    /// Screens what `rest` begins with, and gives the number of tokens that this took.
+    fn scan_one(&mut self, previous: &str, rest: &[Token], call: Option<usize>) -> usize {
+        let (first, span) = (&rest[0], rest[0].span());
+        let line = line(span);
+        let until = |ends: &[&str]| {
+            1 + rest[1..].iter().take_while(|it| !ends.contains(&&*it.text)).count()
+        };
+        match [0, 1, 2, 3].map(|at| text(rest, at)) {
+            [TOO_DEEP, ..] => {
+                self.refuse(line, Some(format!("Brackets may nest at most {MAX_NESTING} deep.")))
+            }
+            ["#", "[", ..] => self.refuse(line, attributes::refusal(&rest[1].inside)),
+            ["#", "!", "[", _] => self.refuse(line, attributes::refusal(&rest[2].inside)),
+            ["cfg" | "cfg_attr", "(", ..] if attributes::refusal(&rest[..2]).is_none() => {}
+            ["extern", ..] => self.refuse(line, Some(rules::EXTERN)),
+            ["stdout" | "stderr", "(", ".", "lock"] => self.refuse(line, Some(rules::OUTPUT_LOCK)),
+            ["mod", _, body, _] if body != "{" => self.refuse(line, Some(rules::MODULE)),
+            ["static", _, colon, _] => {
+                let end = until(&["=", ";", "static"]);
+                let mut types = Vec::new();
+                match (colon, text(rest, end)) {
+                    (":", "=" | ";") if end > 2 => type_names(&rest[3..end], &mut types),
+                    _ => types.push("mut".to_owned()),
+                }
+                self.statics.push((line, call, types));
+            }
+            ["use", next, ..] if next != "<" => {
+                let (end, first_path) = (until(&[";", "use"]), self.paths.len());
+                if is_import(&rest[1..end]) {
+                    let scope = mem::replace(&mut self.scope, EVERYWHERE);
+                    self.scan_import(&rest[1..end], &[]);
+                    self.paths[first_path..].iter_mut().for_each(|it| it.statement = line);
+                    self.scope = scope;
+                    return end;
+                }
+                self.macros.can_join = true;
+            }
+            ["macro_rules", "!", name, "(" | "[" | "{"] if rest[2].is_word() => {
+                // A macro that defines macros can hand them anything, even a `$`.
+                self.macros.can_join |= self.within.is_some();
+                self.macros.define(name);
+                self.add_path(vec![first.text.clone()], Role::Plain, span);
+                self.scan_call(&rest[3].inside);
+                return 4;
+            }
+            ["macro_rules", "!", ..] => self.refuse(line, Some(rules::UNWRITTEN_MACRO)),
+            [variable, ":", "path", next] if variable.starts_with('$') && next != "::" => return 3,
+            // The `crate` of `pub(crate)`.
+            ["crate" | "super", "", ..] => {}
+            // A field, a method or a function's own name.
+            [word, next, ..]
+                if matches!(previous, "." | "fn")
+                    && next != "::"
+                    && next != "!"
+                    && rules::builtin_macro(word).is_none()
+                    && first.is_word() => {}
+            _ if first.is_word() => return self.scan_path(rest),
+            _ => self.scan(&first.inside, None),
+        }
+        1
+    }
+
+    fn scan_path(&mut self, rest: &[Token]) -> usize {
+        let mut last = 0;
+        // What a variable stands for is not known, so the path ends before it.
+        while text(rest, last + 1) == "::"
+            && rest.get(last + 2).is_some_and(|it| it.is_word() && !it.text.starts_with('$'))
+        {
+            last += 2;
+        }
+        let words = rest[..=last].iter().step_by(2).map(word).collect();
+        self.add_path(words, Role::Plain, rest[last].span());
+        if text(rest, last + 1) == "!" && matches!(text(rest, last + 2), "(" | "[" | "{") {
+            self.scan_call(&rest[last + 2].inside);
+            return last + 3;
+        }
+        last + 1
+    }
+
+    /// Adds a path for each name in `tree`, which follows `use` and the words of `prefix`.
+    pub fn scan_import(&mut self, tree: &[Token], prefix: &[String]) {
+        let (path, new_name) = match tree {
+            [path @ .., keyword, name] if keyword.text == "as" => (path, Some(word(name))),
+            _ => (tree, None),
+        };
+        let mut words = prefix.to_vec();
+        words.extend(path.iter().filter(|token| token.is_word()).map(word));
+        words.pop_if(|last| last == "self" && !prefix.is_empty());
+        match (path.last(), words.last()) {
+            (Some(group), _) if group.text == "{" => {
+                let prefix = &words[words.len().saturating_sub(MAX_PREFIX)..];
+                list(&group.inside).for_each(|branch| self.scan_import(branch, prefix));
+            }
+            (Some(end), Some(_)) if end.text == "*" => self.add_path(words, Role::Glob, end.span()),
+            (Some(end), Some(name)) => {
+                let role = Role::Import(new_name.unwrap_or_else(|| name.clone()));
+                self.add_path(words, role, end.span());
+            }
+            _ => {}
+        }
+    }
+}
+
+/// A token as a word of a path. All variables are `$`.
+fn word(token: &Token) -> String {
+    match &*token.text {
+        "$crate" => "crate".to_owned(),
+        text if text.starts_with('$') => "$".to_owned(),
+        text => spelling(text),
+    }
+}
+
+/// Whether `tree` has the form of an import, and needs nothing from a macro to become one.
+fn is_import(tree: &[Token]) -> bool {
+    let is_piece =
+        |(at, token): (usize, &Token)| match (text(tree, at.wrapping_sub(1)), &*token.text) {
+            (_, "::" | "as") => true,
+            ("" | "::", "*" | "{") => at + 1 == tree.len() && list(&token.inside).all(is_import),
+            ("" | "::" | "as", _) => token.is_word() && word(token) != "$",
+            _ => false,
+        };
+    !tree.is_empty() && tree.iter().enumerate().all(is_piece)
+}
+
+/// Whether a macro's variable or repetition among `tokens` could be joined with its neighbour.
+fn joins(tokens: &[Token]) -> bool {
+    (0..tokens.len()).any(|at| {
+        let previous = text(tokens, at.wrapping_sub(1));
+        match [0, 1, 2, 3, 4].map(|step| text(tokens, at + step)) {
+            // `$($all:tt)*` and `$($all)*`, alone in their brackets, pass everything on as it is.
+            ["$", "(", "*" | "+", "", _] if matches!(previous, "" | ",") => false,
+            ["$", ..] => true,
+            ["#", "[", ..] => tokens[at + 1].inside.iter().any(|it| it.text.starts_with('$')),
+            ["$crate", ..] => false,
+            [variable, ":", "tt", next, _] if variable.starts_with('$') => {
+                at > 0 || !next.is_empty()
+            }
+            [variable, next, ..] if variable.starts_with('$') => {
+                matches!(previous, "::" | "#")
+                    || matches!(next, "::" | "!")
+                    || next.starts_with('$')
+            }
+            _ => false,
+        }
+    })
+}
+
+/// Adds the last word of each type among `tokens` to `names`.
+fn type_names(tokens: &[Token], names: &mut Vec<String>) {
+    // An array's length follows its `;`.
+    for (at, token) in tokens.iter().enumerate().take_while(|(_, token)| token.text != ";") {
+        if token.is_word() && !matches!(text(tokens, at + 1), "::" | ":") {
+            names.push(token.text.clone());
+        } else if token.text != "{" {
+            type_names(&token.inside, names);
+        }
+    }
 }

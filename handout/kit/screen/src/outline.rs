@@ -1,8 +1,11 @@
 //! Where each function of a part lies.
 
-use crate::tokens::Tokens;
+use crate::tokens::{self, Token, line, text};
 use crate::without_tests;
+use quote::{ToTokens, quote};
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
+use syn::visit::{self, Visit};
 
 /// A function that has a body, and is not inside another.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,40 +20,70 @@ pub struct Function {
     pub is_hollow: bool,
 }
 
-/// The functions of `source`, without its test code. Source that does not lex has none.
+/// The functions of `source`, without its test code. An item that does not parse has none.
 pub fn functions(source: &str) -> Vec<Function> {
-    let Ok(tokens) = Tokens::lex(&without_tests(source)) else { return Vec::new() };
-    let word = |at: usize| tokens.is_word(at).then(|| tokens.text(at).to_owned());
-    let (mut functions, mut end) = (Vec::new(), 0);
-    for at in tokens.indices().filter(|&at| tokens.text(at) == "fn") {
-        let body = tokens.siblings(at).find(|&at| matches!(tokens.text(at), "{" | ";"));
-        let body = body.filter(|&body| at >= end && tokens.text(body) == "{");
-        let (Some(name), Some(body)) = (word(at + 1), body) else { continue };
-        end = tokens[body].partner;
-        let heading = (0..tokens[at].parent.unwrap_or(0)).rev();
-        let heading =
-            heading.take_while(|&at| !matches!(tokens.text(at), "impl" | ";" | "{" | "}"));
-        functions.push(Function {
-            name,
-            owner: heading.filter_map(word).collect(),
-            lines: tokens[at].line..=tokens[end].line,
-            is_hollow: is_hollow(&tokens, at, body),
-        });
-    }
-    functions
+    let mut outline = Outline::default();
+    tokens::visit(&without_tests(source), &mut outline);
+    outline.functions
 }
 
-/// Whether the function that begins at `start` ignores its parameters in its `body`.
-fn is_hollow(tokens: &Tokens, start: usize, body: usize) -> bool {
-    const MAKERS: [&str; 4] = ["new", "default", "null", "null_mut"];
-    let is_lowercase =
-        |at: &usize| tokens.is_word(*at) && tokens.text(*at).starts_with(char::is_lowercase);
-    let declares = |&at: &usize| tokens.text(at) == "self" || tokens.text(at + 1) == ":";
-    let parameters = (start..body).filter(is_lowercase).filter(declares);
-    let parameters = Vec::from_iter(parameters.map(|at| tokens.text(at)));
-    let does_something = |at: usize| {
-        let (word, is_called) = (tokens.text(at), matches!(tokens.text(at + 1), "(" | "!"));
-        parameters.contains(&word) || is_called && !MAKERS.contains(&word)
-    };
-    !parameters.is_empty() && !tokens.inside(body).filter(is_lowercase).any(does_something)
+#[derive(Default)]
+struct Outline {
+    functions: Vec<Function>,
+    owner: Vec<String>,
+}
+
+impl Outline {
+    fn add(&mut self, signature: &syn::Signature, body: &syn::Block) {
+        const MAKERS: [&str; 4] = ["new", "default", "null", "null_mut"];
+        let lowercase = |(word, _): &(String, String)| word.starts_with(char::is_lowercase);
+        let parameters = words(&signature.inputs).into_iter().filter(lowercase);
+        let parameters = parameters.filter(|(word, next)| word == "self" || next == ":");
+        let parameters: HashSet<_> = parameters.map(|(word, _)| word).collect();
+        let does_something = |(word, next): (String, String)| {
+            parameters.contains(&word) || matches!(&*next, "(" | "!") && !MAKERS.contains(&&*word)
+        };
+        self.functions.push(Function {
+            name: signature.ident.to_string(),
+            owner: self.owner.clone(),
+            lines: line(signature.fn_token.span)..=line(body.brace_token.span.close()),
+            is_hollow: !parameters.is_empty()
+                && !words(body).into_iter().filter(lowercase).any(does_something),
+        });
+    }
+}
+
+impl Visit<'_> for Outline {
+    fn visit_item_impl(&mut self, block: &syn::ItemImpl) {
+        let (name, of) = (block.trait_.as_ref().map(|(_, name, _)| name), &block.self_ty);
+        self.owner = words(quote!(#name #of)).into_iter().map(|(word, _)| word).collect();
+        visit::visit_item_impl(self, block);
+        self.owner.clear();
+    }
+
+    fn visit_item_fn(&mut self, function: &syn::ItemFn) {
+        self.add(&function.sig, &function.block);
+    }
+
+    fn visit_impl_item_fn(&mut self, function: &syn::ImplItemFn) {
+        self.add(&function.sig, &function.block);
+    }
+
+    fn visit_trait_item_fn(&mut self, function: &syn::TraitItemFn) {
+        function.default.iter().for_each(|body| self.add(&function.sig, body));
+    }
+}
+
+/// Each word of `syntax`, with the token after it.
+fn words(syntax: impl ToTokens) -> Vec<(String, String)> {
+    fn add(tokens: &[Token], words: &mut Vec<(String, String)>) {
+        for (at, token) in tokens.iter().enumerate() {
+            words
+                .extend(token.is_word().then(|| (token.text.clone(), text(tokens, at + 1).into())));
+            add(&token.inside, words);
+        }
+    }
+    let mut words = Vec::new();
+    add(&tokens::read(&syntax.into_token_stream()), &mut words);
+    words
 }

@@ -2,6 +2,19 @@
 //!
 //! Whatever is not listed is allowed.
 
+use std::collections::{BTreeSet, HashMap};
+use std::sync::LazyLock;
+
+pub const ALIASES: &str = "This import goes through too many aliases. Name the item directly.";
+pub const EXTERN: &str =
+    "`extern` reaches code that the checks cannot see. Use `crate::sys` and `std`.";
+pub const MODULE: &str = "`mod name;` reads another file. Write `mod name { … }` in this one.";
+pub const OUTPUT_LOCK: &str =
+    "The output stream's lock is a ready-made one. Print with `println!`.";
+pub const STATIC: &str = "A static that can change outlives each run of a model checker. Keep the \
+                          state in a field, or use `crate::sys::thread_local!`.";
+pub const UNWRITTEN_MACRO: &str = "Write out the name and the rules of each macro.";
+
 const HARNESS: &str = "belongs to the checks. A part may use only `crate::sys` and other parts.";
 const OUTSIDE: &str = "reaches outside the process, which a part may not do.";
 const BUILDS: &str = "can tell the builds apart. The same code must run in all of them.";
@@ -15,8 +28,7 @@ const CELL: &str = "has a twin that the model checkers can name in a timeline. U
                     `crate::sys::cell::UnsafeCell`, which has `get` too.";
 const SPIN: &str = "is invisible to the model checkers. Use `crate::sys::hint::spin_loop`.";
 const INCLUDE: &str = "reads another file. Keep the whole part in this one.";
-pub const THREAD_LOCAL: &str =
-    "is invisible to the model checkers. Use `crate::sys::thread_local!`.";
+const THREAD_LOCAL: &str = "is invisible to the model checkers. Use `crate::sys::thread_local!`.";
 
 /// Paths that are refused with everything under them. The longest match decides.
 const REFUSED: &[(&str, &str)] = &[
@@ -62,8 +74,14 @@ const REFUSED: &[(&str, &str)] = &[
     ("std::time::UNIX_EPOCH", CLOCK),
 ];
 
-/// The harmless items of refused modules.
-const EXCEPTIONS: &[&str] = &[
+pub const SYS_THREAD_LOCAL: &str = "crate::sys::thread_local";
+
+/// The harmless items of refused modules, and the modules of `sys` that are named like refused ones.
+const ALLOWED: &[&str] = &[
+    "crate::sys::cell",
+    "crate::sys::hint",
+    "crate::sys::thread",
+    SYS_THREAD_LOCAL,
     "std::process::abort",
     "std::sync::atomic::Ordering",
     "std::thread::Result",
@@ -84,9 +102,9 @@ const MACROS: &[(&str, &str)] = &[
     ("option_env", OUTSIDE),
 ];
 
-/// The crates that spell the standard library.
-pub fn is_library(word: &str) -> bool {
-    matches!(word, "std" | "core" | "alloc")
+/// Whether listed paths begin with `word`.
+pub fn is_root(word: &str) -> bool {
+    matches!(word, "std" | "core" | "alloc" | "crate")
 }
 
 /// Why the crate named `word` is refused, if it is one of the checks' own.
@@ -101,50 +119,50 @@ pub fn builtin_macro(word: &str) -> Option<String> {
     Some(format!("`{word}!` {reason}"))
 }
 
-/// Whether `path` is a module in which some things are allowed and some are not.
-pub fn is_mixed(path: &str) -> bool {
-    let (_, path) = as_std(path);
-    let listed = REFUSED.iter().map(|(refused, _)| refused).chain(EXCEPTIONS);
-    listed.into_iter().any(|listed| below(listed, &path).is_some())
+/// A listed path, or a module on the way to one.
+#[derive(Default)]
+struct Entry {
+    /// `None` if nothing is said about the path itself, and `Some(None)` if it is allowed.
+    reason: Option<Option<&'static str>>,
+    names: BTreeSet<&'static str>,
 }
 
-/// Why `path` is refused, if it is. A mixed module is refused if most of it is.
-pub fn refusal(path: &str) -> Option<String> {
-    let (root, path) = as_std(path);
-    let covers = |listed: &str| path == listed || below(&path, listed).is_some();
-    if EXCEPTIONS.iter().any(|allowed| covers(allowed)) {
-        return None;
-    }
-    let (refused, reason) = rules(root)
-        .filter(|(refused, _)| covers(refused))
-        .max_by_key(|(refused, _)| refused.len())?;
-    Some(format!("`{}` {reason}", refused.replacen("std", root, 1)))
-}
-
-/// For each refused path under `module`, the part that follows it.
-pub fn refused_under(module: &str) -> Vec<&'static str> {
-    let (root, module) = as_std(module);
-    rules(root).filter_map(|(refused, _)| below(refused, &module)).collect()
-}
-
-/// The rules for the modules that the crate `root` has.
-fn rules(root: &str) -> impl Iterator<Item = &'static (&'static str, &'static str)> {
-    REFUSED.iter().filter(move |(refused, _)| {
-        let module = refused.split("::").nth(1).unwrap_or_default();
-        match root {
-            "core" => matches!(module, "any" | "arch" | "cell" | "hint" | "sync"),
-            "alloc" => module == "sync",
-            _ => true,
+/// The lists above as a tree, with a branch for each crate that has the path.
+static TREE: LazyLock<HashMap<String, Entry>> = LazyLock::new(|| {
+    let mut tree = HashMap::<_, Entry>::new();
+    let refused = REFUSED.iter().map(|&(path, reason)| (path, Some(reason)));
+    for (path, reason) in refused.chain(ALLOWED.iter().map(|&path| (path, None))) {
+        let words = Vec::from_iter(path.split("::"));
+        let roots = match words[..2] {
+            ["std", "sync"] => &["std", "core", "alloc"],
+            ["std", "any" | "arch" | "cell" | "hint"] => &["std", "core"][..],
+            _ => &words[..1],
+        };
+        for root in roots {
+            let mut path = root.to_string();
+            for word in &words[1..] {
+                tree.entry(path.clone()).or_default().names.insert(word);
+                path = format!("{path}::{word}");
+            }
+            tree.entry(path).or_default().reason = Some(reason);
         }
-    })
+    }
+    tree
+});
+
+pub fn is_listed(path: &str) -> bool {
+    TREE.contains_key(path)
 }
 
-/// The crate that `path` starts from, and the path as `std` would spell it.
-fn as_std(path: &str) -> (&str, String) {
-    let root = path.split("::").next().unwrap_or_default();
-    (root, if is_library(root) { path.replacen(root, "std", 1) } else { path.to_owned() })
+/// The names in `module` about which the rules say something.
+pub fn names_in(module: &str) -> Vec<&'static str> {
+    TREE.get(module).map_or(Vec::new(), |entry| entry.names.iter().copied().collect())
 }
 
-fn below<'a>(path: &'a str, module: &str) -> Option<&'a str> {
-    path.strip_prefix(module)?.strip_prefix("::")
+/// Why `path` is refused, if it is.
+pub fn refusal(path: &str) -> Option<String> {
+    match TREE.get(path).and_then(|entry| entry.reason) {
+        Some(reason) => Some(format!("`{path}` {}", reason?)),
+        None => refusal(path.rsplit_once("::")?.0),
+    }
 }

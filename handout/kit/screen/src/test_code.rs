@@ -1,33 +1,23 @@
 //! Finds the student's own tests, which are neither screened nor graded.
+//!
+//! This works on tokens, so that a syntax error in a test does not cost the part its grade.
 
-use std::ops::RangeInclusive;
-
-use crate::tokens::Tokens;
+use crate::tokens::{self, Token, list, text};
+use std::ops::Range;
 
 /// Gives `source` with its `#[cfg(test)]` and `#[test]` items blanked, and every other token on the
 /// line and column where it was.
 pub fn without_tests(source: &str) -> String {
-    let tokens = match Tokens::lex(source) {
-        Ok(tokens) => tokens,
-        Err(at) => return unreadable(source, at),
-    };
-    let mut kept = String::with_capacity(source.len());
-    let mut copied = 0;
-    let mut at = 0;
-    while tokens.indices().contains(&at) {
-        if let Some(code) = test_code(&tokens, at) {
-            let start = tokens[*code.start()].bytes.start.max(copied);
-            let end = tokens[*code.end()].bytes.end.max(start);
-            kept.push_str(&source[copied..start]);
-            kept.extend(source[start..end].chars().map(|c| if c == '\n' { c } else { ' ' }));
-            copied = end;
-            at = code.end() + 1;
-        } else {
-            at = tokens.attribute(at).map_or(at, |open| tokens[open].partner) + 1;
-        }
+    let mut tests = Vec::new();
+    if let Err(at) = tokens::lex(source, |tokens| tokens.map(|it| find(&it, &mut tests))) {
+        return unreadable(source, at);
     }
-    if tokens.is_exhausted() {
-        return uncompilable(source, crate::TOO_TANGLED);
+    let (mut kept, mut copied) = (String::new(), 0);
+    for Range { start, end } in tests {
+        let (start, end) = (start.max(copied), end.max(copied));
+        kept.push_str(&source[copied..start]);
+        kept.extend(source[start..end].chars().map(|c| if c == '\n' { c } else { ' ' }));
+        copied = end;
     }
     kept + &source[copied..]
 }
@@ -40,78 +30,75 @@ fn unreadable(source: &str, at: usize) -> String {
         return source.to_owned();
     }
     let line = source[..source.len() - rest.len()].matches('\n').count() + 1;
-    uncompilable(source, &format!("line {line} is not valid Rust"))
+    format!("{source}\n::std::compile_error!(\"line {line} is not valid Rust\");\n")
 }
 
-fn uncompilable(source: &str, reason: &str) -> String {
-    format!("{source}\n::std::compile_error!({reason:?});\n")
+/// Adds the bytes of each piece of test code to `tests`.
+fn find(mut tokens: &[Token], tests: &mut Vec<Range<usize>>) {
+    while let Some(first) = tokens.first() {
+        let (mut item, mut is_test) = (0, false);
+        while (text(tokens, item), text(tokens, item + 1)) == ("#", "[") {
+            is_test |= marks_test(&tokens[item + 1].inside);
+            item += 2;
+        }
+        let length = if is_test {
+            item + item_length(&tokens[item..])
+        } else if [0, 1, 2].map(|at| text(tokens, at)) == ["#", "!", "["]
+            && marks_test(&tokens[2].inside)
+        {
+            tokens.len()
+        } else {
+            find(&first.inside, tests);
+            tokens = &tokens[item.max(1)..];
+            continue;
+        };
+        tests.push(first.span().byte_range().start..tokens[length - 1].span().byte_range().end);
+        tokens = &tokens[length..];
+    }
 }
 
-/// The tokens that exist only in tests because of an attribute at `at`.
-fn test_code(tokens: &Tokens, at: usize) -> Option<RangeInclusive<usize>> {
-    let open = tokens.attribute(at)?;
-    let marks_test = match (tokens.text(open + 1), tokens.text(open + 2)) {
-        ("test", "]") => true,
-        ("cfg", "(") => needs_test(tokens, open + 3),
-        _ => false,
-    };
-    if !marks_test {
-        return None;
-    }
-    // Blanking after a stray `#` could form a new attribute, which the screen would then skip.
-    let first = tokens.attributes_before(at).last().map_or(at, |open| open - 1);
-    if matches!(tokens.before(first, 1), "#" | "!") {
-        return None;
-    }
-    if tokens.text(at + 1) == "!" {
-        return Some(at..=tokens[tokens.siblings(at).last()?].partner);
-    }
-    let mut item = at;
-    while let Some(open) = tokens.attribute(item) {
-        item = tokens[open].partner + 1;
-    }
-    Some(first..=item_end(tokens, item)?)
-}
-
-/// Whether the `cfg` predicate at `at` is false outside tests.
-fn needs_test(tokens: &Tokens, at: usize) -> bool {
-    match (tokens.text(at), tokens.text(at + 1)) {
-        ("test", ")" | ",") => true,
-        ("all", "(") if tokens[at].depth < crate::MAX_NESTING => {
-            tokens.list(at + 1).any(|at| needs_test(tokens, at))
+/// Whether `attribute` is `test`, or a `cfg` that is false outside tests.
+fn marks_test(attribute: &[Token]) -> bool {
+    match attribute {
+        [word] => word.text == "test",
+        [word, group] => {
+            matches!(&*word.text, "cfg" | "all") && list(&group.inside).any(marks_test)
         }
         _ => false,
     }
 }
 
-/// The last token of the item, statement, field or match arm that starts at `start`.
-pub fn item_end(tokens: &Tokens, start: usize) -> Option<usize> {
-    let keyword = tokens.siblings(start).find(|&at| {
-        tokens.text(at) != "pub" && (tokens.before(at, 1), tokens.text(at)) != ("pub", "(")
-    })?;
-    let (ends_at_block, ends_at_comma) = match (tokens.text(keyword), tokens.text(keyword + 1)) {
+/// The length of the item, statement, field or match arm with which `tokens` begin.
+fn item_length(tokens: &[Token]) -> usize {
+    let keyword = match (text(tokens, 0), text(tokens, 1)) {
+        ("pub", "(") => 2,
+        ("pub", _) => 1,
+        _ => 0,
+    };
+    let (ends_at_block, ends_at_comma) = match (text(tokens, keyword), text(tokens, keyword + 1)) {
         ("const", "fn" | "unsafe" | "async" | "extern" | "{") => (true, false),
         ("const" | "let" | "static" | "type" | "use", _) => (false, false),
         ("async" | "enum" | "extern" | "fn" | "impl" | "mod" | "struct" | "trait", _)
-        | ("for" | "if" | "loop" | "match" | "unsafe" | "while" | "{" | "'", _)
+        | ("for" | "if" | "loop" | "match" | "unsafe" | "while" | "{", _)
         | ("macro_rules", "!") => (true, false),
-        ("union", _) if tokens.is_word(keyword + 1) => (true, false),
+        ("union", _) if tokens.get(keyword + 1).is_some_and(Token::is_word) => (true, false),
+        (label, _) if label.starts_with('\'') => (true, false),
         _ => (false, true),
     };
     let mut generics = 0_usize;
-    let mut last = start;
-    for at in tokens.siblings(start) {
-        last = tokens[at].partner;
-        let (previous, next) = (tokens.before(at, 1), tokens.text(last + 1));
-        match tokens.text(at) {
-            ";" => break,
-            "," if ends_at_comma && generics == 0 => break,
+    for at in 0..tokens.len() {
+        let (previous, next) = (text(tokens, at.wrapping_sub(1)), text(tokens, at + 1));
+        match text(tokens, at) {
+            ";" => return at + 1,
+            "," if ends_at_comma && generics == 0 => return at + 1,
             "<" if previous == "::" || previous.starts_with(char::is_uppercase) => generics += 1,
             ">" => generics = generics.saturating_sub(1),
             "{" if matches!(next, "else" | "=" | "in" | ">" | "." | "," | ";") => {}
-            "{" if ends_at_block || (ends_at_comma && matches!(previous, "!" | "=>")) => break,
+            "{" if ends_at_block || ends_at_comma && matches!(previous, "!" | "=>") => {
+                return at + 1;
+            }
             _ => {}
         }
     }
-    Some(last)
+    tokens.len()
 }

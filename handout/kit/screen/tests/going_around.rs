@@ -54,6 +54,7 @@ fn aliases_hide_nothing() {
         ("type A = b::sync::Mutex<u8>; use a as b; use ::std::{self as a};", "std::sync"),
         ("use std::cell as c; struct A(c::UnsafeCell<u8>);", "UnsafeCell"),
         ("use std::cell::*; struct A(UnsafeCell<u8>);", "UnsafeCell"),
+        ("use std::thread; mod a { use super::thread; fn f() { thread::park() } }", "std::thread"),
         ("use std::*; use cell::*; struct A(UnsafeCell<u8>);", "UnsafeCell"),
         ("use std::*; fn thread() { thread::park() }", "std::thread"),
         ("mod a { pub use std::*; } fn f() { a::thread::park() }", "std::thread"),
@@ -183,6 +184,34 @@ fn statics_that_can_change_are_refused() {
 }
 
 #[test]
+fn an_item_that_is_not_parsed_hides_nothing() {
+    let cases = [
+        ("use std::{fs, mem};", "std::fs"),
+        ("std::thread::park();", "std::thread"),
+        ("include!(\"a\");", "another file"),
+        ("#[path = \"a\"] mod a {}", "another file"),
+        ("mod a;", "another file"),
+        ("env!(\"A\");", "outside"),
+        ("core::arch::asm!(\"\");", "core::arch"),
+        ("extern \"C\" {}", "extern"),
+        ("#[unsafe(no_mangle)] fn g() {}", "linker"),
+        ("static A: Cell<u8> = a();", "static"),
+    ];
+    for obstacle in ["let let;".to_owned(), "!".repeat(5000) + "a;"] {
+        for (code, words) in cases {
+            assert_refused(&[(&format!("fn f() {{ {obstacle} {code} }}"), words)]);
+        }
+    }
+}
+
+#[test]
+fn a_file_over_the_limit_is_refused_unread() {
+    assert_eq!(screen("mutex", &"\n".repeat(256 << 10)), []);
+    let message = "This file has 1024 KiB. A part may have at most 256.".to_owned();
+    assert_eq!(screen("mutex", &"\n".repeat(1 << 20)), [Refusal { line: 1, message }]);
+}
+
+#[test]
 fn absurd_source_is_refused_without_exhausting_the_screen() {
     let nested = format!("use {}a{};", "{".repeat(100_000), "}".repeat(100_000));
     let globs = "use std::*;".repeat(10_000) + "fn f() { thread::park() }";
@@ -190,5 +219,5 @@ fn absurd_source_is_refused_without_exhausting_the_screen() {
     let chain: String = (0..100).map(|n| format!("use a{} as a{n};", n + 1)).collect();
     let chain = chain + "use std as a100; use a0::fs;";
     assert_refused(&[(&nested, "nest"), (&chain, "aliases")]);
-    assert_refused(&[(&globs, "std::thread"), (&statics, "tangled")]);
+    assert_refused(&[(&globs, "std::thread"), (&statics, "A static that can change")]);
 }

@@ -37,3 +37,10 @@ fn a_function_that_uses_none_of_its_parameters_and_calls_nothing_is_hollow() {
     let hollow = functions(PART).into_iter().filter(|it| it.is_hollow).map(|it| it.name);
     assert_eq!(Vec::from_iter(hollow), ["drop", "get"]);
 }
+
+#[test]
+fn a_path_is_found_in_code_but_not_in_text() {
+    let code = "use super::a::{b::C, *}; /// d::e\n fn f() { m!(h::i, \"j::k\") }";
+    let found = Vec::from_iter(synclab_screen::paths(code, 0).iter().map(|words| words.join("::")));
+    assert_eq!(found, ["crate::a::b::C", "crate::a::*", "doc", "m", "h::i"]);
+}

@@ -54,6 +54,20 @@ pub enum Strength {
     SeqCst,
 }
 
+impl Strength {
+    /// The orderings just below this one. A fence that is `Relaxed` has been removed.
+    pub fn below(self, role: Role) -> &'static [Self] {
+        match (self, role) {
+            (Self::SeqCst, Role::Load) => &[Self::Acquire],
+            (Self::SeqCst, Role::Store) => &[Self::Release],
+            (Self::SeqCst, Role::Update | Role::Fence) => &[Self::AcqRel],
+            (Self::AcqRel, _) => &[Self::Acquire, Self::Release],
+            (Self::Acquire | Self::Release, _) => &[Self::Relaxed],
+            (Self::Relaxed, _) => &[],
+        }
+    }
+}
+
 impl From<Ordering> for Strength {
     fn from(order: Ordering) -> Self {
         match order {
