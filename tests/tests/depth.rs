@@ -17,12 +17,6 @@ fn checks() -> Vec<Value> {
     parts.iter().flat_map(|part| part["checks"].as_array().unwrap().clone()).collect()
 }
 
-/// How many of its executions a check's note calls distinct.
-fn distinct(check: &Value) -> u64 {
-    let (before, _) = check["notes"][0].as_str().unwrap().split_once(" of them distinct").unwrap();
-    before.rsplit(' ').next().unwrap().parse().unwrap()
-}
-
 #[test]
 fn the_solution_is_searched_deeply_and_with_few_repeats() {
     let checks = checks();
@@ -34,8 +28,8 @@ fn the_solution_is_searched_deeply_and_with_few_repeats() {
 
     for (part, most) in [("queue::", 2.0), ("condvar::", 2.0), ("rcu::", 2.1)] {
         let own = || checks.iter().filter(|it| it["name"].as_str().unwrap().starts_with(part));
-        let run: u64 = own().map(|check| figure(check, "executions")).sum();
-        let ratio = run as f64 / own().map(distinct).sum::<u64>() as f64;
+        let total = |name| own().map(|check| figure(check, name)).sum::<u64>() as f64;
+        let ratio = total("executions") / total("distinct");
         assert!((1.0..=most).contains(&ratio), "{part} runs each execution {ratio} times");
     }
 }

@@ -98,12 +98,12 @@ fn a_hang_or_a_crash_names_the_call_and_the_round(#[case] fault: &str, #[case] c
     let count =
         "crate::sys::thread_local!(static N: std::cell::Cell<u32> = std::cell::Cell::new(0));";
     let statements = format!("{count} if N.replace(N.get() + 1) == 14 {{ {fault} }}");
-    let (text, line) = solution_with("try_lock", &statements);
+    let (text, _) = solution_with("try_lock", &statements);
     let run = Workdir::with_part(&text).grade(&["work", "--check", "spinlock::api::keeps_what"]);
     let check = run.checks()[0];
     assert_eq!(check.failure.as_ref().unwrap().cause, cause);
     assert!(check.message.contains("in `try_lock`, in round 7."));
-    assert_eq!(check.line, Some(line).filter(|_| cause == Cause::Crash));
+    assert_eq!(check.line, None);
 }
 
 #[cfg(unix)]

@@ -57,6 +57,8 @@ pub struct Submission {
     notes: Vec<String>,
     /// The one of the notes that only says what a newer attempt replaced.
     routine: Option<String>,
+    /// Each of the notes that only says that a file is not graded, and that file.
+    ungraded: BTreeMap<String, String>,
 }
 
 impl Submission {
@@ -113,6 +115,11 @@ impl Submission {
     /// A sentence for each file that was handed in and not used, although it might have been work.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The file of which `note` says that it is not graded, if that is what it says.
+    pub(crate) fn ungraded_file(&self, note: &str) -> Option<&str> {
+        self.ungraded.get(note).map(String::as_str)
     }
 
     /// Whether `note`, one of its [`notes`](Self::notes), reports nothing amiss.

@@ -29,12 +29,16 @@ impl<T> Held<'_, T> {
 /// What to do while holding a lock.
 pub type Section<'a, T> = &'a mut dyn FnMut(Held<'_, T>);
 
+/// The ways into a lock that readers can share. Every `subject.rs` has its own `LOCK` and `TRY`.
+pub const SHARED_LOCK: Op = "read";
+pub const SHARED_TRY: Op = "try_read";
+
 pub fn is_try(op: Op) -> bool {
-    op.starts_with("try_")
+    matches!(op, TRY | SHARED_TRY)
 }
 
 pub fn is_read(op: Op) -> bool {
-    op.ends_with("read")
+    matches!(op, SHARED_LOCK | SHARED_TRY)
 }
 
 /// A guard of any kind, which its owner may keep, drop or forget.

@@ -3,7 +3,7 @@
 
 use super::subject::{self, LOCK, Lock, OPS, Section, TRY, excludes, is_read, is_try};
 use kit::bounds::{Both, Neither, OnlySend, OnlySync};
-use kit::generate::{Op, sequences};
+use kit::generate::{Op, blame, sequences};
 use kit::harness::{about_safety, describe, interrupt, panic_message, set_call, survive};
 use kit::real::payload::{BarelyAligned, Empty, Payload, Wide};
 use kit::real::{Value, all_dropped, frees_everything, panic_in_drop, repeat};
@@ -61,7 +61,11 @@ fn mix_the_calls() {
             ensure!(seen == round, "after {round} holders each added 1, the value is {seen}.");
             held.get_mut().map(Value::bump);
             let got_in = gets_in(&lock, TRY);
-            ensure!(!got_in, "in round {round}, `{TRY}` succeeded while the lock was held.");
+            ensure!(
+                !got_in,
+                call = TRY,
+                "in round {round}, `{TRY}` succeeded while the lock was held."
+            );
         });
     });
 }
@@ -71,7 +75,7 @@ fn repeat_one_call(op: Op) {
     let lock = Lock::new(Value::new(0));
     repeat(MANY, |earlier| {
         let got_in = gets_in(&lock, op);
-        ensure!(got_in, "after {earlier} calls, `{op}` failed on a free lock.");
+        ensure!(got_in, call = op, "after {earlier} calls, `{op}` failed on a free lock.");
     });
 }
 
@@ -82,12 +86,16 @@ fn fail_many_tries(held: Op, op: Op) {
     hold(&lock, held, &mut |_| {
         panic_message(&mut || {
             repeat(MANY, |earlier| {
-                ensure!(!gets_in(&lock, op), "after {earlier} failures, `{op}` got a held lock.");
+                ensure!(
+                    !gets_in(&lock, op),
+                    call = op,
+                    "after {earlier} failures, `{op}` got a held lock."
+                );
             });
         });
     });
     for op in OPS {
-        ensure!(gets_in(&lock, op), "afterwards, `{op}` failed on a free lock.");
+        ensure!(gets_in(&lock, op), call = op, "afterwards, `{op}` failed on a free lock.");
     }
 }
 
@@ -103,7 +111,7 @@ fn lend<T: Payload>() {
                 number = number.wrapping_sub(1);
                 *value = T::new(number);
             }
-            ensure!(!gets_in(lock, TRY), "`{TRY}` succeeded while the lock was held.");
+            ensure!(!gets_in(lock, TRY), call = TRY, "`{TRY}` succeeded while the lock was held.");
         });
     }
     lock.get_mut().verify(number);
@@ -121,21 +129,23 @@ fn any_sequence_of_calls_works() {
 }
 
 fn compare_with_a_variable() {
-    const SAME_FOR_ALL: [Op; 3] = ["try each way while holding", "get_mut", "move the lock"];
-    let ops = [OPS, &SAME_FOR_ALL].concat().leak();
+    const INTRUDE: Op = "try each way while holding";
+    const GET_MUT: Op = "get_mut";
+    const MOVE: Op = "move the lock";
+    let ops = [OPS, &[INTRUDE, GET_MUT, MOVE]].concat().leak();
     sequences(ops, &|sequence| {
         let (mut lock, mut expected) = (Box::new(Lock::new(Value::new(0))), 0);
         for &op in sequence {
             let (mut seen, mut intruder) = (None, None);
             match op {
-                "move the lock" => {
+                MOVE => {
                     // The new place is allocated while the old one is still taken.
                     let mut place = Box::new(Lock::new(Value::new(0)));
                     std::mem::swap(&mut *place, &mut *lock);
                     lock = place;
                 }
-                "get_mut" => seen = Some(lock.get_mut().get()),
-                "try each way while holding" => {
+                GET_MUT => seen = Some(lock.get_mut().get()),
+                INTRUDE => {
                     let tries = || OPS.iter().chain(OPS).filter(|op| is_try(op));
                     hold(&lock, LOCK, &mut |_| intruder = tries().find(|op| gets_in(&lock, op)));
                 }
@@ -144,14 +154,20 @@ fn compare_with_a_variable() {
                         seen = Some(held.get().get());
                         held.get_mut().map(Value::bump);
                     });
-                    seen.ok_or(format!("`{op}` failed on a free lock."))?;
+                    seen.ok_or_else(|| blame(op, format_args!("`{op}` failed on a free lock.")))?;
                 }
             }
             if let Some(intruder) = intruder {
-                return Err(format!("`{intruder}` succeeded while the lock was held."));
+                return Err(blame(
+                    intruder,
+                    format_args!("`{intruder}` succeeded while the lock was held."),
+                ));
             }
             if let Some(seen) = seen.filter(|&seen| seen != expected) {
-                return Err(format!("`{op}` saw {seen}, and the value should be {expected}."));
+                return Err(blame(
+                    op,
+                    format_args!("`{op}` saw {seen}, and the value should be {expected}."),
+                ));
             }
             expected += u64::from(OPS.contains(&op) && !is_read(op));
         }
@@ -159,7 +175,7 @@ fn compare_with_a_variable() {
         if last == expected {
             Ok(())
         } else {
-            Err(format!("`into_inner` gave {last}, not {expected}."))
+            Err(blame("into_inner", format_args!("`into_inner` gave {last}, not {expected}.")))
         }
     });
 }
@@ -184,7 +200,11 @@ fn a_panic_releases_the_lock() {
     for op in OPS {
         let lock = Lock::new(Value::new(0));
         survive(|| _ = hold(&lock, op, &mut |_| interrupt()));
-        ensure!(gets_in(&lock, TRY), "after a panic inside `{op}`, the lock is still held.");
+        ensure!(
+            gets_in(&lock, TRY),
+            call = op,
+            "after a panic inside `{op}`, the lock is still held."
+        );
     }
     all_dropped();
 }

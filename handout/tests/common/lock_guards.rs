@@ -6,7 +6,9 @@ use super::limits::{
 use super::room::Room;
 use super::subject::{Guard, LOCK, Lock, OPS, excludes, is_try, take};
 use kit::generate::Op;
-use kit::model::{Status, Value, Worker, abandon, allow_leaks, calling, note, returned, settle};
+use kit::model::{
+    Status, Value, Worker, abandon, allow_leaks, calling, note, returned, settle, signalling,
+};
 use kit::{ensure, fail};
 
 /// What the lock's owner does with it, once a guard has been forgotten.
@@ -33,12 +35,14 @@ fn enter(lock: &Lock<Value>, op: Op) -> Option<Guard<'_, Value>> {
 }
 
 fn enter_free(lock: &Lock<Value>, op: Op) -> Guard<'_, Value> {
-    let Some(guard) = enter(lock, op) else { fail!(Promise, "`{op}` failed on a free lock.") };
+    let Some(guard) = enter(lock, op) else {
+        fail!(Promise, call = op, "`{op}` failed on a free lock.")
+    };
     guard
 }
 
 fn leave(guard: Option<Guard<'_, Value>>) {
-    calling("unlock");
+    signalling("unlock");
     drop(guard);
     returned();
 }
@@ -91,7 +95,11 @@ fn forget_a_guard(op: Op, exits: bool, ending: Ending, words: &str) {
 fn stays_held(lock: &Lock<Value>, held: Op) {
     for op in OPS {
         let got_in = is_try(op) && excludes(held, op) && enter(lock, op).is_some();
-        ensure!(!got_in, "`{op}` got in, though the guard from `{held}` was never dropped.");
+        ensure!(
+            !got_in,
+            call = op,
+            "`{op}` got in, though the guard from `{held}` was never dropped."
+        );
     }
 }
 
@@ -100,7 +108,11 @@ fn wait_in_vain(lock: &Lock<Value>, held: Op) {
     let wait = || {
         may_panic(&mut || {
             let _guard = enter(lock, LOCK);
-            fail!(Promise, "`{LOCK}` got in, though the guard from `{held}` was never dropped.");
+            fail!(
+                Promise,
+                call = LOCK,
+                "`{LOCK}` got in, though the guard from `{held}` was never dropped."
+            );
         });
     };
     with_threads(&mut |scope| {

@@ -35,7 +35,7 @@ fn try_succeeds_on_a_free_lock() {
         let room = Room::new();
         let try_each_way = || {
             for op in OPS.iter().filter(|op| is_try(op)) {
-                ensure!(room.visit(op, &|| ()), "`{op}` failed on a free lock.");
+                ensure!(room.visit(op, &|| ()), call = op, "`{op}` failed on a free lock.");
             }
         };
         try_each_way();

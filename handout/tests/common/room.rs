@@ -2,9 +2,10 @@
 
 use super::subject::{self, Lock, is_read, is_try};
 use kit::generate::Op;
-use kit::harness::fail_unsafe;
+use kit::harness::{fail_unsafe, suspect};
 use kit::model::{
-    Value, Worker, call, calling, each, holding, note, pause, returned, scope, settle, threads,
+    Value, Worker, call, calling, each, holding, note, pause, returned, scope, settle, signalling,
+    threads,
 };
 use kit::{ensure, ensure_safe};
 use std::cell::{Cell, RefCell};
@@ -95,7 +96,11 @@ impl Room {
         if !entered {
             note(format_args!("{op} gives None"));
             let excused = !self.sequential || !undisturbed || self.moves.get() != moves;
-            ensure!(is_try(op) && excused, "{me}'s `{op}` failed, though nothing was in its way.");
+            ensure!(
+                is_try(op) && excused,
+                call = op,
+                "{me}'s `{op}` failed, though nothing was in its way."
+            );
         }
         self.count_move(-1);
         entered
@@ -114,6 +119,7 @@ impl Room {
     fn admit(&self, me: Worker, op: Op) {
         if let Some((other, other_op)) = self.rival(op) {
             note(format_args!("gets the lock"));
+            suspect(op);
             fail_unsafe(format_args!(
                 "{me} got in by `{op}` while {other} still held it by `{other_op}`."
             ));
@@ -139,6 +145,6 @@ impl Drop for Leaving<'_> {
         self.0.inside.borrow_mut().retain(|&(holder, _)| holder != self.1);
         self.0.count_move(1);
         holding(None);
-        calling("unlock");
+        signalling("unlock");
     }
 }

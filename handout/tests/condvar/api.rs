@@ -2,7 +2,7 @@
 
 use crate::condvar::Condvar;
 use crate::mutex::Mutex;
-use kit::generate::sequences;
+use kit::generate::{Op, sequences};
 use kit::harness::describe;
 use kit::real::payload::{Empty, Payload, Wide};
 use kit::real::{AssumeSync, all_dropped, crowd, frees_everything, repeat};
@@ -29,7 +29,11 @@ fn wait_for_a_change<T: Payload>(condvar: &Condvar, notify: fn(&Condvar)) {
         while arrivals.load(Relaxed) < 2 {
             guard = condvar.wait(guard);
         }
-        ensure_safe!(mutex.try_lock().is_none(), "`wait` returned without holding the mutex.");
+        ensure_safe!(
+            mutex.try_lock().is_none(),
+            call = "wait",
+            "`wait` returned without holding the mutex."
+        );
         guard.verify(2);
     });
     drop(mutex);
@@ -51,9 +55,10 @@ fn wait_gives_the_lock_back(notify: fn(&Condvar)) {
 #[check]
 fn notifies_without_waiters_are_harmless() {
     let condvar = Condvar::new();
-    sequences(&["notify_one", "notify_all"], &|sequence| {
+    const ONE: Op = "notify_one";
+    sequences(&[ONE, "notify_all"], &|sequence| {
         for &op in sequence {
-            if op == "notify_one" { condvar.notify_one() } else { condvar.notify_all() }
+            if op == ONE { condvar.notify_one() } else { condvar.notify_all() }
         }
         Ok(())
     });

@@ -5,7 +5,7 @@ use crate::mutex::Mutex;
 use kit::generate::{Op, Program, Programs, Stalls};
 use kit::history::sorted;
 use kit::model::{
-    Status, Value, Worker, call, each, is_sequential, note, scope, settle, spurious_wakes,
+    Status, Value, Worker, call, each, is_sequential, note, scope, settle, signal, spurious_wakes,
 };
 use kit::{ensure, fail};
 use std::cell::{Cell, RefCell};
@@ -135,9 +135,9 @@ impl Books {
         // If `wait` has not taken the mutex again, this is a race.
         guard.bump();
         let overlaps = |notify: &Notify| notify.span.ended.is_none_or(|end| end > span.began);
-        let has_cause = self.notifies.borrow().iter().any(overlaps) || spurious_wakes() > 0;
         ensure!(
-            has_cause || !is_sequential(),
+            self.notifies.borrow().iter().any(overlaps) || spurious_wakes() > 0 || !is_sequential(),
+            call = WAIT,
             "{}'s `wait` returned without a notify.",
             span.thread
         );
@@ -151,8 +151,8 @@ impl Books {
         let (all, index) = (matches!(op, ALL | ALL_LOCKED), self.notifies.borrow().len());
         self.notifies.borrow_mut().push(Notify { span: self.begin(), all, known_waits });
         match all {
-            true => call(ALL, || self.condvar.notify_all()),
-            false => call(ONE, || self.condvar.notify_one()),
+            true => signal(ALL, || self.condvar.notify_all()),
+            false => signal(ONE, || self.condvar.notify_one()),
         }
         self.notifies.borrow_mut()[index].span.ended = Some(self.tick());
     }
@@ -176,6 +176,7 @@ impl Books {
                 Some(index) if !all => _ = woken.remove(index),
                 _ => fail!(
                     Promise,
+                    call = op,
                     "lost wake-up. {} was waiting before {notifier} called `{op}`, and still waits{}.",
                     left.thread,
                     if *all { "" } else { "; no other waiter of that time woke instead" },
@@ -189,7 +190,7 @@ impl Books {
 pub fn wait_in_vain(earlier_notifies: u32) {
     let (mutex, condvar) = (Mutex::new(false), Condvar::new());
     for _ in 0..earlier_notifies {
-        call(ONE, || condvar.notify_one());
+        signal(ONE, || condvar.notify_one());
         kit::model::skip_ahead("after thousands of notifies that nobody waited for");
     }
     scope(|scope| {
@@ -208,7 +209,7 @@ pub fn wait_in_vain(earlier_notifies: u32) {
                 ensure!(asleep, "{waiter} has polled well over 1,000 times, and is not asleep.");
             }
             *mutex.lock() = go;
-            call(ALL, || condvar.notify_all());
+            signal(ALL, || condvar.notify_all());
         }
     });
 }

@@ -5,7 +5,7 @@ use super::scenario::{ALL, IN_TURN, ONE, WAIT, play};
 use crate::condvar::Condvar;
 use crate::mutex::{Mutex, MutexGuard};
 use kit::ensure;
-use kit::model::{Worker, allow_leaks, call, note};
+use kit::model::{Worker, allow_leaks, call, note, signal};
 
 fn wait<'a>(condvar: &Condvar, mutex: &'a Mutex<bool>) -> MutexGuard<'a, bool> {
     let guard = mutex.lock();
@@ -13,7 +13,7 @@ fn wait<'a>(condvar: &Condvar, mutex: &'a Mutex<bool>) -> MutexGuard<'a, bool> {
 }
 
 fn notify(condvar: &Condvar, op: &'static str) {
-    call(op, || if op == ONE { condvar.notify_one() } else { condvar.notify_all() });
+    signal(op, || if op == ONE { condvar.notify_one() } else { condvar.notify_all() });
 }
 
 /// Has more threads wait than an 8-bit count or ticket can tell apart. A call may panic instead of
@@ -25,7 +25,12 @@ pub fn wake_a_crowd() {
             let (notified, condvar) = (Mutex::new(false), Condvar::new());
             let wait = |_| {
                 let was_notified = *wait(&condvar, &notified);
-                ensure!(was_notified, "{}'s `wait` returned without a notify.", Worker::me());
+                ensure!(
+                    was_notified,
+                    call = WAIT,
+                    "{}'s `wait` returned without a notify.",
+                    Worker::me()
+                );
                 // Each wakes the next, so that there is a notify at every count.
                 if op == ONE {
                     notify(&condvar, ONE);
@@ -54,7 +59,11 @@ pub fn outlive_the_mutex() {
             start(scope, &wait);
             notify(&condvar, ONE);
         });
-        ensure!(mutex.try_lock().is_none(), "`wait` returned without holding the mutex.");
+        ensure!(
+            mutex.try_lock().is_none(),
+            call = WAIT,
+            "`wait` returned without holding the mutex."
+        );
         note(format_args!("drops the mutex, and moves the condition variable"));
         drop(mutex);
         let condvar = moved(condvar);

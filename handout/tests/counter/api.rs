@@ -1,7 +1,7 @@
 //! `counter` on one thread.
 
 use crate::counter::Counter;
-use kit::generate::sequences;
+use kit::generate::{Op, blame, sequences};
 use kit::harness::about_safety;
 use kit::real::{frees_everything, repeat};
 use kit::{check, ensure};
@@ -11,26 +11,25 @@ use kit::{check, ensure};
 /// Does a call return the count from before or after? May the count reach the limit exactly?
 #[check]
 fn any_sequence_of_calls_works() {
-    const OPS: &[&str] = &[
-        "add 3",
-        "add 2, up to the sum",
-        "add 2, up to one less than the sum",
-        "add 0, up to the count",
-        "add 0, up to 5",
-        "add 1, up to 20",
-        "switch to the other counter",
-    ];
+    const ADD: Op = "add 3";
+    const FITS: Op = "add 2, up to the sum";
+    const JUST_OVER: Op = "add 2, up to one less than the sum";
+    const AT_THE_LIMIT: Op = "add 0, up to the count";
+    const LOW_LIMIT: Op = "add 0, up to 5";
+    const HIGH_LIMIT: Op = "add 1, up to 20";
+    const SWITCH: Op = "switch to the other counter";
+    const OPS: &[Op] = &[ADD, FITS, JUST_OVER, AT_THE_LIMIT, LOW_LIMIT, HIGH_LIMIT, SWITCH];
     sequences(OPS, &|sequence| {
         let mut counters = [0, 7].map(|count| (Counter::new(count), count));
         for &op in sequence {
             let (counter, count) = &mut counters[0];
             let (amount, limit) = match op {
-                "add 3" => (3, None),
-                "add 2, up to the sum" => (2, Some(*count + 2)),
-                "add 2, up to one less than the sum" => (2, Some(*count + 1)),
-                "add 0, up to the count" => (0, Some(*count)),
-                "add 0, up to 5" => (0, Some(5)),
-                "add 1, up to 20" => (1, Some(20)),
+                ADD => (3, None),
+                FITS => (2, Some(*count + 2)),
+                JUST_OVER => (2, Some(*count + 1)),
+                AT_THE_LIMIT => (0, Some(*count)),
+                LOW_LIMIT => (0, Some(5)),
+                HIGH_LIMIT => (1, Some(20)),
                 _ => {
                     counters.swap(0, 1);
                     continue;
@@ -82,20 +81,19 @@ fn compare(counter: &Counter, count: u64, amount: u64, limit: Option<u64>) -> Re
     let sum = u128::from(count) + u128::from(amount);
     let fits = limit.is_none_or(|limit| sum <= limit.into());
     let wanted = (fits.then_some(count), if fits { sum as u64 } else { count });
-    let answer = match limit {
-        Some(limit) => counter.add_up_to(amount, limit),
-        None => Some(counter.add(amount)),
-    };
-    let call = || match limit {
-        Some(limit) => format!("add_up_to({amount}, {limit})"),
-        None => format!("add({amount})"),
+    let (name, answer) = match limit {
+        Some(limit) => ("add_up_to", counter.add_up_to(amount, limit)),
+        None => ("add", Some(counter.add(amount))),
     };
     let show = |(answer, after): (Option<u64>, u64)| match answer {
         Some(before) => format!("return {before} and leave {after}"),
         None => format!("refuse and leave {after}"),
     };
-    match (answer, counter.get()) {
-        got if got == wanted => Ok(wanted.1),
-        got => Err(format!("at {count}, `{}` must {}, not {}.", call(), show(wanted), show(got))),
+    let got = (answer, counter.get());
+    if got == wanted {
+        return Ok(wanted.1);
     }
+    let limit = limit.map_or(String::new(), |limit| format!(", {limit}"));
+    let (call, wanted, got) = (format!("{name}({amount}{limit})"), show(wanted), show(got));
+    Err(blame(name, format_args!("at {count}, `{call}` must {wanted}, not {got}.")))
 }

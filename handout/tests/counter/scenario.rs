@@ -152,10 +152,15 @@ impl Books {
             let before = count.0;
             ensure!(
                 answer == before,
+                call = op,
                 "{worker}'s `{op}` gave {answer}, but the additions before it bring the count to \
                  {before}."
             );
-            ensure!(count.allows(made), "{worker}'s `{op}` took the count past its limit.");
+            ensure!(
+                count.allows(made),
+                call = op,
+                "{worker}'s `{op}` took the count past its limit."
+            );
             counts.push(count.0);
         }
         counts

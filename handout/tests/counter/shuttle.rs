@@ -59,7 +59,11 @@ fn lose_every_race(limited: bool) {
         let victim = scope.spawn(|| {
             if limited {
                 let answer = call("add_up_to(1, 1000)", || counter.add_up_to(1, 1000));
-                ensure!(answer.is_some(), "`add_up_to` refused, far below its limit.");
+                ensure!(
+                    answer.is_some(),
+                    call = "add_up_to",
+                    "`add_up_to` refused, far below its limit."
+                );
             } else {
                 call("add(1)", || counter.add(1));
             }

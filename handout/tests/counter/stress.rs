@@ -19,6 +19,7 @@ fn every_addition_counts(threads: usize) {
         if let Some(before) = counter.add_up_to(2, limit) {
             ensure_safe!(
                 before + 2 <= limit,
+                call = "add_up_to",
                 "`add_up_to(2, {limit})` added to a count of {before}."
             );
             added.fetch_add(2, Relaxed);

@@ -86,14 +86,22 @@ fn is_send_and_sync_only_when_sound() {
 fn guards_come_in_the_order_given() {
     let (number, word) = (Mutex::new(1), Mutex::new("one"));
     let (a, b) = lock_both(&number, &word);
-    ensure!((*a, *b) == (1, "one"), "`lock_both` gave guards for some other mutexes.");
+    ensure!(
+        (*a, *b) == (1, "one"),
+        call = "lock_both",
+        "`lock_both` gave guards for some other mutexes."
+    );
     for count in [0, 1, 2, 3, 300_u64] {
         let mutexes: Vec<_> = (0..count).map(|n| Mutex::new(Value::new(n))).collect();
         // Neither rising nor falling by address.
         let wanted: Vec<_> = (0..count).map(|index| (7 * index + 1) % count).collect();
         let named: Vec<_> = wanted.iter().map(|&index| &mutexes[index as usize]).collect();
         let got: Vec<_> = lock_all(&named).iter().map(|guard| guard.get()).collect();
-        ensure!(got == wanted, "`lock_all` of mutexes {wanted:?} gave guards for {got:?}.");
+        ensure!(
+            got == wanted,
+            call = "lock_all",
+            "`lock_all` of mutexes {wanted:?} gave guards for {got:?}."
+        );
     }
     frees_everything(&|| drop(lock_all(&[&Mutex::new(Empty::new(0))])));
 
@@ -103,5 +111,5 @@ fn guards_come_in_the_order_given() {
     lock_both(&a, &wide).1.verify(5);
     let guards = lock_all(&[&b, &a]);
     let both_held = guards.len() == 2 && a.try_lock().is_none() && b.try_lock().is_none();
-    ensure_safe!(both_held, "`lock_all` returned without holding both mutexes.");
+    ensure_safe!(both_held, call = "lock_all", "`lock_all` returned without holding both mutexes.");
 }

@@ -21,7 +21,7 @@ fn own_cases() {
     panic_in_drop(0, &mut || drop(lock.try_with_lock(closure())));
     let is_free = hold(&lock, TRY, &mut |_| {
         panic_in_drop(0, &mut || drop(lock.try_with_lock(closure())));
-        ensure!(!gets_in(&lock, TRY), "a `{TRY}` that failed has released the lock.");
+        ensure!(!gets_in(&lock, TRY), call = TRY, "a `{TRY}` that failed has released the lock.");
     });
     ensure!(is_free && gets_in(&lock, TRY), "after the panic, the lock is still held.");
 }

@@ -23,7 +23,11 @@ fn a_guard_knows_its_lock() {
     let lock = Lock::new(7_u64);
     let guard = lock.lock();
     let found = crate::mutex::MutexGuard::mutex(&guard);
-    ensure!(std::ptr::eq(found, &lock), "`MutexGuard::mutex` gave some other mutex.");
+    ensure!(
+        std::ptr::eq(found, &lock),
+        call = "mutex",
+        "`MutexGuard::mutex` gave some other mutex."
+    );
     drop(guard);
     ensure!(*found.lock() == 7, "the mutex lost its value.");
 }

@@ -196,7 +196,7 @@ impl Stage {
                     guards[lock] = guard.map(|guard| self.admit(me, lock, guard));
                 }
                 Cue::Unlock(lock) => self.release(lock, guards[lock].take()),
-                Cue::StandBy(urgent) => self.stand_by(me, urgent),
+                Cue::StandBy(urgent) => self.run_without_a_lock(me, urgent),
                 Cue::Exit => break,
             }
             actor.finished.update(|finished| finished + 1);
@@ -221,7 +221,7 @@ impl Stage {
         }
     }
 
-    fn stand_by(&self, me: usize, urgent: usize) {
+    fn run_without_a_lock(&self, me: usize, urgent: usize) {
         pause();
         note(format_args!("runs, and needs no lock"));
         let (me, urgent) = (&self.actors[me], &self.actors[urgent]);

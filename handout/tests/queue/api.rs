@@ -1,7 +1,7 @@
 //! `queue` on one thread.
 
 use crate::queue::Queue;
-use kit::generate::sequences;
+use kit::generate::{Op, blame, sequences};
 use kit::harness::{about_safety, describe};
 use kit::real::payload::{Empty, Odd, Payload, Wide};
 use kit::real::{
@@ -9,6 +9,9 @@ use kit::real::{
 };
 use kit::{check, ensure, ensure_safe};
 use std::collections::VecDeque;
+
+const PUSH: Op = "push";
+const POP: Op = "pop";
 
 /// Any sequence of calls, on two queues, gives the answers that `VecDeque`s would.
 ///
@@ -19,19 +22,21 @@ fn any_sequence_of_calls_works() {
 }
 
 fn compare_with_deques() {
-    let ops = &["push", "pop", "push", "pop", "switch to the other queue"];
+    let ops = &[PUSH, POP, PUSH, POP, "switch to the other queue"];
     sequences(ops, &|sequence| {
         let mut queues = [(); 2].map(|()| (Queue::new(), VecDeque::new()));
         for (number, &op) in (0..).zip(sequence) {
             let (queue, model) = &mut queues[0];
             match op {
-                "push" => {
+                PUSH => {
                     queue.push(Value::new(number));
                     model.push_back(number);
                 }
-                "pop" => match (queue.pop().map(|value| value.get()), model.pop_front()) {
+                POP => match (queue.pop().map(|value| value.get()), model.pop_front()) {
                     (got, wanted) if got == wanted => {}
-                    (got, wanted) => return Err(format!("`pop` gave {got:?}, not {wanted:?}.")),
+                    (got, wanted) => {
+                        return Err(blame(POP, format_args!("`pop` gave {got:?}, not {wanted:?}.")));
+                    }
                 },
                 _ => queues.swap(0, 1),
             }
@@ -71,7 +76,11 @@ fn pass_through<T: Payload>() {
         let popped = queue.pop().map(|value| value.verify(number as u8));
         ensure_safe!(popped.is_some(), "256 values went in, and only {number} came out.");
     }
-    ensure_safe!(queue.pop().is_none(), "`pop` gave a value after all 256 had come out.");
+    ensure_safe!(
+        queue.pop().is_none(),
+        call = POP,
+        "`pop` gave a value after all 256 had come out."
+    );
     fill();
     drop(queue);
     all_dropped();
@@ -109,7 +118,11 @@ fn use_another_queue() {
     let queue = Queue::new();
     (0..3).for_each(|number| queue.push(Value::new(number)));
     let first = queue.pop().map(|value| value.get());
-    ensure_safe!(first == Some(0), "another queue's `pop` gave {first:?}, not Some(0).");
+    ensure_safe!(
+        first == Some(0),
+        call = POP,
+        "another queue's `pop` gave {first:?}, not Some(0)."
+    );
 }
 
 /// The queue is `Send` and `Sync` exactly when `std`'s `Mutex` is. Lifetimes are the stub's, and

@@ -134,7 +134,7 @@ impl Books {
         if let Some(number) = answer {
             let fresh =
                 values.get_mut(number).is_some_and(|it| it.popped.replace(pops.len()).is_none());
-            ensure_safe!(fresh, "`pop` gave {number}, which was not in the queue.");
+            ensure_safe!(fresh, call = POP, "`pop` gave {number}, which was not in the queue.");
             values[number].ahead = ahead;
             self.taken.update(|taken| taken + 1);
         }
@@ -153,7 +153,7 @@ impl Books {
         self.drain();
         let (values, pops) = (self.values.take(), self.pops.take());
         if let Some(lost) = values.iter().position(|fate| fate.popped.is_none()) {
-            kit::fail!(Promise, "{lost} was pushed, and no `pop` ever gave it.");
+            kit::fail!(Promise, call = POP, "{lost} was pushed, and no `pop` ever gave it.");
         }
 
         // Under weak memory, only happens-before orders calls: the start, each thread's own order,
@@ -170,6 +170,7 @@ impl Books {
             if let Some(ahead) = (oldest_left..bound).find(is_late) {
                 kit::fail!(
                     Promise,
+                    call = POP,
                     "{popper}'s `pop` gave {answer:?} while {ahead} was ahead in the queue."
                 );
             }

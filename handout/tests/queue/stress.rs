@@ -19,7 +19,9 @@ fn values_come_out_once_and_in_order(threads: usize) {
     hammer(threads, &|thread, round| {
         queue.push(Value::new(round << 8 | thread as u64));
         let Some(value) = queue.pop() else {
-            about_safety(|| fail!(Promise, "`pop` gave `None`, though each thread pushes first."))
+            about_safety(|| {
+                fail!(Promise, call = "pop", "`pop` gave `None`, though each thread pushes first.")
+            })
         };
         let (pusher, round) = (value.get() as usize % 256, value.get() >> 8);
         let earliest = next[thread * threads + pusher].swap(round + 1, Relaxed);

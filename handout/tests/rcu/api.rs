@@ -1,7 +1,7 @@
 //! `rcu` on one thread.
 
 use crate::rcu::{Rcu, ReadGuard, Reader};
-use kit::generate::sequences;
+use kit::generate::{Op, blame, sequences};
 use kit::harness::{describe, interrupt, survive};
 use kit::real::payload::{Empty, Payload, Wide};
 use kit::real::{Value, all_dropped, during_drop, frees_everything, growth, panic_in_drop, repeat};
@@ -39,20 +39,23 @@ fn readers_see_the_latest_version(readers: usize, updates: u64) {
 /// When does the old version get dropped, and by whom?
 #[check]
 fn any_sequence_of_calls_works() {
-    let ops = &["read", "update", "reader", "drop the oldest Reader", "synchronize"];
-    sequences(ops, &|sequence| {
+    const UPDATE: Op = "update";
+    const JOIN: Op = "reader";
+    const LEAVE: Op = "drop the oldest Reader";
+    const SYNCHRONIZE: Op = "synchronize";
+    sequences(&["read", UPDATE, JOIN, LEAVE, SYNCHRONIZE], &|sequence| {
         let others = Value::live();
         let (rcu, mut version) = (Rcu::new(Value::new(0)), 0);
         let mut readers = std::collections::VecDeque::new();
         for &op in sequence {
             match op {
-                "update" => {
+                UPDATE => {
                     rcu.update(next);
                     version += 1;
                 }
-                "reader" => readers.push_back(rcu.reader()),
-                "synchronize" => rcu.synchronize(),
-                "drop the oldest Reader" => drop(readers.pop_front()),
+                JOIN => readers.push_back(rcu.reader()),
+                SYNCHRONIZE => rcu.synchronize(),
+                LEAVE => drop(readers.pop_front()),
                 _ => {
                     let mut seen = readers.iter_mut().map(|reader| reader.read().get());
                     if let Some(seen) = seen.find(|&seen| seen != version) {
@@ -62,7 +65,12 @@ fn any_sequence_of_calls_works() {
             }
             match Value::live() - others {
                 1 => {}
-                live => return Err(format!("after `{op}`, {live} versions exist instead of 1.")),
+                live => {
+                    return Err(blame(
+                        op,
+                        format_args!("after `{op}`, {live} versions exist instead of 1."),
+                    ));
+                }
             }
         }
         Ok(())
@@ -157,7 +165,7 @@ fn publish<T: Payload>() {
             T::new(new)
         });
         let live = Value::live();
-        ensure!(live == 1, "after `update`, {live} versions exist instead of 1.");
+        ensure!(live == 1, call = "update", "after `update`, {live} versions exist instead of 1.");
         reader.read().verify(new);
     }
     drop(reader);

@@ -2,7 +2,9 @@
 
 use crate::rcu::{Rcu, Reader};
 use kit::generate::{Op, Program, Programs};
-use kit::model::{Value, Worker, call, each, holding, is_sequential, note, pause, scope, settle};
+use kit::model::{
+    Value, Worker, call, each, holding, is_sequential, note, pause, scope, settle, signal,
+};
 use kit::{ensure, ensure_safe};
 use std::cell::{Cell, RefCell};
 
@@ -85,7 +87,7 @@ impl Books {
         if self.guards.borrow().iter().any(|&(_, holder)| holder == Worker::me()) {
             panic!("the scenario calls `{name}` on a thread that holds a guard");
         }
-        call(name, body)
+        if name == SYNCHRONIZE { signal(name, body) } else { call(name, body) }
     }
 
     pub fn reader(&self) -> Reader<'_, Value> {
@@ -110,7 +112,7 @@ impl Books {
         );
         self.guards.borrow_mut().retain(|&other| other != entry);
         holding(None);
-        call("drop(guard)", || drop(guard));
+        signal("drop(guard)", || drop(guard));
         version
     }
 
@@ -130,9 +132,13 @@ impl Books {
         });
         note(format_args!("update returns"));
         let Some(is_dropped) = replaced.take() else {
-            kit::fail!(Promise, "`update` returned without running its closure.")
+            kit::fail!(Promise, call = UPDATE, "`update` returned without running its closure.")
         };
-        ensure!(is_dropped(), "`update` returned before it had dropped the version it replaced.");
+        ensure!(
+            is_dropped(),
+            call = UPDATE,
+            "`update` returned before it had dropped the version it replaced."
+        );
     }
 
     pub fn synchronize(&self) {
@@ -144,6 +150,7 @@ impl Books {
         if let Some((_, holder)) = guards.iter().find(|g| g.0 < earlier && is_sequential()) {
             kit::fail!(
                 Promise,
+                call = SYNCHRONIZE,
                 "`synchronize` returned while {holder} held a guard from before it."
             );
         }

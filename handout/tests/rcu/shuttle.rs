@@ -143,7 +143,11 @@ fn new_guards_do_not_starve_a_writer() {
                     while !done.get() {
                         guards.update(|guards| guards + 1);
                         let going = guards.get() < MOST_GUARDS;
-                        ensure!(going, "`{op}` still waits, {MOST_GUARDS} guards after it began.");
+                        ensure!(
+                            going,
+                            call = op,
+                            "`{op}` still waits, {MOST_GUARDS} guards after it began."
+                        );
                         books.read(&mut reader, &settle);
                         if renews {
                             books.run(&mut Some(reader), &[LEAVE]);
@@ -183,6 +187,7 @@ fn a_waiting_writer_blocks_no_other() {
                     let version = books.read(&mut other.borrow_mut(), &|| ());
                     ensure!(
                         version == expected,
+                        call = first,
                         "C could not publish while B waited in `{first}`."
                     );
                 });

@@ -58,6 +58,7 @@ fn a_writer_waits_for_the_last_of_hundreds() {
             std::thread::sleep(std::time::Duration::from_millis(100));
             ensure_safe!(
                 !writer.is_finished(),
+                call = "update",
                 "`update` returned while an earlier guard was alive."
             );
             drop(guard);

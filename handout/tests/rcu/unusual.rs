@@ -8,7 +8,8 @@ use super::scenario::{Books, READ, UPDATE};
 use crate::rcu::{Rcu, ReadGuard, Reader};
 use kit::ensure;
 use kit::model::{
-    Status, Value, Worker, abandon, allow_leaks, call, calling, note, returned, settle, skip_ahead,
+    Status, Value, Worker, abandon, allow_leaks, call, calling, note, returned, settle, signalling,
+    skip_ahead,
 };
 use kit::real::payload::{Empty, Payload};
 use std::mem::forget;
@@ -20,7 +21,7 @@ fn read<'a>(reader: &'a mut Reader<'_, Value>) -> ReadGuard<'a, Value> {
 /// Checks that the guard's version is still there, and drops the guard.
 fn finish(guard: ReadGuard<'_, Value>) {
     guard.get();
-    calling("drop(guard)");
+    signalling("drop(guard)");
     drop(guard);
     returned();
 }
@@ -173,7 +174,11 @@ pub fn guard_an_empty_version() {
                 returned();
                 let _guard = reader.read();
                 let waits = start(scope, &update).status() != Status::Done;
-                ensure!(waits, "`{UPDATE}` returned while A held a guard from before it.");
+                ensure!(
+                    waits,
+                    call = UPDATE,
+                    "`{UPDATE}` returned while A held a guard from before it."
+                );
             });
         }
     });

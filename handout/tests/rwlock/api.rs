@@ -9,7 +9,11 @@ fn own_cases() {
     let lock = Lock::new(Value::new(0));
     let keeps_a_writer_out = |count: usize| {
         let is_kept_out = count == 0 || lock.try_write().is_none();
-        ensure!(is_kept_out, "`try_write` succeeded beside {count} read guards.");
+        ensure!(
+            is_kept_out,
+            call = "try_write",
+            "`try_write` succeeded beside {count} read guards."
+        );
     };
     let mut guards = Vec::new();
     panic_message(&mut || {
@@ -24,7 +28,11 @@ fn own_cases() {
         keeps_a_writer_out(guards.len());
         guards.pop();
     });
-    ensure!(lock.try_write().is_some(), "`try_write` failed after every guard had dropped.");
+    ensure!(
+        lock.try_write().is_some(),
+        call = "try_write",
+        "`try_write` failed after every guard had dropped."
+    );
 }
 
 /// The lock is `Send` and `Sync` exactly when `std`'s `RwLock` is, and its guards are neither where

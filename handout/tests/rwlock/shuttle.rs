@@ -53,7 +53,7 @@ fn pile_up_read_guards() {
                 skip_ahead("A has forgotten its earlier read guards");
                 std::mem::forget(call(READ, || lock.read()));
                 let got_in = call(TRY, || lock.try_write()).is_some();
-                ensure!(!got_in, "`try_write` succeeded beside {count} read guards.");
+                ensure!(!got_in, call = TRY, "`try_write` succeeded beside {count} read guards.");
             }
             if count < 65_536 {
                 unwatched(|| note_once("The budget ended the pile of read guards early."));
@@ -129,6 +129,7 @@ fn wait_in(wanted: Op, stream: Stream) {
             ahead.update(|ahead| ahead + u32::from(!served.get()));
             ensure!(
                 ahead.get() < MOST_AHEAD,
+                call = wanted,
                 "B waits in `{wanted}`, and {MOST_AHEAD} later calls of `{op}` got in first."
             );
             if stream.yields {

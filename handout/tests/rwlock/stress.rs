@@ -20,9 +20,14 @@ fn hundreds_of_readers_share() {
         let _leaving = door.lock();
         ensure_safe!(
             lock.try_write().is_none(),
+            call = "try_write",
             "`try_write` succeeded while readers held the lock."
         );
         drop(guard);
     });
-    ensure_safe!(lock.try_write().is_some(), "`try_write` failed after every reader had left.");
+    ensure_safe!(
+        lock.try_write().is_some(),
+        call = "try_write",
+        "`try_write` failed after every reader had left."
+    );
 }

@@ -6,8 +6,8 @@ pub use crate::rwlock::RwLock as Lock;
 
 pub const LOCK: Op = "write";
 pub const TRY: Op = "try_write";
-pub const READ: Op = "read";
-pub const TRY_READ: Op = "try_read";
+pub const READ: Op = SHARED_LOCK;
+pub const TRY_READ: Op = SHARED_TRY;
 pub const OPS: &[Op] = &[LOCK, READ, TRY, TRY_READ];
 
 /// Takes the lock by `op`, runs `section` and releases it. Says whether it got the lock.

@@ -183,8 +183,10 @@ fn unused_files(path: &Path, course: &Course) -> Result<Vec<String>> {
     // A renamed copy in `src` is a stray only while it does not stand in for a stub.
     let used = Vec::from_iter(parts.iter().filter_map(|part| submission.part(part)?.as_ref().ok()));
     strays.retain(|stray| used.iter().all(|file| !file.path.ends_with(&stray.file)));
-    let is_told =
-        |note: &str| strays.iter().any(|it| note.contains(&format!("{} is not", it.file)));
+    let is_told = |note: &str| {
+        let file = submission.ungraded_file(note);
+        file.is_some_and(|file| strays.iter().any(|stray| file.ends_with(&stray.file)))
+    };
     let notes = Vec::from_iter(submission.notes().iter().filter(|it| !is_told(it)).cloned());
     Ok(strays.into_iter().map(|stray| stray.message).chain(notes).collect())
 }

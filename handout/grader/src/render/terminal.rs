@@ -67,8 +67,8 @@ impl<'a> Terminal<'a> {
         if !others.is_empty() {
             writeln!(f, "  Also failed, perhaps for the same reason (--all shows them):")?;
             for check in others.iter().flatten() {
-                let why = check.message.split([':', '\n']).next().unwrap_or_default();
-                let why = if check.failure.is_some() { why } else { word(check) }.to_lowercase();
+                let cause = check.failure.as_ref().map(|failure| failure.cause.to_string());
+                let why = cause.as_deref().unwrap_or(word(check)).to_lowercase();
                 self.paragraph(f, "    ", &format!("{}  ({why})", check.key()))?;
             }
             writeln!(f)?;

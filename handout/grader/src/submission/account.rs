@@ -32,6 +32,7 @@ pub fn of(search: &Search, parts: &[&str]) -> Result<Submission, ReadError> {
         let choice = choice::choose(wanted, candidates)?;
         not_started.extend((!choice.is_started).then_some(name));
         notes.extend(choice.notes);
+        submission.ungraded.extend(choice.ungraded);
         superseded.extend(choice.superseded.iter().map(|node| node.shown.clone()));
         Ok(choice.file)
     };
@@ -49,8 +50,10 @@ pub fn of(search: &Search, parts: &[&str]) -> Result<Submission, ReadError> {
 
     let has_work = parts.iter().any(|part| !not_started.contains(part));
     for file in others {
-        let why = why_unused(file, &not_started, has_work);
-        notes.extend(why.map(|why| format!("{} {why}.", file.node.shown)));
+        let Some(why) = why_unused(file, &not_started, has_work) else { continue };
+        let note = format!("{} {why}.", file.node.shown);
+        submission.ungraded.insert(note.clone(), file.node.shown.clone());
+        notes.push(note);
     }
     let has_code = search.files.iter().any(|file| may_be_part(&file.node));
     if !has_code {

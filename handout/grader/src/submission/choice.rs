@@ -48,6 +48,8 @@ pub struct Choice<'a> {
     /// Whether a candidate held more than a stub.
     pub is_started: bool,
     pub notes: Vec<String>,
+    /// Each of those that only says that a file is not graded, and that file.
+    pub ungraded: Vec<(String, String)>,
     /// The files of older attempts that differ from the one that is used.
     pub superseded: Vec<&'a Node>,
 }
@@ -62,7 +64,7 @@ pub fn choose<'a>(wanted: Wanted, candidates: &[&'a File]) -> Result<Choice<'a>,
     candidates.sort_by_key(|file| rank(file));
 
     // Only the texts that may win are kept, however many candidates there are.
-    let (mut work, mut stub) = (None::<(&File, PartFile)>, None);
+    let (mut work, mut stub, mut ungraded) = (None::<(&File, PartFile)>, None, Vec::new());
     let (mut unusable, mut losers, mut notes) = (Vec::new(), Vec::new(), Vec::new());
     for candidate in candidates {
         let may_win = candidate.place != Place::BesideWork || matches!(wanted, Wanted::Answers);
@@ -75,9 +77,12 @@ pub fn choose<'a>(wanted: Wanted, candidates: &[&'a File]) -> Result<Choice<'a>,
             }
             (Ok(_), Some(_)) => losers.push(candidate),
             (Ok(file), None) if may_win => work = Some((candidate, file)),
-            (Ok(PartFile { path, .. }), None) => notes.push(format!(
-                "{path} is not graded: it lies outside the `src` that holds the other work."
-            )),
+            (Ok(PartFile { path, .. }), None) => {
+                let why = "it lies outside the `src` that holds the other work";
+                let note = format!("{path} is not graded: {why}.");
+                notes.push(note.clone());
+                ungraded.push((note, path));
+            }
         }
     }
     let is_started = work.is_some() || !unusable.is_empty();
@@ -85,7 +90,7 @@ pub fn choose<'a>(wanted: Wanted, candidates: &[&'a File]) -> Result<Choice<'a>,
     let Some((winner, file)) = work else {
         let file = unusable.next().map(Err).or(stub.map(Ok));
         notes.extend(unusable);
-        return Ok(Choice { file, is_started, notes, superseded });
+        return Ok(Choice { file, is_started, notes, ungraded, superseded });
     };
     notes.extend(unusable);
 
@@ -116,7 +121,7 @@ pub fn choose<'a>(wanted: Wanted, candidates: &[&'a File]) -> Result<Choice<'a>,
         }
         Ok(file)
     };
-    Ok(Choice { file: Some(file), is_started, notes, superseded })
+    Ok(Choice { file: Some(file), is_started, notes, ungraded, superseded })
 }
 
 fn is_blank(wanted: Wanted, text: &str) -> bool {

@@ -14,6 +14,8 @@ use synclab_verdict::{Cause, Failure};
 pub use crate::model::stalls::{Budget, Schedule, Stalls, Waiters};
 
 /// The name of something that a generated check can do. Shrinking prefers those listed first.
+///
+/// Give each one a constant, and compare with that: its words are only for the reader.
 pub type Op = &'static str;
 
 fn runner(cases: u32) -> TestRunner {
@@ -36,6 +38,12 @@ pub fn sequences(ops: &'static [Op], check: &dyn Fn(&[Op]) -> Result<(), String>
         harness::reject(Failure::new(Cause::Promise, why.message()));
     }
     set_program(String::new());
+}
+
+/// What went wrong in one of those [`sequences`], if `call` is to blame for it.
+pub fn blame(call: Op, summary: fmt::Arguments<'_>) -> String {
+    harness::suspect(call);
+    summary.to_string()
 }
 
 /// A small concurrent program.

@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 pub struct Searched {
     /// How many executions were run, over all scenarios.
     pub executions: u64,
+    /// How many of them differ in what some thread reads from whom, or in who sleeps and is woken.
+    #[serde(default)]
+    pub distinct: u64,
     /// Every execution with up to this many preemptions, and up to `unusual` unusual steps, was
     /// covered.
     pub preemptions: u32,
@@ -20,7 +23,13 @@ pub struct Searched {
 impl Searched {
     /// The result of one search.
     pub fn new(executions: u64, preemptions: u32, unusual: u32, complete: bool) -> Self {
-        Self { executions, preemptions, unusual, complete }
+        Self { executions, distinct: 0, preemptions, unusual, complete }
+    }
+
+    /// Says how many of its executions were distinct.
+    #[must_use]
+    pub fn with_distinct(self, distinct: u64) -> Self {
+        Self { distinct, ..self }
     }
 
     /// The result of this search and `other` together. A complete search has covered every bound,
@@ -35,6 +44,7 @@ impl Searched {
         };
         Self {
             executions: self.executions.saturating_add(other.executions),
+            distinct: self.distinct.saturating_add(other.distinct),
             preemptions: bound(self.preemptions, other.preemptions),
             unusual: bound(self.unusual, other.unusual),
             complete: self.complete && other.complete,

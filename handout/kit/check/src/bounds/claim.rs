@@ -58,6 +58,7 @@ impl Claim {
             )
         };
         let mut failure = Failure::new(Cause::Promise, summary);
+        failure.site = crate::harness::pointer::unsafe_impl(bound, name);
         if !program.is_empty() {
             let text = format!("{before}\n\n    {}\n\n{after}", program.join("\n    "));
             failure.details.extend(text.lines().map(str::to_owned));

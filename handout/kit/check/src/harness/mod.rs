@@ -8,6 +8,7 @@ mod crashes;
 pub(crate) mod orderings;
 pub mod output;
 mod panics;
+pub(crate) mod pointer;
 pub(crate) mod simulation;
 mod watchdog;
 
@@ -17,6 +18,7 @@ pub use allocator::stop_watching_memory;
 pub(crate) use crashes::listen_for_crashes;
 pub(crate) use panics::{cannot_go_on, swap_catching};
 pub use panics::{interrupt, panic_message, survive};
+pub use pointer::suspect;
 pub(crate) use watchdog::{beat, saw};
 
 use std::panic::{self, AssertUnwindSafe, Location};
@@ -125,8 +127,15 @@ fn start_as_a_child() {
 }
 
 /// Ends the check because the part broke its promise.
+///
+/// If one call gave the wrong answer, put `call = "pop"` before the summary, and the report will
+/// point into that call. The same goes for [`ensure!`](crate::ensure).
 #[macro_export]
 macro_rules! fail {
+    ($cause:ident, call = $call:expr, $($summary:tt)+) => {{
+        $crate::harness::suspect($call);
+        $crate::fail!($cause, $($summary)+)
+    }};
     ($cause:ident, $($summary:tt)+) => {
         $crate::harness::fail($crate::Cause::$cause, ::std::format_args!($($summary)+))
     };
@@ -147,6 +156,9 @@ macro_rules! ensure {
 /// mutual exclusion. Breaking it closes the safety gate, in any check.
 #[macro_export]
 macro_rules! ensure_safe {
+    ($condition:expr, call = $call:expr, $($summary:tt)+) => {
+        $crate::ensure_safe!($condition || { $crate::harness::suspect($call); false }, $($summary)+)
+    };
     ($condition:expr, $($summary:tt)+) => {
         if $condition {
         } else {
@@ -191,6 +203,7 @@ fn completed(mut failure: Failure) -> Box<Failure> {
     let fits = failure.topic == Some(Topic::WrongAnswer) || hangs && failure.timeline.is_none();
     let own = CHECK.get().and_then(|check| check.hint.clone()).filter(|_| fits);
     let general = failure.topic.map(|topic| topic.question().to_owned());
+    failure.site = failure.site.or_else(|| pointer::function(pointer::take_suspect()?));
     failure.hint = failure.hint.or(own).or(general);
     failure.breaks_safety |= ABOUT_SAFETY.load(Relaxed) > 0 && failure.cause != Cause::NotStarted;
     if failure.timeline.is_some() {

@@ -43,7 +43,8 @@ pub(super) fn start() {
         } else {
             Failure::new(Cause::EndlessLoop, format!("a call loops or waits without end{after}."))
         };
-        failure.site = last;
+        // Where a thread hangs is seldom where the mistake is.
+        failure.site = last.filter(|_| failure.cause == Cause::Flood);
         reject(failure)
     });
 }

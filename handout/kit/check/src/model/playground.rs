@@ -3,7 +3,7 @@
 //! An outcome is what each thread prints, or else the mistake that ends the execution.
 
 use super::explain::{self, Diagnosis};
-use super::machine::{self, Fault, What};
+use super::machine::{self, AccessKind, Call, Fault, What};
 use super::runtime::{attempt, unwatched, with};
 use super::search::{Path, every_execution};
 use crate::harness;
@@ -82,7 +82,9 @@ pub fn run(main: fn(), shown: Option<usize>) {
 fn story() -> Failure {
     with(|machine| {
         for event in &mut machine.events {
-            if let What::Plain { verb: "reads" | "writes", shown, .. } = &mut event.what {
+            if let What::Plain { kind: AccessKind::Read | AccessKind::Write, shown, .. } =
+                &mut event.what
+            {
                 *shown |= event.site.is_some();
             }
         }
@@ -97,7 +99,9 @@ pub fn as_a_thread(body: impl FnOnce()) -> impl FnOnce() {
 
 fn run_thread(body: &mut dyn FnMut()) {
     // Plain memory is watched for races only during a call.
-    with(|machine| machine.threads[machine.me].call = Some(("main", None)));
+    with(|machine| {
+        machine.threads[machine.me].call = Some(Call { name: "main", ..Call::default() })
+    });
     if let Some(message) = harness::panic_message(body) {
         let thread = machine::name(with(|machine| machine.me));
         let place = LAST_PANIC.take().map_or(String::new(), |site| format!(" at {site}"));

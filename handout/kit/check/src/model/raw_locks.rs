@@ -1,6 +1,6 @@
 //! What the stand-ins rest on, on the simulated machine: locking is a single step.
 
-use super::machine::{Kind, Operation, State, Update};
+use super::machine::{Kind, Method, Operation, Sleep, State, Update};
 use super::runtime::{self, attempt, with};
 use super::sys::{Word, futex};
 use std::panic::Location;
@@ -25,26 +25,26 @@ impl Default for RawLock {
 impl RawLock {
     #[track_caller]
     pub(crate) fn lock(&self, asleep: bool) {
-        self.take("lock", asleep);
+        self.take(Method::Lock, asleep);
     }
 
-    /// Takes the lock for the call that the part knows as `name`.
+    /// Takes the lock on behalf of `method`.
     #[track_caller]
-    fn take(&self, name: &'static str, asleep: bool) {
+    fn take(&self, method: Method, asleep: bool) {
         let site = Some(Location::caller());
-        while !self.0.step(&Operation::opaque(name, site, Acquire, shut()), false).1 {
+        while !self.0.step(&Operation::opaque(method, site, Acquire, shut()), false).1 {
             runtime::wait(State::Locking { lock: self.0.id(), asleep }, site);
         }
     }
 
     #[track_caller]
     pub(crate) fn try_lock(&self) -> bool {
-        self.0.run(&Operation::opaque("try_lock", Some(Location::caller()), Acquire, shut())).1
+        self.0.run(&Operation::opaque(Method::TryLock, Some(Location::caller()), Acquire, shut())).1
     }
 
     pub(crate) fn unlock(&self) {
         let open = Update::Modify(&|_| 0);
-        self.0.run(&Operation::opaque("unlock", None, Release, open));
+        self.0.run(&Operation::opaque(Method::Unlock, None, Release, open));
     }
 }
 
@@ -70,12 +70,12 @@ impl RawCondvar {
         let (site, address) = (Location::caller(), self.address());
         let count = Update::Modify(&|waits| waits + 1);
         self.0.step(&Operation::hidden(Some(site), Relaxed, count), false);
-        attempt(|machine| machine.add_sleeper(address, "Condvar::wait  sleeps", site));
+        attempt(|machine| machine.add_sleeper(address, Sleep::OnACondvar, site));
         held.unlock();
         if with(|machine| machine.is_sleeper(machine.me)) {
             runtime::wait(State::Asleep, Some(site));
         }
-        held.take("wait", true);
+        held.take(Method::Relock, true);
     }
 
     #[track_caller]

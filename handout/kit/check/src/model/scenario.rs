@@ -3,7 +3,7 @@
 //! One real thread runs them all, so nothing here needs `Send` or `Sync`, and a scenario can keep
 //! its own records in a plain `Cell`.
 
-use super::machine::{self, Aside, Kind, Operation, Resource, State, Update, What};
+use super::machine::{self, Aside, Call, Kind, Operation, Remark, Resource, State, Update, What};
 use super::runtime::{self, attempt, unwatched, with};
 use super::sys::{Word, scheduler::Priority};
 use std::borrow::Cow;
@@ -204,7 +204,7 @@ pub fn call<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
 
 /// Marks the start of a call into the part.
 pub fn calling(name: &'static str) {
-    with(|machine| machine.set_call(Some((name, None))));
+    begin(Call { name, ..Call::default() });
 }
 
 /// Like [`call`], for a call with a number as its argument.
@@ -216,7 +216,25 @@ pub fn call_with<R>(name: &'static str, argument: u64, body: impl FnOnce() -> R)
 }
 
 fn calling_with(name: &'static str, argument: u64) {
-    with(|machine| machine.set_call(Some((name, Some(argument)))));
+    begin(Call { name, argument: Some(argument), is_a_signal: false });
+}
+
+/// Like [`call`], for a call that other threads must be able to notice, such as an unlock or a
+/// notify. If it takes no step and the check then fails, the report points that out.
+pub fn signal<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
+    signalling(name);
+    let result = body();
+    returned();
+    result
+}
+
+/// Like [`calling`], for a [`signal`].
+pub fn signalling(name: &'static str) {
+    begin(Call { name, argument: None, is_a_signal: true });
+}
+
+fn begin(call: Call) {
+    with(|machine| machine.set_call(Some(call)));
 }
 
 /// Marks the end of a call into the part.
@@ -228,7 +246,9 @@ pub fn returned() {
 pub fn note(line: fmt::Arguments<'_>) {
     let line = line.as_str().map_or_else(|| unwatched(|| line.to_string().into()), Cow::Borrowed);
     attempt(|machine| {
-        machine.set_quiet(false).and_then(|()| machine.remark(None, What::Note(line)))
+        machine
+            .set_quiet(false)
+            .and_then(|()| machine.remark(None, What::Remark(Remark::Text(line))))
     });
 }
 

@@ -22,11 +22,12 @@ pub fn shorten(steps: &mut Vec<Step<'_>>, by_answers: bool) {
         let alone = steps.iter().rposition(|step| step.thread != 0).unwrap_or(steps.len());
         let closing =
             steps[alone..].iter_mut().skip_while(|step| !matches!(step.kind, Kind::Call(..)));
-        let is_note = |step: &Step| step.event().is_none_or(|it| matches!(it.what, What::Note(_)));
+        let is_note =
+            |step: &Step| step.event().is_none_or(|it| matches!(it.what, What::Remark(_)));
         closing.filter(|step| !is_note(step)).for_each(|step| step.folded = true);
     }
     let is_notable =
-        |step: &Step| step.mark.is_some() || step.event().and_then(marks::unusual).is_some();
+        |step: &Step| !step.marks.is_empty() || step.event().and_then(marks::unusual).is_some();
     let mut needed =
         BTreeSet::from_iter((0..steps.len()).filter(|&it| is_notable(&steps[it])).take(16));
     // Where the check stopped a thread matters, and so does what the thread had just seen.

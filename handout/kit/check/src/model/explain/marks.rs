@@ -4,18 +4,17 @@ use super::story::{Kind, Step};
 use super::{Diagnosis, missing_order};
 use crate::harness;
 use crate::model::machine::{
-    Event, Fault, Format, Machine, SPURIOUS_WAKE, State, Tick, UnusualStep, What,
+    Event, Fault, Format, Machine, Mark, Method, Remark, State, Tick, UnusualStep, What,
 };
 use synclab_verdict::{Cause, Failure, Strength, Topic};
 
 /// The steps whose orderings are to blame, if any are.
-pub struct Culprit<'a> {
+pub struct WeakOrderings<'a> {
     diagnosis: &'a Diagnosis,
-    /// Each with what to say of it.
-    steps: Vec<(&'a Event, String)>,
+    steps: Vec<(&'a Event, Mark)>,
 }
 
-impl<'a> Culprit<'a> {
+impl<'a> WeakOrderings<'a> {
     pub fn find(machine: &'a Machine, fault: &Fault, diagnosis: &'a Diagnosis) -> Self {
         let events = || machine.events.iter();
         let guess = fault.unordered.and_then(|pair| missing_order::find(&machine.events, pair));
@@ -35,17 +34,17 @@ impl<'a> Culprit<'a> {
                 }
                 match guess.filter(|(event, _)| *any_one && is_suspect(event)) {
                     Some(confirmed) => vec![confirmed],
-                    None => uses.into_iter().map(|event| (event, "too weak".to_owned())).collect(),
+                    None => uses.into_iter().map(|event| (event, Mark::TooWeak)).collect(),
                 }
             }
         };
         Self { diagnosis, steps }
     }
 
-    /// All that there is to say about single steps, before the story is known.
-    pub fn marks(&self, fault: &Fault) -> Vec<(Tick, String)> {
-        let own = self.steps.iter().map(|(event, why)| (event.tick, why.clone()));
-        fault.marks.iter().cloned().chain(own).collect()
+    /// The marks that are certain before the story is known.
+    pub fn marks(&self, fault: &Fault) -> Vec<(Tick, Mark)> {
+        let own = self.steps.iter().map(|&(event, mark)| (event.tick, mark));
+        fault.marks.iter().copied().chain(own).collect()
     }
 
     /// What the experiments showed, in a sentence.
@@ -75,12 +74,17 @@ impl<'a> Culprit<'a> {
 }
 
 /// Gives `failure` its topic and, if that is certain, its line. Marks the step that shows it.
-pub fn judge(machine: &Machine, steps: &mut [Step<'_>], culprit: &Culprit, failure: &mut Failure) {
-    failure.details.extend(culprit.finding(steps));
-    failure.site = culprit.steps.first().and_then(|(event, _)| harness::site(event.site?));
+pub fn judge(
+    machine: &Machine,
+    steps: &mut [Step<'_>],
+    weak: &WeakOrderings,
+    failure: &mut Failure,
+) {
+    failure.details.extend(weak.finding(steps));
+    failure.site = weak.steps.first().and_then(|(event, _)| harness::site(event.site?));
     let unusual = Vec::from_iter(steps.iter().filter_map(|step| unusual(step.event()?)));
     let spurious = unusual.iter().copied().rfind(|&topic| topic != Topic::Ordering);
-    let topic = match culprit.diagnosis {
+    let topic = match weak.diagnosis {
         Diagnosis::TooWeak { needs_seq_cst: true, .. } => Some(Topic::StoreLoad),
         Diagnosis::TooWeak { .. } => Some(Topic::Ordering),
         _ if failure.site.is_some() => Some(Topic::Ordering),
@@ -102,31 +106,27 @@ pub fn unusual(event: &Event) -> Option<Topic> {
             UnusualStep::Spurious => Topic::SpuriousCas,
             UnusualStep::Stale(_) | UnusualStep::Overwritten(_) => Topic::Ordering,
         }),
-        What::Note(note) if note == SPURIOUS_WAKE => Some(Topic::SpuriousWake),
+        What::Remark(Remark::SpuriousWake) => Some(Topic::SpuriousWake),
         _ => None,
     }
 }
 
 /// Marks a call that others wait for, and that did nothing at all.
 fn mark_idle_call(steps: &mut [Step<'_>], cause: Cause) -> Option<Topic> {
-    let is_awaited = |call: &str| {
-        ["unlock", "drop(guard)", "notify_one", "notify_all", "synchronize"].contains(&call)
-    };
     let is_idle =
-        |step: &&mut Step| matches!(step.kind, Kind::Call((call, _), true) if is_awaited(call));
+        |step: &&mut Step| matches!(step.kind, Kind::Call(call, true) if call.is_a_signal);
     let has_waited = matches!(cause, Cause::Deadlock | Cause::EndlessLoop | Cause::Promise);
-    steps
-        .iter_mut()
-        .rfind(is_idle)
-        .filter(|_| has_waited)?
-        .add_mark("returns without taking a step");
+    steps.iter_mut().rfind(is_idle).filter(|_| has_waited)?.marks.push(Mark::NoStep);
     Some(Topic::NoStep)
 }
 
-/// Marks a compare-exchange that found a node where its call had seen it, though it had been away.
+/// Marks a compare-exchange that found a node where its call had seen it, though it had been unlinked meanwhile.
 fn mark_aba(machine: &Machine, steps: &mut [Step<'_>]) -> Option<Topic> {
     let is_fooled = |&index: &usize| {
-        let Some(cas) = steps[index].atomic().filter(|it| it.name == "cas") else { return false };
+        let Some(cas) = steps[index].atomic().filter(|it| it.method == Method::CompareExchange)
+        else {
+            return false;
+        };
         let (Some((value, written)), Some(_)) = (cas.read, cas.wrote) else { return false };
         let own = steps[..index].iter().rev().filter(|step| step.thread == steps[index].thread);
         let mut looks = own.map_while(|step| step.event().map(|_| step.atomic())).flatten();
@@ -143,9 +143,9 @@ fn mark_aba(machine: &Machine, steps: &mut [Step<'_>]) -> Option<Topic> {
     if let Some(write) =
         steps.iter_mut().find(|step| step.tick == written && step.atomic().is_some())
     {
-        write.add_mark("puts an earlier value back");
+        write.marks.push(Mark::AbaWrite);
     }
-    steps[index].add_mark("changed, and came back, since this call last read it");
+    steps[index].marks.push(Mark::AbaExchange);
     Some(Topic::Aba)
 }
 

@@ -1,14 +1,13 @@
 //! Finds the step that should have ordered two racing accesses.
 
-use crate::model::machine::{Access, Event, Tick, VectorClock, What, name};
+use crate::model::machine::{Access, Event, Mark, Tick, VectorClock, What};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Walks back from the later access, through the stores that its thread read, towards the earlier
 /// one, and marks the place where knowledge of the earlier one was lost.
-pub fn find(events: &[Event], [earlier, later]: [Access; 2]) -> Option<(Tick, String)> {
+pub fn find(events: &[Event], [earlier, later]: [Access; 2]) -> Option<(Tick, Mark)> {
     let covered = |past: &VectorClock| past.covers(earlier.thread, earlier.tick);
     let step = |tick: Tick| events.iter().rfind(|event| event.tick == tick);
-    let (first, second) = (name(earlier.thread), name(later.thread));
     let mut frontier = vec![(later.thread, later.tick)];
     let mut next = 0;
     while let Some(&(thread, until)) = frontier.get(next).filter(|_| next < 64) {
@@ -33,13 +32,10 @@ pub fn find(events: &[Event], [earlier, later]: [Access; 2]) -> Option<(Tick, St
         });
         match half_right.or_else(|| reads.iter().find(|(_, write, _)| covered(&write.knows))) {
             Some((read, _, published)) if covered(published) => {
-                return Some((
-                    read.tick,
-                    format!("reads what {first} released, but does not acquire"),
-                ));
+                return Some((read.tick, Mark::DoesNotAcquire(earlier.thread)));
             }
             Some((_, write, _)) => {
-                return Some((write.tick, format!("carries nothing to {second}")));
+                return Some((write.tick, Mark::DoesNotRelease(later.thread)));
             }
             None => {}
         }

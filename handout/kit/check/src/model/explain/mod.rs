@@ -1,8 +1,10 @@
 //! Turns a failing execution into a timeline in the part's own lines.
 //!
 //! `story` picks the steps, `marks` says which of them matter, `fold` shortens a long story, and
-//! `rows` writes it down, in the words of `wording` and `names`.
+//! `blame` picks a line. All of those go by typed events. Only then does `rows` write the story down,
+//! in the words of `wording` and `names`, and nothing reads those words again.
 
+mod blame;
 mod fold;
 mod marks;
 mod missing_order;
@@ -15,8 +17,7 @@ mod wording;
 
 pub use source::line as source_line;
 
-use super::machine::{Fault, Machine};
-use crate::harness;
+use super::machine::{Fault, Machine, Mark};
 use synclab_verdict::{Cause, Failure, Operand};
 
 /// The hint for atomics of two sizes on one word.
@@ -41,16 +42,17 @@ pub fn fault(machine: &Machine, fault: &Fault, diagnosis: &Diagnosis) -> Failure
             (0..machine.threads.len()).filter_map(|it| status::at_the_end(machine, it, fault));
         failure.details = waits.take(16).collect();
     }
-    let diagnosis = if fault.mixes_sizes() { &Diagnosis::Unknown } else { diagnosis };
-    let culprit = marks::Culprit::find(machine, fault, diagnosis);
-    let mut steps = story::tell(machine, &culprit.marks(fault));
-    marks::judge(machine, &mut steps, &culprit, &mut failure);
-    if fault.mixes_sizes() {
-        failure.site = machine.events.last().and_then(|event| harness::site(event.site?));
-        failure.hint = Some(WHOLE_WORD.to_owned());
-    }
+    // Neither the schedule nor an ordering has anything to do with this mistake.
+    let mixes_sizes = fault.marks.iter().any(|&(_, mark)| mark == Mark::WrongSize);
+    let diagnosis = if mixes_sizes { &Diagnosis::Unknown } else { diagnosis };
+    let weak = marks::WeakOrderings::find(machine, fault, diagnosis);
+    let mut steps = story::tell(machine, &weak.marks(fault));
+    marks::judge(machine, &mut steps, &weak, &mut failure);
+    failure.hint = mixes_sizes.then(|| WHOLE_WORD.to_owned());
     let are_over = machine.threads.iter().all(|thread| thread.call.is_none());
     fold::shorten(&mut steps, fault.cause == Cause::Promise && are_over);
+    story::link_calls(&mut steps);
+    failure.site = failure.site.or_else(|| blame::line(machine, &steps, fault, failure.topic));
     failure.timeline = rows::timeline(machine, &steps, fault.unordered);
     failure
 }

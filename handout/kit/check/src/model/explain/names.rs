@@ -2,11 +2,30 @@
 
 use super::source;
 use super::story::Step;
-use crate::model::machine::{Atomic, Format, Machine, name};
+use crate::model::machine::{Atomic, Format, Machine, Method, name};
 
 /// An address has this many bits. A part may keep a count above them, and a tag in the lowest three.
 const ADDRESS_BITS: u32 = 48;
 const NO_INDEX: u64 = u32::MAX as u64;
+
+/// Something that a pointer or an index leads to.
+pub struct Node {
+    noun: &'static str,
+    /// Its index in an arena, or a name such as `B1`.
+    label: String,
+    is_in_arena: bool,
+}
+
+impl Node {
+    pub fn name(&self) -> String {
+        format!("{} {}", self.noun, self.label)
+    }
+
+    /// As in `B1.next`. An index alone would read as a number.
+    pub fn field(&self, field: &str) -> String {
+        format!("{}{}.{field}", if self.is_in_arena { self.noun } else { "" }, self.label)
+    }
+}
 
 pub struct Names<'a> {
     machine: &'a Machine,
@@ -30,7 +49,8 @@ impl<'a> Names<'a> {
                 }
             }
         }
-        let counts = |step: &&Step| step.atomic().is_some_and(|it| it.name.starts_with("fetch"));
+        let counts =
+            |step: &&Step| step.atomic().is_some_and(|it| matches!(it.method, Method::Fetch(_)));
         let counters = Vec::from_iter(steps.iter().filter(counts).map(word));
         wide.retain(|(word, _)| !counters.contains(word));
         let is_index = |half: u64| half == NO_INDEX || half < machine.arena_nodes.len() as u64;
@@ -45,23 +65,23 @@ impl<'a> Names<'a> {
     }
 
     /// The node that holds the memory at `address`.
-    pub fn owner(&self, address: usize) -> Option<String> {
+    pub fn owner(&self, address: usize) -> Option<Node> {
         let in_arena = self.machine.arena_nodes.iter().rfind(|node| node.0.contains(&address));
         if let Some((_, index)) = in_arena {
-            return Some(format!("node {index}"));
+            return Some(Node { noun: "node", label: index.to_string(), is_in_arena: true });
         }
         let pointers = self.pointers.iter().map(|&(pointer, _)| pointer);
         self.node(pointers.filter(|&pointer| self.machine.is_inside(address, pointer)).max()?)
     }
 
     /// `node B1` is the first pointer that B brought up.
-    fn node(&self, address: usize) -> Option<String> {
+    fn node(&self, address: usize) -> Option<Node> {
         let index = self.pointers.iter().position(|&(known, _)| known == address)?;
         let thread = self.pointers[index].1;
         let number = self.pointers[..=index].iter().filter(|&&(_, by)| by == thread).count();
         // If the nodes are in an arena, this is something else.
         let noun = if self.machine.arena_nodes.is_empty() { "node" } else { "box" };
-        Some(format!("{noun} {}{number}", name(thread)))
+        Some(Node { noun, label: format!("{}{number}", name(thread)), is_in_arena: false })
     }
 
     /// Where `bits` point, if they are a pointer.
@@ -85,7 +105,7 @@ impl<'a> Names<'a> {
             String::from_iter(tags.map(|tag| format!(" + tag {tag}")))
         };
         if let Some(address) = self.address(bits, format) {
-            return self.node(address).unwrap_or_else(|| "a node".to_owned()) + &tags();
+            return self.node(address).map_or("a node".to_owned(), |node| node.name()) + &tags();
         }
         match (format, &self.packed) {
             (Format::Bool, _) => (bits != 0).to_string(),

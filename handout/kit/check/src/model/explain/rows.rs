@@ -2,12 +2,9 @@
 
 use super::names::Names;
 use super::status::Activity;
-use super::story::{Kind, Step};
+use super::story::{Step, index_at};
 use super::wording::{Wording, lock_name};
-use crate::model::machine::{
-    Access, Atomic, Format, Id, MAX_THREADS, Machine, Tick, UnusualStep, acquires, name,
-};
-use std::collections::BTreeMap;
+use crate::model::machine::{Access, Id, MAX_THREADS, Machine, State, UnusualStep, acquires, name};
 use synclab_verdict::{Row, Status, Timeline, Word};
 
 /// A wider timeline cannot be read, and is left out.
@@ -24,7 +21,7 @@ pub fn timeline(
     link(steps, &mut rows);
     add_happens_before(machine, steps, &mut rows);
     if let Some([Some(earlier), Some(later)]) =
-        unordered.map(|it| it.map(|it| row_at(steps, it.tick)))
+        unordered.map(|it| it.map(|it| index_at(steps, it.tick)))
     {
         rows[later].missing_link = Some(earlier);
     }
@@ -33,26 +30,13 @@ pub fn timeline(
     in_columns(rows, words)
 }
 
-fn row_at(steps: &[Step<'_>], tick: Tick) -> Option<usize> {
-    steps.iter().rposition(|step| step.tick == tick && step.event().is_some())
-}
-
-/// Gives each row its call, and the write that it reads or has missed.
+/// Gives each row the write that it reads or has missed.
 fn link(steps: &[Step<'_>], rows: &mut [Row]) {
-    let mut calls = BTreeMap::new();
     for (index, (step, row)) in steps.iter().zip(rows).enumerate() {
-        if matches!(step.kind, Kind::Call(..) | Kind::Exit) {
-            calls.insert(step.thread, index);
-        }
-        row.call = calls.get(&step.thread).copied();
-        let has_returned =
-            |thread| step.changes.iter().any(|it| it.0 == thread && it.1.call.is_none());
-        calls.retain(|&thread, call| {
-            matches!(steps[*call].kind, Kind::Exit) || !has_returned(thread)
-        });
-
-        let Some(atomic) = step.atomic().filter(|atomic| is_made_by_part(atomic)) else { continue };
-        row.reads_from = atomic.read.and_then(|(_, tick)| row_at(&steps[..index], tick));
+        let Some(atomic) = step.atomic().filter(|atomic| atomic.format.is_visible()) else {
+            continue;
+        };
+        row.reads_from = atomic.read.and_then(|(_, tick)| index_at(&steps[..index], tick));
         let writes_it = |other: &Step| {
             other.atomic().is_some_and(|it| it.id == atomic.id && it.wrote.is_some())
         };
@@ -91,17 +75,12 @@ fn add_happens_before(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
     }
 }
 
-/// Whether the word is one that the part declared, and not one inside `sys` or a stand-in.
-fn is_made_by_part(atomic: &Atomic) -> bool {
-    !matches!(atomic.format, Format::Opaque | Format::Hidden)
-}
-
 /// Gives each row its word and what memory holds after it. Returns the words' names.
 fn add_memory(wording: &Wording<'_>, steps: &[Step<'_>], rows: &mut [Row]) -> Vec<String> {
     // Each word, the first step that used it, and its newest value.
     let mut words = Vec::<(Id, &Step<'_>, u64)>::new();
     for (step, row) in steps.iter().zip(rows) {
-        if let Some(atomic) = step.atomic().filter(|atomic| is_made_by_part(atomic)) {
+        if let Some(atomic) = step.atomic().filter(|atomic| atomic.format.is_visible()) {
             let newest = match (atomic.unusual, atomic.wrote, atomic.read) {
                 (Some(UnusualStep::Stale(newest) | UnusualStep::Overwritten(newest)), ..) => newest,
                 (_, Some((bits, _)), _) | (_, _, Some((bits, _))) => bits,
@@ -150,7 +129,11 @@ fn add_statuses(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
             let text = activity.describe(machine, locks);
             if text != *last {
                 last.clone_from(&text);
-                row.statuses.push(Status { thread, text, waits: activity.waits() });
+                row.statuses.push(Status {
+                    thread,
+                    text,
+                    waits: activity.state.is_some_and(State::is_a_wait_in_part),
+                });
             }
         }
     }

@@ -15,13 +15,6 @@ pub struct Activity {
 }
 
 impl Activity {
-    pub fn waits(self) -> bool {
-        matches!(
-            self.state,
-            Some(State::Polling | State::Deferred | State::Locking { .. } | State::Asleep)
-        )
-    }
-
     /// In a few words, for a thread that also holds the stand-in `locks`.
     pub fn describe(self, machine: &Machine, locks: &[String]) -> String {
         let within = self.call.map_or(String::new(), |call| format!(" in `{call}`"));
@@ -69,6 +62,6 @@ pub fn at_the_end(machine: &Machine, index: usize, fault: &Fault) -> Option<Stri
         }
         _ => return None,
     };
-    let call = thread.call.map_or(String::new(), |(call, _)| format!(", in `{call}`,"));
+    let call = thread.call.map_or(String::new(), |call| format!(", in `{}`,", call.name));
     Some(format!("{}{call} {how}.", name(index)))
 }

@@ -1,7 +1,10 @@
 //! Picks from the trace the steps that a timeline shows, and puts the calls among them.
 
 use super::status::Activity;
-use crate::model::machine::{Aside, Atomic, Call, Event, Format, Machine, State, Tick, What};
+use crate::harness::{self, code};
+use crate::model::machine::{Aside, Atomic, Call, Event, Format, Machine, Mark, State, Tick, What};
+use std::collections::BTreeMap;
+use synclab_verdict::Site;
 
 /// A scene that takes no more rows than this to set is not worth folding.
 const SHORT_SCENE: usize = 14;
@@ -12,8 +15,10 @@ pub struct Step<'a> {
     pub thread: usize,
     pub kind: Kind<'a>,
     /// Why it matters.
-    pub mark: Option<String>,
+    pub marks: Vec<Mark>,
     pub folded: bool,
+    /// The index of the step that began its call. See [`link_calls`].
+    pub call: Option<usize>,
     /// The threads that are doing something else after it, and what.
     pub changes: Vec<(usize, Activity)>,
 }
@@ -31,25 +36,44 @@ pub enum Kind<'a> {
 
 impl<'a> Step<'a> {
     pub fn new(tick: Tick, thread: usize, kind: Kind<'a>) -> Self {
-        Self { tick, thread, kind, mark: None, folded: false, changes: Vec::new() }
+        Self {
+            tick,
+            thread,
+            kind,
+            marks: Vec::new(),
+            folded: false,
+            call: None,
+            changes: Vec::new(),
+        }
     }
 
     pub fn event(&self) -> Option<&'a Event> {
         if let Kind::Event(event) = self.kind { Some(event) } else { None }
     }
 
-    pub fn atomic(&self) -> Option<&'a Atomic> {
-        if let What::Atomic(atomic) = &self.event()?.what { Some(atomic) } else { None }
+    pub fn what(&self) -> Option<&'a What> {
+        self.event().map(|event| &event.what)
     }
 
-    pub fn add_mark(&mut self, text: &str) {
-        self.mark =
-            Some(self.mark.take().map_or(text.to_owned(), |mark| format!("{mark}; {text}")));
+    pub fn atomic(&self) -> Option<&'a Atomic> {
+        if let What::Atomic(atomic) = self.what()? { Some(atomic) } else { None }
+    }
+
+    /// The part's line that took the step, or that led to it.
+    pub fn site(&self) -> Option<Site> {
+        let event = self.event()?;
+        if let What::Bytes { line, .. } = event.what {
+            return harness::site_at(line?);
+        }
+        let by_the_check = matches!(event.what, What::Remark(_) | What::Repeats);
+        let callers = event.details.as_ref().filter(|_| !by_the_check).map(|it| &it.callers);
+        let caller = || harness::site_at(code::line_in_part(callers?)?);
+        event.site.and_then(harness::site).or_else(caller)
     }
 }
 
 /// The steps of the execution. Those with a tick among `marks` are shown whatever they are.
-pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, String)]) -> Vec<Step<'a>> {
+pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, Mark)]) -> Vec<Step<'a>> {
     let threads = machine.threads.iter().map(|_| Track::default()).collect();
     let gap = (machine.forgotten > 0).then(|| Step::new(0, 0, Kind::Gap(machine.forgotten)));
     let mut teller = Teller { steps: Vec::from_iter(gap), threads };
@@ -71,6 +95,26 @@ pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, String)]) -> Vec<Step<'a>>
     teller.steps
 }
 
+/// Where the event with this `tick` is among `steps`.
+pub fn index_at(steps: &[Step<'_>], tick: Tick) -> Option<usize> {
+    steps.iter().rposition(|step| step.tick == tick && step.event().is_some())
+}
+
+/// Gives each step its call. No step may be added or removed afterwards.
+pub fn link_calls(steps: &mut [Step<'_>]) {
+    // For each thread, its call under way, and whether that is its exit, which never returns.
+    let mut calls = BTreeMap::new();
+    for (index, step) in steps.iter_mut().enumerate() {
+        if matches!(step.kind, Kind::Call(..) | Kind::Exit) {
+            calls.insert(step.thread, (index, matches!(step.kind, Kind::Exit)));
+        }
+        step.call = calls.get(&step.thread).map(|&(call, _)| call);
+        let has_returned =
+            |thread| step.changes.iter().any(|it| it.0 == thread && it.1.call.is_none());
+        calls.retain(|&thread, &mut (_, is_exit)| is_exit || !has_returned(thread));
+    }
+}
+
 struct Teller<'a> {
     steps: Vec<Step<'a>>,
     threads: Vec<Track<'a>>,
@@ -86,11 +130,11 @@ struct Track<'a> {
 }
 
 impl<'a> Teller<'a> {
-    fn event(&mut self, event: &'a Event, marks: &[(Tick, String)]) {
+    fn event(&mut self, event: &'a Event, marks: &[(Tick, Mark)]) {
         let mut step = Step::new(event.tick, event.thread, Kind::Event(event));
-        marks.iter().filter(|mark| mark.0 == event.tick).for_each(|mark| step.add_mark(&mark.1));
-        let is_noticed = matches!(event.what, What::Atomic(_) | What::Fence(..) | What::Wake(..));
-        let is_shown = step.mark.is_some() || is_shown(event) && !self.is_repeat(event);
+        step.marks.extend(marks.iter().filter(|mark| mark.0 == event.tick).map(|mark| mark.1));
+        let is_noticed = matches!(event.what, What::Atomic(_) | What::Fence(_) | What::Wake(..));
+        let is_shown = !step.marks.is_empty() || is_shown(event) && !self.is_repeat(event);
         // A thread's end needs no row unless the part does something then.
         let is_exit = matches!(self.threads[event.thread].waiting_row, Some(Kind::Exit));
         if is_shown || is_noticed && !is_exit {
@@ -127,8 +171,8 @@ impl<'a> Teller<'a> {
                 self.steps.push(Step::new(tick, thread, Kind::Scene(line)));
             }
             Aside::Folded(since) => {
-                let dull = self.steps.iter_mut().rev().take_while(|step| step.tick > since);
-                dull.for_each(|step| step.folded = true);
+                let since_then = self.steps.iter_mut().rev().take_while(|step| step.tick > since);
+                since_then.for_each(|step| step.folded = true);
             }
         }
     }
@@ -137,7 +181,7 @@ impl<'a> Teller<'a> {
     fn begin(&mut self, tick: Tick, thread: usize) {
         let Some(kind) = self.threads[thread].waiting_row.take() else { return };
         self.steps.push(Step::new(tick, thread, kind));
-        if let Kind::Call((name, _), _) = kind {
+        if let Kind::Call(Call { name, .. }, _) = kind {
             self.threads[thread].idle_call = Some(self.steps.len() - 1);
             self.change(thread, |activity| activity.call = Some(name));
         }
@@ -186,7 +230,7 @@ fn is_idle(event: &Event) -> bool {
         What::Atomic(Atomic { read: Some((old, _)), wrote, unusual: None, .. }) => {
             wrote.is_none_or(|(new, _)| new == *old)
         }
-        What::Repeats | What::Printed(_) | What::Fence(..) => true,
+        What::Repeats | What::Printed(_) | What::Fence(_) => true,
         _ => false,
     }
 }
@@ -194,7 +238,7 @@ fn is_idle(event: &Event) -> bool {
 fn is_same(a: &Event, b: &Event) -> bool {
     a.site == b.site
         && match (&a.what, &b.what) {
-            (What::Repeats, What::Repeats) | (What::Fence(..), What::Fence(..)) => true,
+            (What::Repeats, What::Repeats) | (What::Fence(_), What::Fence(_)) => true,
             (What::Printed(a), What::Printed(b)) => a == b,
             (What::Atomic(a), What::Atomic(b)) => {
                 a.id == b.id && a.read.map(|read| read.0) == b.read.map(|read| read.0)

@@ -2,9 +2,12 @@
 
 use super::names::{self, Names};
 use super::story::{Kind, Step};
-use crate::harness::{self, code};
-use crate::model::machine::{Atomic, Event, Format, Id, Machine, UnusualStep, What, name};
-use synclab_verdict::{Action, Row, Site};
+use crate::harness;
+use crate::model::machine::{
+    Atomic, Call, Event, Fence, Format, Id, Machine, Mark, Method, Remark, Sleep, Target,
+    UnusualStep, What, name,
+};
+use synclab_verdict::{Action, Row};
 
 /// What a timeline calls object `id`, if that is a stand-in lock.
 pub fn lock_name(machine: &Machine, id: Id) -> Option<String> {
@@ -24,9 +27,11 @@ impl Wording<'_> {
     pub fn row(&self, step: &Step<'_>) -> Row {
         let (action, text) = match step.kind {
             Kind::Event(event) => self.event(step, event),
-            Kind::Call((call, None), _) => (Action::Call, format!("calls {call}")),
-            Kind::Call((call, Some(number)), _) => {
-                (Action::Call, format!("calls {call}({number})"))
+            Kind::Call(Call { name, argument: None, .. }, _) => {
+                (Action::Call, format!("calls {name}"))
+            }
+            Kind::Call(Call { name, argument: Some(number), .. }, _) => {
+                (Action::Call, format!("calls {name}({number})"))
             }
             Kind::Exit => (Action::Call, "exits, and drops any thread-locals".to_owned()),
             Kind::Scene(line) => (Action::Remark, format!("({line})")),
@@ -34,39 +39,39 @@ impl Wording<'_> {
         };
         let unusual =
             step.atomic().and_then(|atomic| atomic.unusual).map(|it| self.unusual(step, it));
-        let mark =
-            [unusual, step.mark.clone()].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
+        let marks = unusual.into_iter().chain(step.marks.iter().copied().map(mark));
+        let mark = marks.reduce(|a, b| format!("{a}; {b}"));
         let thread = Some(step.thread).filter(|_| !matches!(step.kind, Kind::Gap(_)));
-        let site = step.event().and_then(site);
-        Row { thread, site, text, mark, action, folded: step.folded, ..Row::default() }
+        let (site, folded, call) = (step.site(), step.folded, step.call);
+        Row { thread, site, text, mark, action, folded, call, ..Row::default() }
     }
 
     fn event(&self, step: &Step<'_>, event: &Event) -> (Action, String) {
-        let of_owner = |address| self.names.owner(address).map(|node| format!(" of {node}"));
+        let of_owner = |address| {
+            self.names.owner(address).map_or(String::new(), |node| format!(" of {}", node.name()))
+        };
         match &event.what {
             What::Atomic(atomic) => {
                 let changes =
                     atomic.wrote.is_some_and(|new| atomic.read.is_none_or(|it| it.0 != new.0));
                 (if changes { Action::Write } else { Action::Read }, self.atomic(step, atomic))
             }
-            What::Fence(name, Some(order)) => (Action::Fence, format!("{name}  {order:?}")),
-            What::Fence(name, None) => (Action::Fence, (*name).to_owned()),
-            What::Sleep(text) => (Action::Sleep, (*text).to_owned()),
-            &What::Plain { verb, noun, address, .. } => {
-                let what = match (names::word(step), noun, self.names.owner(address)) {
-                    (_, "memory", Some(node)) => node,
-                    (Some(word), ..) => {
-                        format!("`{word}`{}", of_owner(address).unwrap_or_default())
-                    }
-                    _ => format!("{noun}{}", of_owner(address).unwrap_or_default()),
+            What::Fence(Fence::Plain(order)) => (Action::Fence, format!("fence  {order:?}")),
+            What::Fence(Fence::Light) => (Action::Fence, "light_fence".to_owned()),
+            What::Fence(Fence::Heavy) => (Action::Fence, "heavy_fence".to_owned()),
+            What::Sleep(how) => (Action::Sleep, sleep(*how).to_owned()),
+            &What::Plain { kind, target, address, .. } => {
+                let text = match (names::word(step), target, self.names.owner(address)) {
+                    (_, Target::Stack, _) => format!("ends, which {kind} {target}"),
+                    (_, Target::Memory, Some(node)) => format!("{kind} {}", node.name()),
+                    (Some(word), ..) => format!("{kind} `{word}`{}", of_owner(address)),
+                    _ => format!("{kind} {target}{}", of_owner(address)),
                 };
-                let ends = verb.ends_with("frees") || verb == "drops";
-                (if ends { Action::Free } else { Action::Access }, format!("{verb} {what}"))
+                (if kind.is_an_end() { Action::Free } else { Action::Access }, text)
             }
-            What::Bytes { verb, address, .. } => (
-                Action::Access,
-                format!("{verb} plain memory{}", of_owner(*address).unwrap_or_default()),
-            ),
+            &What::Bytes { kind, address, .. } => {
+                (Action::Access, format!("{kind} {}{}", Target::PlainMemory, of_owner(address)))
+            }
             What::Wake(call, woken, meant_for) => {
                 let names = Vec::from_iter(woken.iter().map(|&thread| name(thread)));
                 let effect = match (meant_for, &names[..]) {
@@ -78,35 +83,38 @@ impl Wording<'_> {
             }
             What::Repeats => (Action::Remark, "… and so on, repeating itself".to_owned()),
             What::Printed(text) => (Action::Remark, format!("prints: {}", text.replace('\n', " "))),
-            What::Note(text) => (Action::Remark, text.to_string()),
+            What::Remark(what) => (Action::Remark, remark(what)),
         }
     }
 
     /// The word that `step` uses, with its node if it lies in one: `A1.next`.
     pub fn word(&self, step: &Step<'_>) -> Option<String> {
         let (word, address) = (names::word(step)?, self.machine.address_of(step.atomic()?.id));
-        Some(match self.names.owner(address) {
-            Some(node) if node.contains(char::is_uppercase) => {
-                format!("{}.{word}", node.rsplit(' ').next()?)
-            }
-            // An index alone would read as a number.
-            Some(node) => format!("{}.{word}", node.replace(' ', "")),
-            None => word.to_owned(),
-        })
+        Some(self.names.owner(address).map_or(word.to_owned(), |node| node.field(word)))
     }
 
     fn atomic(&self, step: &Step<'_>, atomic: &Atomic) -> String {
-        let Atomic { name, format, order, .. } = *atomic;
-        let call = match self.word(step) {
-            Some(word) if !name.contains(' ') => format!("{word}.{name}"),
-            _ => name.to_owned(),
+        let Atomic { method, format, order, .. } = *atomic;
+        let name = match method {
+            Method::Load => "load",
+            Method::Store => "store",
+            Method::Swap => "swap",
+            Method::CompareExchange => "cas",
+            Method::Lock => "lock",
+            Method::TryLock => "try_lock",
+            Method::Relock => "wait",
+            Method::Unlock => "unlock",
+            Method::Fetch(name) | Method::Other(name) => name,
+            Method::Implicit(words) => return words.to_owned(),
+            Method::Hidden => return "synchronizes".to_owned(),
         };
+        let call = self.word(step).map_or(name.to_owned(), |word| format!("{word}.{name}"));
         if let Some(lock) = lock_name(self.machine, atomic.id) {
-            let verb = match (name, atomic.wrote) {
-                ("unlock", _) => return format!("releases {lock}"),
-                ("wait", Some(_)) => return format!("{call}  returns with {lock}"),
+            let verb = match (method, atomic.wrote) {
+                (Method::Unlock, _) => return format!("releases {lock}"),
+                (Method::Relock, Some(_)) => return format!("{call}  returns with {lock}"),
                 (_, Some(_)) => "takes",
-                ("try_lock", None) => "fails to take",
+                (Method::TryLock, None) => "fails to take",
                 (_, None) => "waits for",
             };
             return match step.event().and_then(|event| harness::site(event.site?)) {
@@ -116,12 +124,11 @@ impl Wording<'_> {
         }
         let show = |bits| self.names.value(bits, step);
         match (format, atomic.read, atomic.wrote) {
-            (Format::Hidden, ..) => "synchronizes".to_owned(),
             (Format::Opaque, ..) | (_, None, None) => call,
             (_, Some((old, _)), Some((new, _))) => {
                 format!("{call}  {} → {}  {order:?}", show(old), show(new))
             }
-            (_, Some((old, _)), None) if name == "cas" => {
+            (_, Some((old, _)), None) if method == Method::CompareExchange => {
                 format!("{call}  fails on {}  {order:?}", show(old))
             }
             (_, Some((bits, _)), None) | (_, None, Some((bits, _))) => {
@@ -142,12 +149,43 @@ impl Wording<'_> {
     }
 }
 
-/// The part's line that took the step, or that led to it.
-fn site(event: &Event) -> Option<Site> {
-    if let What::Bytes { line, .. } = event.what {
-        return harness::site_at(line?);
+fn mark(mark: Mark) -> String {
+    match mark {
+        Mark::FirstOfARace => "this access".into(),
+        Mark::SecondOfARace => "races with this one".into(),
+        Mark::End => "gone from here on".into(),
+        Mark::AfterTheEnd => "too late".into(),
+        Mark::NeverDropped => "never dropped".into(),
+        Mark::NeverFreed => "never freed".into(),
+        Mark::WrongSize => "the wrong size".into(),
+        Mark::TooWeak => "too weak".into(),
+        Mark::DoesNotAcquire(from) => {
+            format!("reads what {} released, but does not acquire", name(from))
+        }
+        Mark::DoesNotRelease(to) => format!("carries nothing to {}", name(to)),
+        Mark::NoStep => "returns without taking a step".into(),
+        Mark::AbaWrite => "puts an earlier value back".into(),
+        Mark::AbaExchange => "changed, and came back, since this call last read it".into(),
     }
-    let by_the_check = matches!(event.what, What::Note(_) | What::Repeats);
-    let callers = event.details.as_ref().filter(|_| !by_the_check).map(|it| &it.callers);
-    event.site.and_then(harness::site).or_else(|| harness::site_at(code::line_in_part(callers?)?))
+}
+
+fn sleep(sleep: Sleep) -> &'static str {
+    match sleep {
+        Sleep::OnAFutex => "futex::wait  sleeps",
+        Sleep::FutexDiffers => "futex::wait  returns: not the expected value",
+        Sleep::Parked => "park  sleeps",
+        Sleep::TokenTaken => "park  returns: takes a token",
+        Sleep::OnACondvar => "Condvar::wait  sleeps",
+    }
+}
+
+fn remark(remark: &Remark) -> String {
+    match remark {
+        Remark::SpuriousWake => "wakes for no reason".into(),
+        Remark::Stopped => "is stopped by the check".into(),
+        Remark::Boost { thread, boost, priority } => {
+            format!("set_boost({boost})  {} has priority {priority}", name(*thread))
+        }
+        Remark::Text(text) => text.to_string(),
+    }
 }

@@ -64,11 +64,6 @@ impl Side {
 impl Machine {
     pub fn fence(&mut self, fence: Fence, site: Site) -> Result<()> {
         let now = self.tick();
-        let (name, order) = match fence {
-            Fence::Plain(order) => ("fence", Some(order)),
-            Fence::Light => ("light_fence", None),
-            Fence::Heavy => ("heavy_fence", None),
-        };
         // Under stronger memory, every access already does all that a fence could.
         if self.settings.is_weak() {
             self.apply_fence(fence, now);
@@ -80,7 +75,7 @@ impl Machine {
             self.footprint.touch(Resource::HeavyFences, fence == Fence::Heavy);
         }
         self.epoch += 1;
-        self.log(Some(site), What::Fence(name, order), None)
+        self.log(Some(site), What::Fence(fence), None)
     }
 
     fn apply_fence(&mut self, fence: Fence, now: Tick) {

@@ -5,7 +5,7 @@
 //! Every execution gets the same addresses, so a search repeats exactly.
 
 use super::clock::Clock;
-use super::{Access, Fault, Id, Machine, Result, Tick, What};
+use super::{Access, AccessKind, Fault, Id, Machine, Mark, Result, Target, Tick};
 use crate::harness;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::collections::BTreeMap;
@@ -150,7 +150,7 @@ impl Heap {
             1 => "an allocation was never freed.".to_owned(),
             count => format!("{count} allocations were never freed."),
         };
-        Err(Fault::new(Cause::Leak, summary).mark(first.made.tick, "never freed"))
+        Err(Fault::new(Cause::Leak, summary).mark(first.made.tick, Mark::NeverFreed))
     }
 }
 
@@ -170,9 +170,9 @@ impl Machine {
             // Freeing a block happens before the allocation that hands it out again.
             self.threads[self.me].clock.join(freed);
         }
-        let made = self.access("allocates");
+        let made = self.access(AccessKind::Allocate);
         let start = reused.map_or(fresh, |(index, _)| self.heap.blocks[index].start);
-        self.log_block("allocates", self.heap.base.addr() + start)?;
+        self.log_unseen(None, (made.kind, Target::Memory, self.heap.base.addr() + start))?;
         let block = Block { start, size, made, freed: None, objects_inside: Vec::new() };
         match reused {
             Some((index, _)) => self.heap.blocks[index] = block,
@@ -187,6 +187,7 @@ impl Machine {
     }
 
     pub fn free(&mut self, address: usize) -> Result<()> {
+        let free = (AccessKind::Free, Target::Memory, address);
         let block = self.heap.block_at(address);
         let Some(index) = block.filter(|&block| self.heap.freed(block).is_none()) else {
             if address - self.heap.base.addr() >= POISON_ZONE && block.is_none() {
@@ -194,10 +195,10 @@ impl Machine {
                 return Ok(());
             }
             let end = block.and_then(|block| self.heap.freed(block));
-            return Err(self.too_late(Cause::DoubleDrop, None, ("frees", "memory", address), end));
+            return Err(self.too_late(Cause::DoubleDrop, None, free, end));
         };
-        let now = self.access("frees");
-        self.log_block("frees", address)?;
+        let now = self.access(AccessKind::Free);
+        self.log_unseen(None, free)?;
         let block = &self.heap.blocks[index];
         for &id in block.objects_inside.iter().filter(|&&id| self.objects[id].block == Some(index))
         {
@@ -221,10 +222,6 @@ impl Machine {
 
     pub fn free_outside(&mut self, address: usize) {
         self.heap.outside_bytes -= self.heap.outside.remove(&address).unwrap_or(0);
-    }
-
-    fn log_block(&mut self, verb: &'static str, address: usize) -> Result<()> {
-        self.log(None, What::Plain { verb, noun: "memory", address, shown: false }, None)
     }
 
     pub fn heap_range(&self) -> Range<usize> {

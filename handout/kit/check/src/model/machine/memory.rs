@@ -49,8 +49,8 @@
 
 use super::clock::{Clock, MAX_THREADS, VectorClock};
 use super::{
-    Atomic, Bytes, Effect, Format, Id, Machine, Offer, Resource, Result, Site, Tick, Unusual,
-    UnusualStep, What,
+    AccessKind, Atomic, Bytes, Effect, Format, Id, Machine, Method, Offer, Resource, Result, Site,
+    Tick, Unusual, UnusualStep, What,
 };
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
 
@@ -102,7 +102,7 @@ impl Store {
 /// One atomic operation.
 #[derive(Clone, Copy)]
 pub struct Operation<'a> {
-    pub name: &'static str,
+    pub method: Method,
     pub format: Format,
     pub site: Option<Site>,
     pub order: Ordering,
@@ -110,19 +110,14 @@ pub struct Operation<'a> {
 }
 
 impl<'a> Operation<'a> {
-    /// An operation inside `sys` or a stand-in, which a timeline shows by its name.
-    pub fn opaque(
-        name: &'static str,
-        site: Option<Site>,
-        order: Ordering,
-        update: Update<'a>,
-    ) -> Self {
-        Self { name, format: Format::Opaque, site, order, update }
+    /// An operation inside `sys` or a stand-in, which a timeline shows without its values.
+    pub fn opaque(method: Method, site: Option<Site>, order: Ordering, update: Update<'a>) -> Self {
+        Self { method, format: Format::Opaque, site, order, update }
     }
 
     /// An operation that a timeline leaves out.
     pub fn hidden(site: Option<Site>, order: Ordering, update: Update<'a>) -> Self {
-        Self { name: "", format: Format::Hidden, site, order, update }
+        Self { method: Method::Hidden, format: Format::Hidden, site, order, update }
     }
 
     /// The ordering that applies, given whether the operation `writes`.
@@ -185,12 +180,12 @@ impl Machine {
 
     /// Runs `op`, and returns the value read and whether it wrote.
     pub fn perform(&mut self, id: Id, op: &Operation<'_>) -> Result<(u64, bool)> {
-        let (_, verdict) = self.share(id, "uses");
+        let (_, verdict) = self.share(id, AccessKind::Use);
         self.threads[self.me].quiet &= verdict.is_ok();
         let (newest, last) = (self.newest(id), self.objects[id].stores.len() - 1);
         let weak = self.settings.is_weak();
         // Internal words (locks, `Arc` counts) never give stale reads.
-        let may_be_stale = weak && !matches!(op.format, Format::Hidden | Format::Opaque);
+        let may_be_stale = weak && op.format.is_visible();
         if may_be_stale {
             self.note_what_fences_force(id, op);
         }
@@ -233,10 +228,10 @@ impl Machine {
         self.note_step(id, op, if changed { Effect::Changed } else { unchanged });
         // A failed compare-exchange claims the line too.
         let line = self.use_line(id, !matches!(op.update, Update::Load | Update::LoadNewest));
-        let Operation { name, format, site, .. } = *op;
+        let Operation { method, format, site, .. } = *op;
         self.log(
             site,
-            What::Atomic(Atomic { id, name, format, order, read, wrote, unusual }),
+            What::Atomic(Atomic { id, method, format, order, read, wrote, unusual }),
             line,
         )?;
         if let Some(address) = self.objects[id].exposed {

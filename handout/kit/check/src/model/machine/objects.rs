@@ -3,7 +3,7 @@
 
 use super::clock::MAX_THREADS;
 use super::memory::Store;
-use super::{Access, Fault, Line, Machine, Result, Site, What};
+use super::{Access, AccessKind, Fault, Line, Machine, Mark, Result, Site, Target, What};
 use std::collections::VecDeque;
 use synclab_verdict::Cause;
 
@@ -26,17 +26,6 @@ pub enum Kind {
 impl Kind {
     fn is_word(self) -> bool {
         matches!(self, Self::Atomic | Self::Internal | Self::Lock)
-    }
-
-    fn noun(self) -> &'static str {
-        match self {
-            Self::Atomic => "an atomic",
-            Self::Cell => "a cell",
-            Self::Handle => "a `Thread` handle",
-            Self::Value => "the value",
-            Self::Internal => "a shared object",
-            Self::Lock => "a lock",
-        }
     }
 }
 
@@ -81,10 +70,9 @@ impl Object {
 impl Machine {
     /// Makes an object, and returns the tag by which it is found again wherever it moves.
     pub fn create(&mut self, kind: Kind, site: Option<Site>, value: u64) -> Result<u64> {
-        let written = self.access("creates");
+        let written = self.access(AccessKind::Create);
         self.objects.push(Object::new(kind, written, value));
-        let what = What::Plain { verb: "creates", noun: kind.noun(), address: 0, shown: false };
-        self.log(site, what, None)?;
+        self.log_unseen(site, (written.kind, Target::Object(kind), 0))?;
         Ok(self.tag(self.objects.len() - 1))
     }
 
@@ -154,8 +142,8 @@ impl Machine {
         }
         let end = self.heap.block_at(address).and_then(|block| self.heap.freed(block));
         let end = end.or(found.map(|id| self.objects[id].written));
-        let noun = found.map_or("memory", |id| self.objects[id].kind.noun());
-        Err(self.too_late(Cause::UseAfterFree, site, ("uses", noun, address), end))
+        let target = found.map_or(Target::Memory, |id| Target::Object(self.objects[id].kind));
+        Err(self.too_late(Cause::UseAfterFree, site, (AccessKind::Use, target, address), end))
     }
 
     /// Like [`locate`](Self::locate), for an atomic word. A tag lies in the part's memory, so a
@@ -166,7 +154,12 @@ impl Machine {
         if self.objects[id].kind.is_word() {
             return Ok(id);
         }
-        Err(self.too_late(Cause::UseAfterFree, site, ("uses", "memory", address), None))
+        Err(self.too_late(
+            Cause::UseAfterFree,
+            site,
+            (AccessKind::Use, Target::Memory, address),
+            None,
+        ))
     }
 
     /// The fault for an access to something that `end` has dropped or freed.
@@ -174,73 +167,77 @@ impl Machine {
         &mut self,
         cause: Cause,
         site: Option<Site>,
-        (verb, noun, address): (&'static str, &'static str, usize),
+        (kind, target, address): (AccessKind, Target, usize),
         end: Option<Access>,
     ) -> Box<Fault> {
         self.threads[self.me].quiet = false;
         // The step limit is beside the point now.
-        let _ = self.remark(site, What::Plain { verb, noun, address, shown: true });
-        Fault::too_late(cause, Access { thread: self.me, tick: self.now, verb }, noun, end)
+        let _ = self.remark(site, What::Plain { kind, target, address, shown: true });
+        Fault::too_late(cause, Access { thread: self.me, tick: self.now, kind }, target, end)
     }
 
-    pub(super) fn access(&mut self, verb: &'static str) -> Access {
-        Access { thread: self.me, tick: self.tick(), verb }
+    pub(super) fn access(&mut self, kind: AccessKind) -> Access {
+        Access { thread: self.me, tick: self.tick(), kind }
     }
 
     /// Begins a read or an atomic access, which must come after the last plain write.
-    pub(super) fn share(&mut self, id: Id, verb: &'static str) -> (Access, Result<()>) {
-        let now = self.access(verb);
+    pub(super) fn share(&mut self, id: Id, kind: AccessKind) -> (Access, Result<()>) {
+        let now = self.access(kind);
         self.objects[id].used[self.me % MAX_THREADS] = now;
         (now, self.must_follow(id, self.objects[id].written, now))
     }
 
     /// A plain read.
     pub fn read(&mut self, id: Id, site: Option<Site>) -> Result<()> {
-        let (_, verdict) = self.share(id, "reads");
+        let (_, verdict) = self.share(id, AccessKind::Read);
         let line = self.use_line(id, false);
-        self.log_plain(id, site, "reads", line, verdict)
+        self.log_plain(id, site, AccessKind::Read, line, verdict)
     }
 
     /// A plain write, which must come after every other access.
     pub fn write(&mut self, id: Id, site: Option<Site>) -> Result<()> {
-        let now = self.access("writes");
+        let now = self.access(AccessKind::Write);
         let verdict = self.must_be_alone(id, now);
         self.objects[id].written = now;
         self.epoch += 1;
         let line = self.use_line(id, true);
-        self.log_plain(id, site, "writes", line, verdict)
+        self.log_plain(id, site, AccessKind::Write, line, verdict)
     }
 
     /// Drops the object that `tag` stands for.
     pub fn destroy(&mut self, tag: u64, address: usize) -> Result<()> {
         if let Some(object) = self.find(tag).map(|id| &self.objects[id]).filter(|o| o.dropped) {
-            let (noun, end) = (object.kind.noun(), object.written);
-            return Err(self.too_late(
-                Cause::DoubleDrop,
-                None,
-                ("drops", noun, address),
-                Some(end),
-            ));
+            let again = (AccessKind::Drop, Target::Object(object.kind), address);
+            return Err(self.too_late(Cause::DoubleDrop, None, again, Some(object.written)));
         }
         let id = self.locate(tag, address, None)?;
-        let now = self.access("drops");
+        let now = self.access(AccessKind::Drop);
         let verdict = self.must_be_alone(id, now);
         (self.objects[id].written, self.objects[id].dropped) = (now, true);
-        self.log_plain(id, None, "drops", None, verdict)
+        self.log_plain(id, None, AccessKind::Drop, None, verdict)
+    }
+
+    /// Records an access that a timeline shows only if it is to blame.
+    pub(super) fn log_unseen(
+        &mut self,
+        site: Option<Site>,
+        (kind, target, address): (AccessKind, Target, usize),
+    ) -> Result<()> {
+        self.log(site, What::Plain { kind, target, address, shown: false }, None)
     }
 
     fn log_plain(
         &mut self,
         id: Id,
         site: Option<Site>,
-        verb: &'static str,
+        kind: AccessKind,
         line: Option<Line>,
         verdict: Result<()>,
     ) -> Result<()> {
-        let Object { kind, address, .. } = self.objects[id];
-        let shown = kind == Kind::Value && verb != "drops";
+        let Object { kind: object, address, .. } = self.objects[id];
+        let shown = object == Kind::Value && kind != AccessKind::Drop;
         self.threads[self.me].quiet &= verdict.is_ok() && !shown;
-        self.log(site, What::Plain { verb, noun: kind.noun(), address, shown }, line)?;
+        self.log(site, What::Plain { kind, target: Target::Object(object), address, shown }, line)?;
         verdict
     }
 
@@ -265,7 +262,7 @@ impl Machine {
         if before.covers(earlier.thread, earlier.tick) || !self.finds_races() {
             return Ok(());
         }
-        Err(Fault::unordered(earlier, now, self.objects[id].kind.noun()))
+        Err(Fault::unordered(earlier, now, Target::Object(self.objects[id].kind)))
     }
 
     /// Checks, after the last thread has ended, that every payload was dropped.
@@ -273,7 +270,7 @@ impl Machine {
         let leaked = |object: &&Object| object.kind == Kind::Value && !object.dropped;
         let Some(Object { written, .. }) = self.objects.iter().find(leaked) else { return Ok(()) };
         let fault = Fault::new(Cause::Leak, "a value was never dropped.");
-        Err(fault.mark(written.tick, "never dropped"))
+        Err(fault.mark(written.tick, Mark::NeverDropped))
     }
 
     /// Hears that the part has a plain pointer to the value of word `id`, which lies at `address`.

@@ -8,14 +8,15 @@
 //! only if one of the two accesses is the part's.
 
 use super::clock::VectorClock;
-use super::{Access, Event, Fault, Machine, NumberMap, Result, Tick, What, stacks};
+use super::{
+    Access, AccessKind, Event, Fault, Machine, NumberMap, Result, Target, Tick, What, stacks,
+};
 use crate::harness::code::{self, Author, CallChain};
 use std::ops::Range;
 use synclab_verdict::Cause;
 
 /// Accesses are filed under the aligned words of this size that they touch.
 const WORD: usize = 8;
-const NOUN: &str = "plain memory";
 
 /// One access to a range of bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,8 +58,8 @@ struct Record {
 
 impl Record {
     fn access(&self) -> Access {
-        let verb = if self.writes { "writes" } else { "reads" };
-        Access { thread: self.thread, tick: self.tick, verb }
+        let kind = if self.writes { AccessKind::Write } else { AccessKind::Read };
+        Access { thread: self.thread, tick: self.tick, kind }
     }
 
     fn conflicts_with(&self, other: &Self) -> bool {
@@ -150,7 +151,7 @@ impl Machine {
             Some(Err(end)) => {
                 let late = self.new_record(bytes, chain());
                 self.show(&late);
-                Err(Fault::too_late(Cause::UseAfterFree, late.access(), "memory", end))
+                Err(Fault::too_late(Cause::UseAfterFree, late.access(), Target::Memory, end))
             }
         }
     }
@@ -185,7 +186,7 @@ impl Machine {
             if let Some(&old) = records.iter().find(races) {
                 self.show(&old);
                 self.show(&new);
-                return Err(Fault::unordered(old.access(), new.access(), NOUN));
+                return Err(Fault::unordered(old.access(), new.access(), Target::PlainMemory));
             }
             if me.is_in_part() {
                 records.retain(|old| !new.replaces(old));
@@ -213,7 +214,7 @@ impl Machine {
             .find(|old| is_unordered(old, born, before) && old.is_made_by_part());
         let Some(&old) = in_use else { return Ok(()) };
         self.show(&old);
-        Err(Fault::unordered(old.access(), now, NOUN))
+        Err(Fault::unordered(old.access(), now, Target::PlainMemory))
     }
 
     /// A tick for the plain accesses between two steps. They share one, which no release has covered.
@@ -232,12 +233,12 @@ impl Machine {
         if record.atomic {
             return;
         }
-        let Access { thread, tick, verb } = record.access();
+        let Access { thread, tick, kind } = record.access();
         let line = match code::author(&record.chain) {
             Author::Part(line) => line,
             Author::Check | Author::Unknown => None,
         };
-        let what = What::Bytes { verb, address: record.address, line };
+        let what = What::Bytes { kind, address: record.address, line };
         let knows = VectorClock::default();
         let at = self.events.partition_point(|event| event.tick <= tick);
         let event = Event { tick, thread, site: None, what, knows, line: None, details: None };

@@ -10,22 +10,13 @@
 //! | comes from `as_ptr` | the word's value, with no tag before it |
 //! | is cast and then advanced with `add` | whatever lies a few whole atomics further on |
 
-use super::{Fault, Machine, Result, Site, What, name};
+use super::{Fault, Machine, Mark, Remark, Result, Site, What, name};
 use synclab_verdict::Cause;
 
 /// What any atomic takes up in the model.
 pub const ATOMIC_BYTES: usize = 16;
 /// The part of that which holds the value.
 const VALUE_BYTES: usize = 8;
-/// The mark on a step that breaks the rule.
-const WRONG_SIZE: &str = "the wrong size";
-
-impl Fault {
-    /// Whether it breaks this rule, with which neither the schedule nor an ordering has to do.
-    pub fn mixes_sizes(&self) -> bool {
-        self.marks.iter().any(|(_, mark)| mark == WRONG_SIZE)
-    }
-}
 
 impl Machine {
     /// Records the `size` of the atomic with this `tag`, unless it has one.
@@ -91,12 +82,12 @@ impl Machine {
     fn wrong_access(&mut self, what: &str, site: Site) -> Box<Fault> {
         self.threads[self.me].quiet = false;
         // The step limit is beside the point now.
-        let _ = self.remark(Some(site), What::Note(format!("uses {what}").into()));
+        let _ = self.remark(Some(site), What::Remark(Remark::Text(format!("uses {what}").into())));
         let summary = format!(
             "{} uses {what}. An atomic is accessed at its own size only: atomics of two sizes on \
              one word are undefined behaviour, whatever their orderings.",
             name(self.me)
         );
-        Fault::new(Cause::Promise, summary).mark(self.now, WRONG_SIZE)
+        Fault::new(Cause::Promise, summary).mark(self.now, Mark::WrongSize)
     }
 }

@@ -4,7 +4,7 @@
 //! as a race with the next user of the same slot, or else with the end of the thread.
 
 use super::heap::Lifetime;
-use super::{Access, Machine, Result, Tick, What};
+use super::{Access, AccessKind, Machine, Result, Target, Tick};
 use std::ops::Range;
 
 /// About what a real thread gets, but under the size of a huge page, which is slow to map.
@@ -44,11 +44,9 @@ impl Machine {
         let Some(index) = self.stacks.iter().position(|stack| stack.owner == self.me) else {
             return Ok(());
         };
-        let now = self.access("frees");
-        let what =
-            What::Plain { verb: "ends, which frees", noun: "its stack", address: 0, shown: false };
+        let now = self.access(AccessKind::Free);
         self.threads[self.me].quiet = false;
-        self.log(None, what, None)?;
+        self.log_unseen(None, (now.kind, Target::Stack, 0))?;
         let stack = &mut self.stacks[index];
         stack.ended = Some(now);
         let (visited, born) = (stack.visited.take().unwrap_or_default(), stack.born);

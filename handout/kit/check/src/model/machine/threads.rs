@@ -5,8 +5,8 @@ use super::priorities::Levels;
 use super::time_slices::Slices;
 use super::waiting::{LoopDetector, Patience};
 use super::{
-    Aside, Event, Fault, Footprint, Id, Kind, Machine, Random, Resource, Result, Site, Tick,
-    Unusual, What,
+    Aside, Event, Fault, Footprint, Id, Kind, Machine, Random, Remark, Resource, Result, Site,
+    Sleep, Tick, Unusual, What,
 };
 use crate::harness;
 use std::any::Any;
@@ -18,8 +18,6 @@ const SETTLED_STEPS: u32 = 48;
 const ENDLESS_STEPS: u32 = 5000;
 /// Things also count as settled once those steps have had this many branches between them.
 const SETTLED_DELAY: u64 = 1 << 17;
-
-pub const SPURIOUS_WAKE: &str = "wakes for no reason";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -45,8 +43,21 @@ pub enum State {
     Done,
 }
 
-/// The name of a call into the part, and its argument.
-pub type Call = (&'static str, Option<u64>);
+impl State {
+    /// Whether it is the part that waits, and not the check.
+    pub fn is_a_wait_in_part(self) -> bool {
+        matches!(self, Self::Polling | Self::Deferred | Self::Locking { .. } | Self::Asleep)
+    }
+}
+
+/// A call into the part.
+#[derive(Clone, Copy, Default)]
+pub struct Call {
+    pub name: &'static str,
+    pub argument: Option<u64>,
+    /// Whether other threads must be able to notice it.
+    pub is_a_signal: bool,
+}
 
 /// A thread-local's key, and its value until that is dropped.
 pub type Local = (usize, Option<*mut dyn Any>);
@@ -244,12 +255,12 @@ impl Machine {
     }
 
     /// Queues the running thread to sleep on `address`, unless the sleep is to end for no reason.
-    pub fn add_sleeper(&mut self, address: usize, name: &'static str, site: Site) -> Result<bool> {
+    pub fn add_sleeper(&mut self, address: usize, sleep: Sleep, site: Site) -> Result<bool> {
         self.set_quiet(false)?;
-        self.remark(Some(site), What::Sleep(name))?;
+        self.remark(Some(site), What::Sleep(sleep))?;
         if self.takes(self.offer(Unusual::Spurious, Some(site))) {
             self.spurious_wakes += 1;
-            self.remark(Some(site), What::Note(SPURIOUS_WAKE.into()))?;
+            self.remark(Some(site), What::Remark(Remark::SpuriousWake))?;
             return Ok(false);
         }
         self.threads[self.me].loops.forget_polls();

@@ -1,10 +1,11 @@
 //! The record of an execution, from which timelines and costs are read.
 
 use super::clock::VectorClock;
-use super::{Call, Fault, Id, Line, Machine, Result, Site, State, Tick};
+use super::{AccessKind, Call, Fault, Fence, Id, Line, Machine, Result, Site, State, Target, Tick};
 use crate::harness;
 use std::borrow::Cow;
 use std::sync::atomic::Ordering;
+use synclab_sys::scheduler::Priority;
 use synclab_verdict::{Cause, Operand, Role};
 
 /// A scene that took more steps than this to set is dropped from the trace.
@@ -29,7 +30,7 @@ impl Event {
     /// The ordering that the part gave for this step, if it gave one.
     pub fn operand(&self) -> Option<Operand> {
         let (role, order) = match &self.what {
-            What::Fence(_, order) => (Role::Fence, (*order)?),
+            What::Fence(Fence::Plain(order)) => (Role::Fence, *order),
             What::Atomic(Atomic { format: Format::Opaque | Format::Hidden, .. }) => return None,
             What::Atomic(Atomic { wrote: None, order, .. }) => (Role::Load, *order),
             What::Atomic(Atomic { read: None, order, .. }) => (Role::Store, *order),
@@ -67,35 +68,80 @@ pub enum Aside {
 
 pub enum What {
     Atomic(Atomic),
-    Fence(&'static str, Option<Ordering>),
+    Fence(Fence),
     /// A non-atomic access to an object, which a timeline shows only if it is `shown` or to blame.
     Plain {
-        verb: &'static str,
-        noun: &'static str,
+        kind: AccessKind,
+        target: Target,
         /// Where the object or the memory lies, or 0.
         address: usize,
         shown: bool,
     },
     /// An access to plain memory that is to blame, with its line in the part if that is known.
     Bytes {
-        verb: &'static str,
+        kind: AccessKind,
         address: usize,
         line: Option<u32>,
     },
     /// A call to sleep, whether or not it did.
-    Sleep(&'static str),
+    Sleep(Sleep),
     /// A call to wake, whom it woke, and whom it was meant for if it names a thread.
     Wake(&'static str, Vec<usize>, Option<usize>),
     /// The thread goes on repeating its last steps, which are not recorded.
     Repeats,
     Printed(String),
-    Note(Cow<'static, str>),
+    Remark(Remark),
+}
+
+/// A call to sleep, and what came of it.
+#[derive(Clone, Copy, Hash)]
+pub enum Sleep {
+    OnAFutex,
+    /// It returns at once: the word does not hold the expected value.
+    FutexDiffers,
+    Parked,
+    /// It returns at once: there was a token.
+    TokenTaken,
+    OnACondvar,
+}
+
+/// A step that touches no memory.
+pub enum Remark {
+    /// A sleep ends for no reason.
+    SpuriousWake,
+    /// The check stops the thread.
+    Stopped,
+    /// This thread is given a boost, and then runs at a priority.
+    Boost { thread: usize, boost: Priority, priority: Priority },
+    /// Words for the reader, such as a check's own note.
+    Text(Cow<'static, str>),
+}
+
+/// The method behind an atomic access.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Load,
+    Store,
+    Swap,
+    CompareExchange,
+    /// One of the `fetch_` family, with its name.
+    Fetch(&'static str),
+    /// Those of a stand-in lock. A condition variable's `wait` ends with a `Relock`.
+    Lock,
+    TryLock,
+    Relock,
+    Unlock,
+    /// Another method of `sys`, with its name.
+    Other(&'static str),
+    /// What `sys` does unasked, such as counting an `Arc`'s owners, with a few words for it.
+    Implicit(&'static str),
+    Hidden,
 }
 
 /// An access to an atomic word.
 pub struct Atomic {
     pub id: Id,
-    pub name: &'static str,
+    pub method: Method,
     pub format: Format,
     pub order: Ordering,
     /// The value read, and the step that wrote it.
@@ -120,6 +166,25 @@ pub enum Format {
     Hidden,
 }
 
+impl Format {
+    /// Whether the word is one that the part has declared, and so sees the values of.
+    #[inline]
+    pub fn is_visible(self) -> bool {
+        !matches!(self, Self::Opaque | Self::Hidden)
+    }
+
+    /// The bytes that the word has on a real machine, if it is visible.
+    #[inline]
+    pub fn size(self) -> Option<usize> {
+        match self {
+            Self::Bool => Some(1),
+            Self::Unsigned(bits) | Self::Signed(bits) => Some(bits as usize / 8),
+            Self::Pointer => Some(size_of::<usize>()),
+            Self::Opaque | Self::Hidden => None,
+        }
+    }
+}
+
 /// Something allowed but unusual about an access.
 #[derive(Clone, Copy)]
 pub enum UnusualStep {
@@ -137,7 +202,7 @@ impl Machine {
         let (tick, thread) = (self.now, self.me);
         let me = &self.threads[thread];
         // The end of some memory may be to blame, even if it comes in the middle of a wait.
-        let is_an_end = || matches!(what, What::Plain { verb: "frees" | "drops", .. });
+        let is_an_end = || matches!(what, What::Plain { kind, .. } if kind.is_an_end());
         if !me.quiet || self.settings.detailed && is_an_end() {
             let knows = me.clock.before;
             let details = if self.settings.detailed { self.details(site) } else { None };

@@ -1,6 +1,7 @@
 //! Takes over the harness's allocator, output and failures while an execution is under way.
 
 use super::{attempt, context, end_early, is_running, with};
+use crate::harness::pointer;
 use crate::harness::simulation::Simulation;
 use crate::model::explain;
 use crate::model::machine::{Fault, Site};
@@ -42,7 +43,9 @@ impl Simulation for Model {
 
     fn fail(&self, cause: Cause, summary: fmt::Arguments<'_>) -> ! {
         context().watched.set(false);
-        end_early(Some(Fault::new(cause, summary.to_string())))
+        let mut fault = Fault::new(cause, summary.to_string());
+        fault.suspect = pointer::take_suspect();
+        end_early(Some(fault))
     }
 
     fn is_in_checker(&self) -> bool {

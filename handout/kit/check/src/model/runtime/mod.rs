@@ -12,7 +12,8 @@ pub(super) use context::{under, with_engine};
 pub(super) use plain::plain_work;
 
 use super::machine::{
-    self, Aside, Choices, Fault, Id, Machine, Offer, Operation, Pace, Settings, Site, State, What,
+    self, Aside, Choices, Fault, Id, Machine, Offer, Operation, Pace, Remark, Settings, Site,
+    State, What,
 };
 use crate::harness::{self, simulation};
 use context::context;
@@ -187,7 +188,7 @@ pub(super) fn offer_switch(id: Id) {
         *left = left.and_then(|left| left.checked_sub(1));
         if stops {
             machine.threads[machine.me].stopped_before = id;
-            machine.remark(None, What::Note("is stopped by the check".into()))?;
+            machine.remark(None, What::Remark(Remark::Stopped))?;
         }
         Ok(stops)
     });

@@ -41,7 +41,8 @@ impl Distinct {
                     (event.thread, line, source, atomic.wrote.is_some()).hash(hasher);
                     self.stores.extend(atomic.wrote.map(|_| (event.tick, hasher.finish())));
                 }
-                What::Sleep(how) => how.len().hash(hasher),
+                // The tag keeps a sleep apart from a wake.
+                What::Sleep(how) => (u64::MAX, how).hash(hasher),
                 What::Wake(_, woken, _) => {
                     woken.iter().fold(0, |all, it| all | 1 << it).hash(hasher)
                 }
@@ -137,6 +138,7 @@ impl Systematic {
     fn figures(self) -> Searched {
         let Bounds { preemptions, unusual } = self.bounds().unwrap_or_default();
         Searched::new(self.executions, preemptions.into(), unusual.into(), self.is_complete())
+            .with_distinct(self.distinct)
     }
 
     fn describe(self) -> String {

@@ -6,7 +6,9 @@
 
 use super::schedule::{Action, Turn};
 use crate::generate::Op;
-use crate::model::machine::{Atomic, Event, Format, Id, MAX_THREADS, Random, Site, Tick, What};
+use crate::model::machine::{
+    Atomic, Event, Fence, Format, Id, MAX_THREADS, Method, Random, Site, Tick, What,
+};
 use std::sync::atomic::Ordering::SeqCst;
 
 /// Later steps in a row at one site are all one place, or a scan would have no end of leads.
@@ -174,7 +176,9 @@ fn last_turns(taken: &[Taken]) -> Vec<usize> {
 fn is_step(event: &Event) -> bool {
     matches!(
         event.what,
-        What::Atomic(_) | What::Wake(_, _, None) | What::Fence(_, None | Some(SeqCst))
+        What::Atomic(_)
+            | What::Wake(_, _, None)
+            | What::Fence(Fence::Light | Fence::Heavy | Fence::Plain(SeqCst))
     )
 }
 
@@ -216,7 +220,7 @@ impl Reader {
             Some(changed) if steps <= WINDOW => {
                 let resumes = resumes.min(MOST_STOPS - 1);
                 // What a call has got wrong does harm when the call writes.
-                let only_loads = atomic.is_some_and(|atomic| atomic.name == "load");
+                let only_loads = atomic.is_some_and(|atomic| atomic.method == Method::Load);
                 let rank = u64::from(steps) * resumes * resumes * if only_loads { 4 } else { 1 };
                 self.add(Kind::StopAgain, &[changed, place, resumes], rank, stop);
             }
@@ -257,7 +261,7 @@ impl Reader {
             }
         }
         // The part does not see the values of the words inside `sys` and the stand-ins.
-        if !matches!(atomic.format, Format::Opaque | Format::Hidden) {
+        if atomic.format.is_visible() {
             if call.seen.len() == MOST_SEEN {
                 call.seen.drain(..MOST_SEEN / 2);
             }

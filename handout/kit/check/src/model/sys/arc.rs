@@ -1,6 +1,7 @@
 //! `std`'s `Arc`, with each use of its counts made a step that has the same ordering.
 #![allow(missing_docs, clippy::missing_safety_doc)]
 
+use crate::model::machine::Method::{self, Hidden, Implicit, Other};
 use crate::model::machine::{Kind, Operation, Site, Update};
 use crate::model::runtime::{self, attempt, with};
 use std::borrow::Borrow;
@@ -22,12 +23,12 @@ fn create_counts(address: usize) {
     attempt(|m| m.create(Kind::Internal, None, 0).and_then(|tag| m.locate(tag, address, None)));
 }
 
-/// Takes a step on the counts at `address`. Without a `name` it joins the step before it.
-fn step(address: usize, name: &'static str, site: Option<Site>, order: Ordering, how: Update<'_>) {
+/// Takes a step on the counts at `address`. A hidden one joins the step before it.
+fn step(address: usize, by: Method, site: Option<Site>, order: Ordering, how: Update<'_>) {
     let locate = || attempt(|machine| machine.locate(machine.tag_at(address), address, site));
     let mut op = Operation::hidden(site, order, how);
-    if !name.is_empty() {
-        op = Operation::opaque(name, site, order, how);
+    if by != Hidden {
+        op = Operation::opaque(by, site, order, how);
         runtime::approach(locate(), &op);
     }
     let id = locate();
@@ -56,7 +57,7 @@ impl<T> Arc<T> {
 
     #[track_caller]
     pub fn try_unwrap(this: Self) -> Result<T, Self> {
-        this.step("try_unwrap", Acquire, Update::LoadNewest);
+        this.step(Other("try_unwrap"), Acquire, Update::LoadNewest);
         let _counts = this.last_weak();
         std::sync::Arc::try_unwrap(this.dissolve()).map_err(Self::wrap)
     }
@@ -98,8 +99,8 @@ impl<T: ?Sized> Arc<T> {
     }
 
     #[track_caller]
-    fn step(&self, name: &'static str, order: Ordering, how: Update<'_>) {
-        step(counts(Self::as_ptr(self)), name, Some(Location::caller()), order, how);
+    fn step(&self, by: Method, order: Ordering, how: Update<'_>) {
+        step(counts(Self::as_ptr(self)), by, Some(Location::caller()), order, how);
     }
 
     /// If this is the last `Arc` and `Weak`s remain, one more of those, to drop once the value has
@@ -112,9 +113,9 @@ impl<T: ?Sized> Arc<T> {
 
     fn let_go(&self) -> Option<Weak<T>> {
         let address = counts(Self::as_ptr(self));
-        step(address, "drops an Arc", None, Release, COUNT);
+        step(address, Implicit("drops an Arc"), None, Release, COUNT);
         if std::sync::Arc::strong_count(&self.0) == 1 {
-            step(address, "", None, Acquire, Update::LoadNewest);
+            step(address, Hidden, None, Acquire, Update::LoadNewest);
         }
         self.last_weak()
     }
@@ -138,7 +139,8 @@ impl<T: ?Sized> Arc<T> {
 
     #[track_caller]
     pub unsafe fn increment_strong_count(value: *const T) {
-        step(counts(value), "increment_strong_count", Some(Location::caller()), Relaxed, COUNT);
+        let site = Some(Location::caller());
+        step(counts(value), Other("increment_strong_count"), site, Relaxed, COUNT);
         // SAFETY: the caller makes the promises that `std` asks for.
         unsafe { std::sync::Arc::increment_strong_count(value) }
     }
@@ -150,25 +152,25 @@ impl<T: ?Sized> Arc<T> {
 
     #[track_caller]
     pub fn strong_count(this: &Self) -> usize {
-        this.step("strong_count", Relaxed, Update::LoadNewest);
+        this.step(Other("strong_count"), Relaxed, Update::LoadNewest);
         std::sync::Arc::strong_count(&this.0)
     }
 
     #[track_caller]
     pub fn weak_count(this: &Self) -> usize {
-        this.step("weak_count", Relaxed, Update::LoadNewest);
+        this.step(Other("weak_count"), Relaxed, Update::LoadNewest);
         std::sync::Arc::weak_count(&this.0)
     }
 
     #[track_caller]
     pub fn get_mut(this: &mut Self) -> Option<&mut T> {
-        this.step("get_mut", Acquire, Update::LoadNewest);
+        this.step(Other("get_mut"), Acquire, Update::LoadNewest);
         std::sync::Arc::get_mut(&mut this.0)
     }
 
     #[track_caller]
     pub fn downgrade(this: &Self) -> Weak<T> {
-        this.step("downgrade", Acquire, COUNT);
+        this.step(Other("downgrade"), Acquire, COUNT);
         Weak(std::sync::Arc::downgrade(&this.0))
     }
 }
@@ -176,7 +178,7 @@ impl<T: ?Sized> Arc<T> {
 impl<T: ?Sized> Clone for Arc<T> {
     #[track_caller]
     fn clone(&self) -> Self {
-        self.step("clones an Arc", Relaxed, COUNT);
+        self.step(Implicit("clones an Arc"), Relaxed, COUNT);
         Self(self.0.clone())
     }
 }
@@ -276,11 +278,11 @@ impl<T> Default for Weak<T> {
 
 impl<T: ?Sized> Weak<T> {
     #[track_caller]
-    fn step(&self, name: &'static str, order: Ordering, how: Update<'_>) {
+    fn step(&self, by: Method, order: Ordering, how: Update<'_>) {
         // One from `Weak::new` has no counts.
         let address = counts(self.as_ptr());
         if with(|machine| machine.find_at(address).is_some()) {
-            step(address, name, Some(Location::caller()), order, how);
+            step(address, by, Some(Location::caller()), order, how);
         }
     }
 
@@ -303,13 +305,13 @@ impl<T: ?Sized> Weak<T> {
 
     #[track_caller]
     pub fn upgrade(&self) -> Option<Arc<T>> {
-        self.step("upgrade", Relaxed, COUNT);
-        self.0.upgrade().map(Arc::wrap).inspect(|_| self.step("", Acquire, Update::LoadNewest))
+        self.step(Other("upgrade"), Relaxed, COUNT);
+        self.0.upgrade().map(Arc::wrap).inspect(|_| self.step(Hidden, Acquire, Update::LoadNewest))
     }
 
     #[track_caller]
     pub fn strong_count(&self) -> usize {
-        self.step("strong_count", Relaxed, Update::LoadNewest);
+        self.step(Other("strong_count"), Relaxed, Update::LoadNewest);
         self.0.strong_count()
     }
 }
@@ -317,13 +319,13 @@ impl<T: ?Sized> Weak<T> {
 impl<T: ?Sized> Clone for Weak<T> {
     #[track_caller]
     fn clone(&self) -> Self {
-        self.step("clones a Weak", Relaxed, COUNT);
+        self.step(Implicit("clones a Weak"), Relaxed, COUNT);
         Self(self.0.clone())
     }
 }
 
 impl<T: ?Sized> Drop for Weak<T> {
     fn drop(&mut self) {
-        self.step("drops a Weak", AcqRel, COUNT);
+        self.step(Implicit("drops a Weak"), AcqRel, COUNT);
     }
 }

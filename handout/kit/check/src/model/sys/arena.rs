@@ -1,7 +1,7 @@
 //! Node storage with 32-bit addresses.
 
 use super::Word;
-use crate::model::machine::{Kind, Operation, Update};
+use crate::model::machine::{Kind, Method, Operation, Update};
 use crate::model::runtime;
 use std::fmt;
 use std::ops::Range;
@@ -40,7 +40,7 @@ impl<N> Arena<N> {
 #[track_caller]
 fn begin_push(length: &Word) {
     let (site, update) = (Location::caller(), Update::Modify(&|length| length + 1));
-    length.step(&Operation::opaque("push", Some(site), Relaxed, update), false);
+    length.step(&Operation::opaque(Method::Other("push"), Some(site), Relaxed, update), false);
 }
 
 fn end_push(node: Range<usize>, index: u32) {

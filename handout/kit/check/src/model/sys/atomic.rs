@@ -5,7 +5,7 @@ pub use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::Word;
 use crate::harness::orderings;
-use crate::model::machine::{Effect, Fence, Format, Kind, Memory, Operation, Update};
+use crate::model::machine::{Effect, Fence, Format, Kind, Memory, Method, Operation, Update};
 use crate::model::runtime::{self, attempt};
 use Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::fmt;
@@ -48,7 +48,7 @@ fn run_fence(fence: Fence) {
 #[track_caller]
 fn run(
     word: &Word,
-    name: &'static str,
+    method: Method,
     format: Format,
     order: Ordering,
     mut update: Update<'_>,
@@ -71,7 +71,7 @@ fn run(
         }
     };
     let order = in_force(role, order);
-    word.run(&Operation { name, format, site: Some(Location::caller()), order, update })
+    word.run(&Operation { method, format, site: Some(Location::caller()), order, update })
 }
 
 /// The ordering that was `written`, unless an experiment has replaced it. Only weak memory tells
@@ -103,7 +103,8 @@ macro_rules! atomic {
             /// The word, once it is known to be of this type's size.
             #[track_caller]
             pub(super) fn word(&self) -> &Word {
-                self.0.of_size(size_of::<$Value>(), Location::caller())
+                let site = Location::caller();
+                attempt(|machine| self.0.of_size(machine, size_of::<$Value>(), site))
             }
 
             #[track_caller]
@@ -141,17 +142,17 @@ macro_rules! atomic {
 
             #[track_caller]
             pub fn load(&self, order: Ordering) -> $Value {
-                $from_bits(run(self.word(), "load", $format, order, Update::Load).0)
+                $from_bits(run(&self.0, Method::Load, $format, order, Update::Load).0)
             }
 
             #[track_caller]
             pub fn store(&self, value: $Value, order: Ordering) {
-                run(self.word(), "store", $format, order, Update::Store($to_bits(value)));
+                run(&self.0, Method::Store, $format, order, Update::Store($to_bits(value)));
             }
 
             #[track_caller]
             pub fn swap(&self, value: $Value, order: Ordering) -> $Value {
-                self.modify("swap", order, |_| value)
+                self.modify(Method::Swap, order, |_| value)
             }
 
             /// `std` deprecates this one, but it is stable.
@@ -213,16 +214,16 @@ macro_rules! atomic {
             ) -> Result<$Value, $Value> {
                 let (expected, new) = ($to_bits(values[0]), $to_bits(values[1]));
                 let update = Update::Exchange { expected, new, failure, weak };
-                let (old, wrote) = run(self.word(), "cas", $format, success, update);
+                let (old, wrote) = run(&self.0, Method::CompareExchange, $format, success, update);
                 if wrote { Ok($from_bits(old)) } else { Err($from_bits(old)) }
             }
 
             #[track_caller]
             fn modify(
-                &self, name: &'static str, order: Ordering, change: impl Fn($Value) -> $Value,
+                &self, method: Method, order: Ordering, change: impl Fn($Value) -> $Value,
             ) -> $Value {
                 let change = |bits| $to_bits(change($from_bits(bits)));
-                $from_bits(run(self.word(), name, $format, order, Update::Modify(&change)).0)
+                $from_bits(run(&self.0, method, $format, order, Update::Modify(&change)).0)
             }
         }
 
@@ -256,7 +257,7 @@ macro_rules! fetch {
         #[track_caller]
         pub fn $method(&self, operand: $Operand, order: Ordering) -> $Value {
             let change: fn($Value, $Operand) -> $Value = $change;
-            self.modify(stringify!($method), order, |old| change(old, operand))
+            self.modify(Method::Fetch(stringify!($method)), order, |old| change(old, operand))
         }
     )+};
 }
@@ -314,7 +315,7 @@ impl AtomicBool {
 
     #[track_caller]
     pub fn fetch_not(&self, order: Ordering) -> bool {
-        self.modify("fetch_not", order, |old| !old)
+        self.modify(Method::Fetch("fetch_not"), order, |old| !old)
     }
 }
 

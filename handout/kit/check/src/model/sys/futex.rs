@@ -1,7 +1,7 @@
 //! Sleeping on an atomic word.
 
 use super::atomic::AtomicU32;
-use crate::model::machine::{Effect, Operation, Site, State, Update, What};
+use crate::model::machine::{Effect, Operation, Site, Sleep, State, Update, What};
 use crate::model::runtime::{self, attempt, with};
 use std::panic::Location;
 use std::sync::atomic::Ordering::Relaxed;
@@ -13,9 +13,8 @@ pub fn wait(word: &AtomicU32, expected: u32) {
     let (value, _) =
         word.word().step(&Operation::hidden(Some(site), Relaxed, Update::LoadNewest), false);
     if value != u64::from(expected) {
-        let what = What::Sleep("futex::wait  returns: not the expected value");
-        attempt(|machine| machine.remark(Some(site), what));
-    } else if attempt(|machine| machine.add_sleeper(address(word), "futex::wait  sleeps", site)) {
+        attempt(|machine| machine.remark(Some(site), What::Sleep(Sleep::FutexDiffers)));
+    } else if attempt(|machine| machine.add_sleeper(address(word), Sleep::OnAFutex, site)) {
         runtime::wait(State::Asleep, Some(site));
     }
 }

@@ -1,7 +1,9 @@
 //! Thread priorities, which shuttle obeys strictly and loom ignores, and the scheduler's own lock.
 
 use super::Tag;
-use crate::model::machine::{Effect, Kind, Operation, Resource, State, Update, What, name};
+use crate::model::machine::{
+    Effect, Kind, Method, Operation, Remark, Resource, State, Update, What, name,
+};
 use crate::model::runtime::{self, attempt, with};
 use std::fmt;
 use std::marker::PhantomData;
@@ -66,8 +68,8 @@ impl Task {
             );
             machine.footprint.touch(Resource::Word(id), true);
             let priority = machine.threads[index].levels.priority();
-            let line = format!("set_boost({boost})  {} has priority {priority}", name(index));
-            machine.remark(Some(site), What::Note(line.into()))
+            machine
+                .remark(Some(site), What::Remark(Remark::Boost { thread: index, boost, priority }))
         });
     }
 }
@@ -111,7 +113,7 @@ pub fn lock() -> Guard {
     let site = Some(Location::caller());
     let (lock, new) = with(|machine| (machine.scheduler_word(), machine.me as u64 + 1));
     let take = || Update::Exchange { expected: 0, new, failure: Relaxed, weak: false };
-    while !step(&Operation::opaque("lock", site, Acquire, take()), true) {
+    while !step(&Operation::opaque(Method::Lock, site, Acquire, take()), true) {
         runtime::wait(State::Locking { lock, asleep: false }, site);
     }
     Guard { stays: PhantomData }
@@ -126,7 +128,7 @@ pub struct Guard {
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        step(&Operation::opaque("unlock", None, Release, Update::Modify(&|_| 0)), false);
+        step(&Operation::opaque(Method::Unlock, None, Release, Update::Modify(&|_| 0)), false);
     }
 }
 

@@ -92,16 +92,21 @@ impl Word {
     /// The word that the part means, if it takes this for an atomic of `size` bytes. It may have
     /// come here by a cast, and a cast to another size ends the execution.
     #[inline]
-    pub fn of_size(&self, size: usize, site: Site) -> &Self {
-        let address = attempt(|it| it.atomic_at(self.tag.get(), self.tag.address(), size, site));
+    pub fn of_size(
+        &self,
+        machine: &mut Machine,
+        size: usize,
+        site: Site,
+    ) -> machine::Result<&Self> {
+        let address = machine.atomic_at(self.tag.get(), self.tag.address(), size, site)?;
         // SAFETY: this is `self`, or else a live word whose value `self` points at. That pointer
         // came from `as_ptr`, and so covers the whole word.
         let word = unsafe { &*ptr::from_ref(self).with_addr(address) };
         if word.tag.get() == 0 {
-            word.tag.adopt_if_zeroed(Kind::Atomic);
-            word.set_size(size);
+            word.tag.0.store(machine.create_timeless(Kind::Atomic, 0).1, Relaxed);
+            machine.set_size(word.tag.get(), size);
         }
-        word
+        Ok(word)
     }
 
     /// Runs `op` as one step, and returns the value read and whether it wrote.
@@ -111,21 +116,27 @@ impl Word {
 
     /// Like [`run`](Self::run). Unless there may be a `gap`, no thread runs before the caller goes on.
     pub fn step(&self, op: &Operation<'_>, gap: bool) -> (u64, bool) {
-        self.tag.adopt_if_zeroed(Kind::Atomic);
-        let (id, pace) = attempt(|machine| {
-            let id = self.locate(machine, op.site)?;
-            Ok((id, machine.pace(id, op)))
+        if !op.format.is_visible() {
+            self.tag.adopt_if_zeroed(Kind::Atomic);
+        }
+        let (word, id, pace) = attempt(|machine| {
+            let word = match op.format.size().zip(op.site) {
+                Some((size, site)) => self.of_size(machine, size, site)?,
+                None => self,
+            };
+            let id = word.locate(machine, op.site)?;
+            Ok((word, id, machine.pace(id, op)))
         });
         if pace == Pace::Skip {
-            let bits = self.bits.load(Relaxed);
+            let bits = word.bits.load(Relaxed);
             return (bits, op.update.over(bits).is_some());
         }
         runtime::prepare(id, op, pace);
         let result = attempt(|machine| {
             // Another thread may have freed the word meanwhile.
-            let id = self.locate(machine, op.site)?;
+            let id = word.locate(machine, op.site)?;
             let result = machine.perform(id, op);
-            self.bits.store(machine.newest(id), Relaxed);
+            word.bits.store(machine.newest(id), Relaxed);
             result
         });
         if gap {

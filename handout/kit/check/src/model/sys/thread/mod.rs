@@ -5,7 +5,7 @@ mod local;
 pub use local::LocalKey;
 
 use super::Tag;
-use crate::model::machine::{HINT_CYCLES, Id, Kind, Operation, Site, State, Update, What};
+use crate::model::machine::{HINT_CYCLES, Id, Kind, Operation, Site, Sleep, State, Update, What};
 use crate::model::runtime::{self, attempt, with};
 use std::fmt;
 use std::panic::Location;
@@ -78,8 +78,8 @@ pub fn park() {
     let site = Location::caller();
     let token = with(|machine| machine.threads[machine.me].token);
     if swap_token(token, 0, Acquire, site) {
-        attempt(|machine| machine.remark(Some(site), What::Sleep("park  returns: takes a token")));
-    } else if attempt(|machine| machine.add_sleeper(parking_address(token), "park  sleeps", site)) {
+        attempt(|machine| machine.remark(Some(site), What::Sleep(Sleep::TokenTaken)));
+    } else if attempt(|machine| machine.add_sleeper(parking_address(token), Sleep::Parked, site)) {
         runtime::wait(State::Asleep, Some(site));
         swap_token(token, 0, Acquire, site);
     }
