@@ -1,6 +1,6 @@
 //! Claims about `Send` and `Sync` that explain themselves with a program when they fail.
 
-use super::program::{Payload, Usage};
+use super::program::{BOTH, ONLY_SYNC, PAYLOADS, Payload, Usage};
 use synclab_verdict::{Cause, Failure};
 
 /// That a type has `Send` or `Sync`, or lacks it. [`claims!`](crate::claims!) makes these.
@@ -27,18 +27,24 @@ impl Claim {
     /// The lines of a program that compiles only if the type has the bound. It needs `Cell`, `Rc`,
     /// `thread` and the part's items in scope.
     pub fn program(&self) -> Vec<String> {
-        self.usage.program(self.bound, self.payload().unwrap_or(Payload::Both))
+        self.usage.program(self.bound, self.payload().unwrap_or(BOTH))
     }
 
-    fn payload(&self) -> Option<Payload> {
-        Payload::of(self.spelling)
+    fn payload(&self) -> Option<&'static Payload> {
+        PAYLOADS.into_iter().find(|payload| self.spelling.contains(payload.names.0))
     }
 
     fn failure(&self) -> Failure {
         let (name, bound, program) = (self.name(), self.bound, self.program());
         let (subject, holding) = match self.payload() {
-            _ if program.is_empty() => (Payload::spelled_out(self.spelling), String::new()),
-            Some(it) => (format!("{name}<T>"), format!(" when `T` is {}", it.in_words())),
+            _ if program.is_empty() => {
+                let spell_out = |name: String, it: &&Payload| name.replace(it.names.0, it.names.1);
+                (
+                    PAYLOADS.iter().fold(self.spelling.replace("'static, ", ""), spell_out),
+                    String::new(),
+                )
+            }
+            Some(it) => (format!("{name}<T>"), format!(" when `T` is {}", it.in_words)),
             None => (name.to_owned(), String::new()),
         };
         let (summary, before, after) = if self.wanted {
@@ -54,7 +60,7 @@ impl Claim {
             (
                 format!("`{subject}` is `{bound}`{holding}, which lets safe code go wrong."),
                 "This program must not compile, and with your file it does:",
-                self.usage.harm.unwrap_or(self.payload().unwrap_or(Payload::Both).harm()),
+                self.usage.harm.unwrap_or(self.payload().unwrap_or(BOTH).harm),
             )
         };
         let mut failure = Failure::new(Cause::Promise, summary);
@@ -72,7 +78,7 @@ impl Claim {
 /// Claims about `OnlySync` come last, because `Cell` and `Rc` make plainer programs.
 pub fn require(claims: &[Claim]) {
     let broken = claims.iter().filter(|claim| claim.has != claim.wanted);
-    if let Some(claim) = broken.min_by_key(|claim| claim.payload() == Some(Payload::OnlySync)) {
+    if let Some(claim) = broken.min_by_key(|claim| claim.payload() == Some(ONLY_SYNC)) {
         crate::harness::reject(claim.failure());
     }
 }

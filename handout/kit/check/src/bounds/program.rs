@@ -1,68 +1,45 @@
 //! The short program that shows why a type must be `Send` or `Sync`, or must not.
 
-/// The payloads that claims are made about, from the easiest to explain to the hardest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Payload {
-    Both,
-    OnlySend,
-    Neither,
-    OnlySync,
-}
-
-impl Payload {
-    /// The payload of a type that is spelled `Lock<Neither>` or so, if it has one.
-    pub(super) fn of(spelling: &str) -> Option<Self> {
-        let all = [Self::Both, Self::OnlySend, Self::Neither, Self::OnlySync];
-        all.into_iter().find(|payload| spelling.contains(&format!("{payload:?}")))
-    }
-
-    /// `spelling`, with the types that a student knows in place of the payloads' names.
-    pub(super) fn spelled_out(spelling: &str) -> String {
-        let name = spelling.replace("'static, ", "").replace("Both", "u32");
-        let name = name.replace("OnlySend", "Cell<u32>").replace("Neither", "Rc<u32>");
-        name.replace("OnlySync", "std::sync::MutexGuard<u32>")
-    }
-
+/// A payload that claims are made about.
+#[derive(PartialEq)]
+pub(super) struct Payload {
+    /// What a check calls it, and the type that this stands for.
+    pub names: (&'static str, &'static str),
     /// What follows "when `T` is".
-    pub(super) fn in_words(self) -> &'static str {
-        match self {
-            Self::Both => "an integer",
-            Self::OnlySend => "a `Cell`",
-            Self::Neither => "an `Rc`",
-            Self::OnlySync => "`Sync` but not `Send`",
-        }
-    }
-
+    pub in_words: &'static str,
     /// What goes wrong when a second thread gets at it.
-    pub(super) fn harm(self) -> &'static str {
-        match self {
-            Self::Both => "The second thread gets at what only the first may use.",
-            Self::OnlySend => "Two threads write one `Cell` at once, which is a data race.",
-            Self::Neither => {
-                "Two threads change one `Rc`'s count at once. That count is not atomic, so this \
-                 is a data race, and the value may be freed twice or never."
-            }
-            Self::OnlySync => {
-                "The second thread drops `held`, and so unlocks a mutex that the first thread \
-                 locked. Some systems forbid that, which is why `held` is not `Send`."
-            }
-        }
-    }
-
+    pub harm: &'static str,
     /// The line that comes first, if any, and the code for `VALUE` and for `NEW`.
-    fn code(self) -> (Option<&'static str>, &'static str, &'static str) {
-        match self {
-            Self::Both => (None, "0", "1"),
-            Self::OnlySend => (None, "Cell::new(0)", "Cell::new(1)"),
-            Self::Neither => (Some("let rc = Rc::new(0);"), "rc.clone()", "Rc::new(1)"),
-            Self::OnlySync => (
-                Some("let m = std::sync::Mutex::new(0); let held = m.lock().ok();"),
-                "held",
-                "None",
-            ),
-        }
-    }
+    code: (Option<&'static str>, &'static str, &'static str),
 }
+
+pub(super) const BOTH: &Payload = &Payload {
+    names: ("Both", "u32"),
+    in_words: "an integer",
+    harm: "The second thread gets at what only the first may use.",
+    code: (None, "0", "1"),
+};
+const ONLY_SEND: &Payload = &Payload {
+    names: ("OnlySend", "Cell<u32>"),
+    in_words: "a `Cell`",
+    harm: "Two threads write one `Cell` at once, which is a data race.",
+    code: (None, "Cell::new(0)", "Cell::new(1)"),
+};
+const NEITHER: &Payload = &Payload {
+    names: ("Neither", "Rc<u32>"),
+    in_words: "an `Rc`",
+    harm: "Two threads change one `Rc`'s count at once. That count is not atomic, so this is a \
+           data race, and the value may be freed twice or never.",
+    code: (Some("let rc = Rc::new(0);"), "rc.clone()", "Rc::new(1)"),
+};
+pub(super) const ONLY_SYNC: &Payload = &Payload {
+    names: ("OnlySync", "std::sync::MutexGuard<u32>"),
+    in_words: "`Sync` but not `Send`",
+    harm: "The second thread drops `held`, and so unlocks a mutex that the first thread locked. \
+           Some systems forbid that, which is why `held` is not `Send`.",
+    code: (Some("let m = std::sync::Mutex::new(0); let held = m.lock().ok();"), "held", "None"),
+};
+pub(super) const PAYLOADS: [&Payload; 4] = [BOTH, ONLY_SEND, NEITHER, ONLY_SYNC];
 
 /// How a program makes a type and uses it, as fragments of code.
 ///
@@ -103,8 +80,8 @@ impl Usage {
     }
 
     /// At most three lines, which compile only if the type has `bound`.
-    pub(super) fn program(&self, bound: &str, payload: Payload) -> Vec<String> {
-        let (prelude, value, new) = payload.code();
+    pub(super) fn program(&self, bound: &str, payload: &Payload) -> Vec<String> {
+        let (prelude, value, new) = payload.code;
         let mut lines = match (prelude, self.make.split_once("; ")) {
             (Some(prelude), _) => vec![prelude.to_owned(), self.make.to_owned()],
             (None, Some((first, rest))) => vec![format!("{first};"), rest.to_owned()],
@@ -112,9 +89,9 @@ impl Usage {
         };
         let (second, first) = match (self.access, payload) {
             (Access::Unknown, _) => return Vec::new(),
-            (Access::Runs(code), Payload::Neither) => (code.to_owned(), " drop(rc);".to_owned()),
+            (Access::Runs(code), NEITHER) => (code.to_owned(), " drop(rc);".to_owned()),
             (Access::Runs(code), _) => (code.to_owned(), String::new()),
-            (Access::Shares { second, .. }, Payload::Neither) => {
+            (Access::Shares { second, .. }, NEITHER) => {
                 (format!("drop({second}.clone())"), " drop(rc);".to_owned())
             }
             (Access::Shares { second, first }, _) => {
