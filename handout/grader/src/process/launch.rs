@@ -1,23 +1,20 @@
 //! Starts every process that compiles or runs a student's code.
 
+use super::cleanup::Group;
 use super::confine::{Confinement, Role};
 use super::monitor::{Excess, Limits, Monitor};
 use anyhow::{Context, Result};
 use std::ffi::OsString;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
-use std::process::{self, Child, Command, ExitStatus, Stdio};
+use std::process::{self, Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::Duration;
 use synclab_verdict::{
-    Cause, Failure, FullVerdict, NO_LONG_RUNS_VAR, ORDERINGS_VAR, Outcome, Replacement, SEED_VAR,
-    SKIPPED_A_LONG_RUN, THOROUGH_VAR, Termination, Verdict, supervise_in_full,
+    BACKSTOP, Cause, End, Failure, FullVerdict, NO_LONG_RUNS_VAR, ORDERINGS_VAR, Outcome,
+    Replacement, SEED_VAR, SKIPPED_A_LONG_RUN, THOROUGH_VAR, Termination, Verdict, run_child,
+    supervise_in_full,
 };
-
-/// How much of a compiler's output is kept.
-const KEPT_OUTPUT: u64 = 8 << 20;
 
 /// How to start the processes that touch a student's code.
 #[derive(Clone, Debug)]
@@ -87,17 +84,13 @@ impl Launcher {
     ) -> FullVerdict {
         static RUNS: AtomicU64 = AtomicU64::new(0);
         let file = stage.join(format!("{}-{}.json", process::id(), RUNS.fetch_add(1, Relaxed)));
-        let mut monitor = None;
+        let (role, monitor) = (Role::Check { verdict: Some(&file) }, &mut Monitor::default());
         let command = self.command(stage, program, options);
-        let (mut full, termination) = supervise_in_full(command, test, &file, |command| {
-            let (child, watching) =
-                self.spawn(command, Role::Check { verdict: Some(&file) }, Duration::MAX)?;
-            monitor = Some(watching);
-            Ok(child)
-        });
+        let (mut full, termination) =
+            supervise_in_full(command, test, &file, |it| self.spawn(it, role, BACKSTOP, monitor));
         let outcome = &mut full.verdict.outcome;
         let was_killed = termination == Some(Termination::Killed);
-        if let Some(excess) = monitor.and_then(|monitor| monitor.finish(was_killed)) {
+        if let Some(excess) = monitor.excess.or(monitor.nearly.filter(|_| was_killed)) {
             let why = format!("the check was stopped {excess}.");
             let failed = |cause| Outcome::Failed(Box::new(Failure::new(cause, &why)));
             *outcome = match excess {
@@ -156,17 +149,19 @@ impl Launcher {
     /// Every process starts here, so this is the place to limit what one may see and do.
     ///
     /// It gets no more than `time`, even unconfined.
-    fn spawn(
+    fn spawn<'a>(
         &self,
         command: &mut Command,
         role: Role,
         time: Duration,
-    ) -> io::Result<(Child, Monitor)> {
+        monitor: &'a mut Monitor,
+    ) -> io::Result<(Child, impl Iterator<Item = Duration> + use<'a>)> {
         if let Some(confinement) = &self.confinement {
             confinement.apply(command, role).map_err(|why| io::Error::other(format!("{why:#}")))?;
         }
         let limits = self.limits()?;
-        Monitor::spawn(command, Limits { time: limits.time.min(time), ..limits })
+        let (child, group) = Group::spawn(command)?;
+        Ok((child, monitor.watch(group, Limits { time: limits.time.min(time), ..limits })))
     }
 
     /// What each process may use up.
@@ -176,37 +171,16 @@ impl Launcher {
         self.confinement.as_ref().map_or(only_memory, |it| it.limits).lowered_by_the_environment()
     }
 
-    fn finish(&self, mut command: Command, role: Role) -> io::Result<Result<Finished, Excess>> {
-        let (mut reader, writer) = io::pipe()?;
-        command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer);
-        let (mut child, monitor) = self.spawn(&mut command, role, self.build_limit)?;
-        // The reader sees the end only once the command's copies of the writer are closed too.
-        drop(command);
-
-        let (sender, receiver) = mpsc::channel();
-        thread::spawn(move || {
-            let mut kept = Vec::new();
-            let read = reader.by_ref().take(KEPT_OUTPUT).read_to_end(&mut kept);
-            sender.send(read.and_then(|_| io::copy(&mut reader, &mut io::sink())).map(|_| kept))
-        });
-        let mut output = Err(RecvTimeoutError::Timeout);
-        while matches!(output, Err(RecvTimeoutError::Timeout)) && !monitor.has_given_up() {
-            output = receiver.recv_timeout(Duration::from_millis(100));
-        }
-        // Only on Unix has the monitor killed it.
-        if output.is_err() {
-            child.kill()?;
-        }
-        let status = child.wait()?;
-        match monitor.finish(false) {
-            Some(excess @ Excess::Starved(_)) => {
+    fn finish(&self, command: Command, role: Role) -> io::Result<Result<Finished, Excess>> {
+        let monitor = &mut Monitor::default();
+        let end =
+            run_child(command, usize::MAX, |it| self.spawn(it, role, self.build_limit, monitor));
+        match (end?, monitor.excess) {
+            (End::ByItself(status, output), _) => Ok(Ok(Finished { status, output })),
+            (_, Some(excess @ Excess::Starved(_))) => {
                 Err(io::Error::other(format!("it was stopped {excess}")))
             }
-            Some(excess) => Ok(Err(excess)),
-            None => {
-                let output = output.map_err(io::Error::other)??;
-                Ok(Ok(Finished { status, output: String::from_utf8_lossy(&output).into_owned() }))
-            }
+            (_, excess) => Ok(Err(excess.expect("only the monitor stops it"))),
         }
     }
 }

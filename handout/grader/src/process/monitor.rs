@@ -4,11 +4,8 @@ use super::cleanup::Group;
 use serde::{Deserialize, Serialize};
 use std::fmt::{self, Display, Formatter};
 use std::num::NonZeroU32;
-use std::process::{Child, Command};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread::{self, JoinHandle};
 use std::time::Duration;
-use std::{env, fs, io};
+use std::{env, fs, io, iter};
 use synclab_verdict::naps;
 
 /// Lowers the limit on each process's memory, for a container that has less.
@@ -75,63 +72,46 @@ impl Display for Excess {
     }
 }
 
-/// The thread that watches one child.
+/// Watches one child. Whatever is left of the child is killed when this drops.
+#[derive(Default)]
 pub struct Monitor {
-    /// Ends the watch, and says whether something else killed the child.
-    end: Sender<bool>,
-    thread: JoinHandle<Option<Excess>>,
+    group: Option<Group>,
+    /// The limit that the child went over.
+    pub excess: Option<Excess>,
+    /// The limit to blame if something else kills the child. Between two looks, a process that grows
+    /// fast can fill its container, and then the kernel kills it before we can.
+    pub nearly: Option<Excess>,
 }
 
 impl Monitor {
-    /// Starts `command`, and holds it to `limits`.
-    pub fn spawn(command: &mut Command, limits: Limits) -> io::Result<(Child, Self)> {
-        let (child, group) = Group::spawn(command)?;
-        let (end, ended) = mpsc::channel();
-        // The thread owns the group, so the end of the watch is the end of the group.
-        let thread = thread::Builder::new().spawn(move || watch(&group, limits, &ended))?;
-        Ok((child, Self { end, thread }))
-    }
-
-    /// Whether the watch is over, because the child has gone over a limit.
-    pub fn has_given_up(&self) -> bool {
-        self.thread.is_finished()
-    }
-
-    /// Kills whatever is left, and says why the child was stopped if it was.
-    ///
-    /// `was_killed` says that the child ended with a `SIGKILL`.
-    pub fn finish(self, was_killed: bool) -> Option<Excess> {
-        // Nobody listens if the watch has ended already.
-        let _ = self.end.send(was_killed);
-        self.thread.join().expect("watching does not panic")
-    }
-}
-
-fn watch(group: &Group, limits: Limits, ended: &Receiver<bool>) -> Option<Excess> {
-    let (mut memory, mut stopped) = (0, Duration::ZERO);
-    for nap in naps(limits.time) {
-        match ended.recv_timeout(nap) {
-            Err(RecvTimeoutError::Timeout) => {}
-            // Between two polls, a process that grows fast can fill its container, and then the
-            // kernel kills it before we can. The solution's checks use a small fraction of this half.
-            was_killed => {
-                let half = limits.memory / 2;
-                return (was_killed == Ok(true) && memory > half).then_some(Excess::Memory(half));
+    /// The naps to take while waiting for `group`. It is looked at between them, and they end once it
+    /// has gone over one of the `limits`.
+    pub(super) fn watch(&mut self, group: Group, limits: Limits) -> impl Iterator<Item = Duration> {
+        let id = self.group.insert(group).id();
+        let (mut naps, mut stopped) = (naps(limits.time).enumerate(), Duration::ZERO);
+        iter::from_fn(move || {
+            let Some((taken, nap)) = naps.next() else {
+                let threads = fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten();
+                let read = |it: fs::DirEntry| fs::read_to_string(it.path().join("schedstat")).ok();
+                let times = threads.flatten().filter_map(read);
+                self.excess = Some(out_of_time(limits.time, stopped, times));
+                return None;
+            };
+            // At the very start, the child may still share our memory.
+            let Some(usage) = Usage::of(id).filter(|_| taken > 0) else { return Some(nap) };
+            // The solution's checks use a small fraction of this half.
+            let half = limits.memory / 2;
+            self.nearly = (usage.memory > half).then_some(Excess::Memory(half));
+            if usage.threads > limits.threads {
+                self.excess = Some(Excess::Threads(limits.threads));
+            } else if usage.memory > limits.memory {
+                self.excess = Some(Excess::Memory(limits.memory));
+            } else if usage.is_stopped {
+                stopped += nap;
             }
-        }
-        let Some(usage) = Usage::of(group.id()) else { continue };
-        memory = usage.memory;
-        if usage.threads > limits.threads {
-            return Some(Excess::Threads(limits.threads));
-        } else if memory > limits.memory {
-            return Some(Excess::Memory(limits.memory));
-        } else if usage.is_stopped {
-            stopped += nap;
-        }
+            self.excess.is_none().then_some(nap)
+        })
     }
-    let threads = fs::read_dir(format!("/proc/{}/task", group.id())).into_iter().flatten();
-    let read = |it: fs::DirEntry| fs::read_to_string(it.path().join("schedstat")).ok();
-    Some(out_of_time(limits.time, stopped, threads.flatten().filter_map(read)))
 }
 
 /// What a process holds at one moment.

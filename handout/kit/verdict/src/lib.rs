@@ -11,6 +11,7 @@ compile_error!(
 
 mod blind_spots;
 mod check_panic;
+mod child;
 mod naps;
 mod orderings;
 mod outcomes;
@@ -23,19 +24,22 @@ mod topic;
 
 pub use blind_spots::{NO_HOOKS, NO_LINE_TABLES, NO_UNWINDING, blind_spot};
 pub use check_panic::{CheckPanic, course_panicked};
+#[doc(hidden)]
+pub use child::{End, run_child};
 pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
 pub use outcomes::{Ending, Outcomes, Reach};
 pub use searched::Searched;
 #[expect(deprecated)]
 pub use supervise::HANGS_VAR;
+#[doc(hidden)]
+pub use supervise::{
+    BACKSTOP, Message, NO_LONG_RUNS_VAR, SKIPPED_A_LONG_RUN, supervise_in_full,
+    wants_whole_backtraces,
+};
 pub use supervise::{
     CANNOT_REPORT, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise, supervise_with,
     wants_backtraces,
-};
-#[doc(hidden)]
-pub use supervise::{
-    Message, NO_LONG_RUNS_VAR, SKIPPED_A_LONG_RUN, supervise_in_full, wants_whole_backtraces,
 };
 pub use termination::{Termination, was_stopped_from_outside};
 pub use text::harmless;

@@ -1,13 +1,11 @@
 //! Runs a check in a child process, so that nothing the part does can take the caller down.
 
-use crate::{Cause, CheckPanic, Failure, FullVerdict, Outcome, Termination, Verdict, naps};
+use crate::{Cause, CheckPanic, End, Failure, FullVerdict, Outcome, Termination, Verdict, naps};
 use serde::{Deserialize, Serialize};
-use std::io::{self, Read};
 use std::path::{self, Path};
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::mpsc;
+use std::process::{Child, Command};
 use std::time::Duration;
-use std::{env, fs, thread};
+use std::{env, fs, io};
 
 /// Names the file to which the child writes its verdict.
 pub const VERDICT_VAR: &str = "SYNCLAB_VERDICT";
@@ -31,11 +29,9 @@ pub const LAST_WORDS: &str = "synclab: ";
 /// Variables that would change what a check explores.
 const IGNORED_VARS: [&str; 5] = ["LOOM_", "SHUTTLE_", "PROPTEST_", "RUST_TEST_", "RUST_MIN_STACK"];
 /// The child notices a stall within seconds. This is for a child that cannot.
-const BACKSTOP: Duration = Duration::from_secs(1200);
+pub const BACKSTOP: Duration = Duration::from_secs(1200);
 /// More output than this is a flood.
 const MOST_OUTPUT: usize = 64 << 20;
-/// How much of the output's end is kept.
-const KEPT_OUTPUT: usize = 2000;
 
 /// What a child has written to its file. Each replaces the one before.
 #[derive(Serialize, Deserialize)]
@@ -86,22 +82,29 @@ pub fn supervise_with(
     file: &Path,
     spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
 ) -> Verdict {
-    supervise_in_full(command, test, file, spawn).0.verdict
+    supervise_in_full(command, test, file, |it| Ok((spawn(it)?, naps(BACKSTOP)))).0.verdict
 }
 
-/// Like [`supervise_with`], with all that the child has to say, and how it ended if that was not our doing.
-pub fn supervise_in_full(
-    command: Command,
+/// Like [`supervise_with`], with a `spawn` as for [`run_child`](crate::run_child). Gives all that
+/// the child has to say, and how it ended if that was not our doing.
+pub fn supervise_in_full<Naps: Iterator<Item = Duration>>(
+    mut command: Command,
     test: &str,
     file: &Path,
-    spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
+    spawn: impl FnOnce(&mut Command) -> io::Result<(Child, Naps)>,
 ) -> (FullVerdict, Option<Termination>) {
+    for (name, _) in env::vars_os() {
+        if IGNORED_VARS.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            command.env_remove(name);
+        }
+    }
+    command.args([test, "--exact", "--nocapture", "--quiet"]).env(VERDICT_VAR, file);
     let mut termination = None;
     let supervise = || {
         let folder = path::absolute(command.get_current_dir().unwrap_or(Path::new(".")))?;
         fs::write(file, "")?;
-        let end = run(command, test, file, spawn)?;
-        if let End::ByItself { status, .. } = end {
+        let end = crate::run_child(command, MOST_OUTPUT, spawn)?;
+        if let End::ByItself(status, _) = end {
             termination = Some(Termination::of(status));
         }
         let message = serde_json::from_slice(&fs::read(file)?).ok();
@@ -116,47 +119,9 @@ fn bare(promise: String, outcome: Outcome) -> FullVerdict {
     FullVerdict::new(Verdict::bare(promise, outcome), None)
 }
 
-/// Why a child is no longer running. `tail` is the end of its output.
-enum End {
-    ByItself { status: ExitStatus, tail: String },
-    Flooded { tail: String },
-    OutOfTime,
-}
-
-fn run(
-    mut command: Command,
-    test: &str,
-    file: &Path,
-    spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
-) -> io::Result<End> {
-    for (name, _) in env::vars_os() {
-        if IGNORED_VARS.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
-            command.env_remove(name);
-        }
-    }
-    let (pipe, input) = io::pipe()?;
-    command.args([test, "--exact", "--nocapture", "--quiet"]).env(VERDICT_VAR, file);
-    let mut child = spawn(command.stdin(Stdio::null()).stdout(input.try_clone()?).stderr(input))?;
-    // The command holds the pipe's other end, which must close for the reader to finish.
-    drop(command);
-
-    let (sender, receiver) = mpsc::channel();
-    thread::Builder::new().spawn(move || sender.send(read_output(pipe)))?;
-    let mut time = naps(BACKSTOP);
-    let end = match time.find_map(|nap| receiver.recv_timeout(nap).ok()) {
-        Some((tail, total)) if total > MOST_OUTPUT => End::Flooded { tail },
-        Some((tail, _)) if ends_within(&mut child, time)? => {
-            return Ok(End::ByItself { status: child.wait()?, tail });
-        }
-        _ => End::OutOfTime,
-    };
-    child.kill()?;
-    child.wait().map(|_| end)
-}
-
 /// The verdict on a child that ran in `folder`, left `message`, and came to this `end`.
 fn judge(message: Option<Message>, end: End, folder: &Path) -> io::Result<FullVerdict> {
-    if let End::ByItself { status, .. } = end {
+    if let End::ByItself(status, _) = end {
         if crate::was_stopped_from_outside(status) {
             return Err(io::Error::other(format!("something else stopped it ({status})")));
         } else if status.code() == Some(CANNOT_REPORT) {
@@ -172,7 +137,7 @@ fn judge(message: Option<Message>, end: End, folder: &Path) -> io::Result<FullVe
             }
             // A failure stands, even if the child crashed while it looked for a simpler one.
             if matches!(full.verdict.outcome, Outcome::Failed(_))
-                || matches!(end, End::ByItself { status, .. } if status.success())
+                || matches!(end, End::ByItself(status, _) if status.success())
             {
                 return Ok(*full);
             }
@@ -182,51 +147,24 @@ fn judge(message: Option<Message>, end: End, folder: &Path) -> io::Result<FullVe
     Ok(bare(promise, Outcome::Failed(Box::new(diagnose(end)))))
 }
 
-/// Waits for a child that has closed its output, which it normally does by ending.
-fn ends_within(child: &mut Child, time: impl Iterator<Item = Duration>) -> io::Result<bool> {
-    // That usually takes microseconds, so the first naps are shorter.
-    let mut time = (6..14).map(|power| Duration::from_micros(1 << power)).chain(time);
-    while child.try_wait()?.is_none() {
-        let Some(nap) = time.next() else { return Ok(false) };
-        thread::sleep(nap);
-    }
-    Ok(true)
-}
-
-/// The end of what comes through `pipe`, and the number of bytes in all. It stops at a flood.
-fn read_output(mut pipe: impl Read) -> (String, usize) {
-    let (mut tail, mut total, mut chunk) = (Vec::new(), 0, vec![0; 1 << 16]);
-    while total <= MOST_OUTPUT {
-        match pipe.read(&mut chunk) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Ok(0) | Err(_) => break,
-            Ok(length) => {
-                total += length;
-                tail.extend_from_slice(&chunk[..length]);
-                tail.drain(..tail.len().saturating_sub(KEPT_OUTPUT));
-            }
-        }
-    }
-    (String::from_utf8_lossy(&tail).into_owned(), total)
-}
-
 /// Says why a child ended without a verdict.
 fn diagnose(end: End) -> Failure {
-    let (mut failure, tail) = match end {
+    let (mut failure, output) = match end {
         End::OutOfTime => {
             let summary = format!("the check was stopped after {} s.", BACKSTOP.as_secs());
             return Failure::new(Cause::EndlessLoop, summary);
         }
-        End::Flooded { tail } => {
+        End::Flooded(output) => {
             let summary = format!("the part printed over {} MiB.", MOST_OUTPUT >> 20);
-            (Failure::new(Cause::Flood, summary), tail)
+            (Failure::new(Cause::Flood, summary), output)
         }
         // On Unix `std` turns an overflow into an abort, and leaves no sign of it but this message.
-        End::ByItself { tail, .. } if tail.contains("overflowed its stack") => {
-            (Termination::StackOverflow.failure(None), tail)
+        End::ByItself(_, output) if output.contains("overflowed its stack") => {
+            (Termination::StackOverflow.failure(None), output)
         }
-        End::ByItself { status, tail } => (Termination::of(status).failure(Some(status)), tail),
+        End::ByItself(status, output) => (Termination::of(status).failure(Some(status)), output),
     };
+    let tail = &output[output.floor_char_boundary(output.len().saturating_sub(2000))..];
     let lines = tail.lines().filter(|line| !line.is_empty() && *line != "running 1 test");
     let (words, lines): (Vec<_>, Vec<_>) = lines.partition(|line| line.starts_with(LAST_WORDS));
     let last = &lines[lines.len().saturating_sub(6)..];
@@ -242,20 +180,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_wait_for_a_child_ends_at_the_deadline() {
-        let sleep = |seconds| Command::new("sleep").arg(seconds).spawn().unwrap();
-        assert!(ends_within(&mut sleep("0"), naps(BACKSTOP)).unwrap());
-        let mut sleeper = sleep("60");
-        assert!(!ends_within(&mut sleeper, naps(Duration::from_millis(20))).unwrap());
-        sleeper.kill().unwrap();
-        sleeper.wait().unwrap();
-    }
-
-    #[test]
     fn only_a_failure_outlasts_a_crash() {
         use std::os::unix::process::ExitStatusExt;
         let judge = |json: String, signal| {
-            let end = End::ByItself { status: ExitStatus::from_raw(signal), tail: String::new() };
+            let end = End::ByItself(ExitStatusExt::from_raw(signal), String::new());
             judge(serde_json::from_str(&json).ok(), end, Path::new("")).unwrap().verdict
         };
         let verdict = |outcome| Verdict::bare("a promise".into(), outcome);
@@ -263,7 +191,8 @@ mod tests {
         for outcome in [Outcome::Passed, Outcome::Error(String::new()), leak.clone()] {
             assert_eq!(judge(verdict(outcome.clone()).to_json(), 0).outcome, outcome);
         }
-        let (sigabrt, begun) = (6, Message::Begun("a promise".into()).to_json());
+        let (sigabrt, begun) =
+            (6, serde_json::to_string(&Message::Begun("a promise".into())).unwrap());
         assert_eq!(judge(verdict(leak.clone()).to_json(), sigabrt).outcome, leak);
         for crashed in [judge(verdict(Outcome::Passed).to_json(), sigabrt), judge(begun, 0)] {
             assert_eq!(crashed.promise, "a promise");

@@ -13,10 +13,8 @@ pub enum Termination {
     Interrupted,
     /// It got a `SIGKILL`, which is also how Linux ends a process when memory runs out.
     Killed,
-    /// It used an address that it may not use.
+    /// It used memory that it may not use.
     BadAccess,
-    /// The system found its heap damaged.
-    HeapCorruption,
     /// It ran out of stack.
     StackOverflow,
     /// It called `abort`.
@@ -56,9 +54,8 @@ impl Termination {
         match code.cast_unsigned() {
             // Ctrl-C; a shutdown; a start that failed, as it does during one.
             0xC000_013A | 0x4001_0004 | 0xC000_0142 => Self::Interrupted,
-            // An access violation; a guard page; a misaligned access.
-            0xC000_0005 | 0x8000_0001 | 0x8000_0002 => Self::BadAccess,
-            0xC000_0374 => Self::HeapCorruption,
+            // An access violation; a damaged heap; a guard page; a misaligned access.
+            0xC000_0005 | 0xC000_0374 | 0x8000_0001 | 0x8000_0002 => Self::BadAccess,
             0xC000_00FD => Self::StackOverflow,
             0xC000_0409 => Self::Aborted,
             // An illegal or a privileged instruction; a division by zero; a breakpoint.
@@ -73,7 +70,6 @@ impl Termination {
             Self::BadAccess => {
                 "segmentation fault: a wild or dangling pointer, or a stack overflow"
             }
-            Self::HeapCorruption => "the heap is damaged: a double free, or a wild write",
             Self::StackOverflow => {
                 let summary = "stack overflow. Does a call or a drop recurse without bound?";
                 return Failure::new(Cause::Crash, summary);
@@ -83,8 +79,8 @@ impl Termination {
             _ => "the process ended before the check did",
         };
         let status = status.map_or(String::new(), |status| format!(" ({status})"));
-        let breaks_safety = matches!(self, Self::BadAccess | Self::HeapCorruption);
-        Failure { breaks_safety, ..Failure::new(Cause::Crash, format!("{what}{status}.")) }
+        let failure = Failure::new(Cause::Crash, format!("{what}{status}."));
+        Failure { breaks_safety: self == Self::BadAccess, ..failure }
     }
 }
 
@@ -116,7 +112,7 @@ mod tests {
     fn windows_tells_of_a_crash_by_its_exit_code() {
         for (code, termination) in [
             (0xC000_0005_u32, BadAccess),
-            (0xC000_0374, HeapCorruption),
+            (0xC000_0374, BadAccess),
             (0xC000_00FD, StackOverflow),
             (0xC000_0409, Aborted),
             (0xC000_001D, Trapped),
@@ -150,8 +146,8 @@ mod tests {
 
     #[test]
     fn only_a_misuse_of_memory_breaks_safety() {
-        let all = [BadAccess, HeapCorruption, StackOverflow, Aborted, Trapped, Exited(0)];
+        let all = [BadAccess, StackOverflow, Aborted, Trapped, Exited(0)];
         let breaks_safety = all.map(|it| it.failure(None).breaks_safety);
-        assert_eq!(breaks_safety, [true, true, false, false, false, false]);
+        assert_eq!(breaks_safety, [true, false, false, false, false]);
     }
 }

@@ -1,8 +1,9 @@
 //! What the check is doing, for a failure that has no timeline to say so.
 
 use std::fmt::Arguments;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
+#[derive(Default)]
 struct Activity {
     scenario: String,
     /// The generated program or sequence of calls that is running.
@@ -11,12 +12,7 @@ struct Activity {
     round: Option<u64>,
 }
 
-static NOW: Mutex<Activity> = Mutex::new(Activity {
-    scenario: String::new(),
-    program: String::new(),
-    call: None,
-    round: None,
-});
+static NOW: LazyLock<Mutex<Activity>> = LazyLock::new(Mutex::default);
 
 fn now() -> MutexGuard<'static, Activity> {
     NOW.lock().unwrap_or_else(PoisonError::into_inner)
@@ -25,7 +21,7 @@ fn now() -> MutexGuard<'static, Activity> {
 /// Says what the check does from here on. A failure quotes it, whatever its cause.
 pub fn describe(scenario: Arguments<'_>) {
     let scenario = scenario.to_string();
-    *now() = Activity { scenario, program: String::new(), call: None, round: None };
+    *now() = Activity { scenario, ..Activity::default() };
 }
 
 /// Says which call into the part begins now, or that it is over. A hang or a crash names it.

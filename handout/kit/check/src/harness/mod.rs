@@ -25,7 +25,7 @@ use std::panic::{self, AssertUnwindSafe, Location};
 use std::path::Path;
 use std::process::{self, Command};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, fs, thread};
 use synclab_verdict::{
     Cause, CheckPanic, Curve, Failure, FullVerdict, Message, Outcome, SEED_VAR, Searched, Series,
@@ -51,6 +51,7 @@ struct Check {
 }
 
 /// What goes into the verdict, passed or failed.
+#[derive(Default)]
 pub(crate) struct Findings {
     notes: Vec<String>,
     curves: Vec<Curve>,
@@ -66,14 +67,7 @@ pub(crate) struct Findings {
 /// How many calls of [`about_safety`] are under way.
 static ABOUT_SAFETY: AtomicUsize = AtomicUsize::new(0);
 static CHECK: OnceLock<Check> = OnceLock::new();
-static FINDINGS: Mutex<Findings> = Mutex::new(Findings {
-    notes: Vec::new(),
-    curves: Vec::new(),
-    series: Vec::new(),
-    coverage: None,
-    search: None,
-    saved_failure: None,
-});
+static FINDINGS: LazyLock<Mutex<Findings>> = LazyLock::new(Mutex::default);
 
 /// The body of every `#[check]`.
 pub fn run(docs: &[&str], source: Source, body: impl FnOnce()) {
