@@ -117,7 +117,14 @@ fn the_test_commands_work(dir: &Workdir, solved: &Part, broken: &Part) {
         assert!(test.stdout.contains(&format!("{} passed", solved.checks.len() + 1)));
     }
     let test = at_home(dir, &format!("cargo nextest run --locked {}", broken.name));
-    assert!(test.stdout.contains(&format!("0 passed, {} failed", broken.checks.len() + 1)));
+    assert!(test.stdout.contains(&format!("0 passed, {} failed", broken.checks.len() + 2)));
+    let exact = format!("-E 'test(={}::half_typed)'", broken.name);
+    for filter in ["half_typed", &exact] {
+        let test = at_home(dir, &format!("cargo nextest run --locked {filter}"));
+        assert!(test.stdout.contains("unclosed delimiter"), "{filter}");
+    }
+    let both = at_home(dir, "cargo test --locked -- uses_a_part half_typed --no-capture");
+    assert!(both.stdout.contains("1 passed; 1 failed"));
     assert!(!at_home(dir, "cargo tree --locked --workspace --depth 0").stdout.contains("grader"));
 }
 

@@ -3,83 +3,99 @@
 //! It holds no test itself and uses no part, so it builds whatever state the parts are in. It has
 //! the grader run each check, and so finds what `cargo grade` finds. Your own tests follow those.
 
-mod checks;
 mod own_tests;
-mod quote;
+mod plan;
+mod source;
 
-use checks::Checks;
 use libtest_mimic::{Arguments, Failed, Trial};
-use own_tests::OwnTests;
-use quote::harmless;
-use serde::{Deserialize, Serialize};
 use std::error::Error;
-use std::io::Write;
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::{self, Command, ExitCode};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-use std::{env, fs, thread};
+use std::process::{Command, ExitCode};
+use std::{env, fs};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T, E = Box<dyn Error>> = std::result::Result<T, E>;
 
-const PLAN: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/plan.json");
-
-/// The tests, and the programs that run them.
-#[derive(Serialize, Deserialize)]
-struct Plan {
-    checks: Checks,
-    own_tests: OwnTests,
-}
+/// The options of a test program that are followed by a value.
+const WITH_VALUES: [&str; 6] =
+    ["--color", "--format", "--logfile", "--skip", "--test-threads", "-Z"];
 
 fn main() -> ExitCode {
-    let arguments = Arguments::from_args();
+    let (mut arguments, filters) = arguments();
     // Nextest lists the tests, and then starts this program again for each one.
     let is_listed = env::var_os("NEXTEST").is_some() && !arguments.list;
-    match if is_listed { Plan::load() } else { with_notice_if_slow(Plan::make) } {
-        Ok(Plan { checks, own_tests }) => {
-            let mut trials = checks.trials(arguments.nocapture);
-            trials.extend(own_tests.trials(arguments.nocapture));
-            libtest_mimic::run(&arguments, trials).exit_code()
-        }
+    let tests = match if is_listed { plan::load() } else { plan::make() } {
+        Ok(tests) => tests,
         Err(error) => {
             eprintln!("{}", harmless(&error.to_string()));
-            ExitCode::FAILURE
+            return ExitCode::FAILURE;
+        }
+    };
+    let trials = Vec::from_iter(tests.into_iter().map(|(name, is_ignored, command)| {
+        let test = move || run(&command.map_err(|why| harmless(&why))?, arguments.nocapture);
+        Trial::test(harmless(&name), test).with_ignored_flag(is_ignored)
+    }));
+
+    // `libtest_mimic` takes one filter at most, so it is told which tests to skip instead.
+    let rejects = |filter: &Option<String>, trial| {
+        Arguments { filter: filter.clone(), ..arguments.clone() }.is_filtered_out(trial)
+    };
+    let skipped = trials.iter().filter(|trial| filters.iter().all(|it| rejects(it, trial)));
+    arguments.skip = skipped.map(|trial| trial.name().to_owned()).collect();
+    arguments.exact = true;
+    libtest_mimic::run(&arguments, trials).exit_code()
+}
+
+/// The options, and the filters. Without any, there is one `None`, which lets every test through.
+fn arguments() -> (Arguments, Vec<Option<String>>) {
+    let mut words = env::args();
+    let (mut options, mut filters) = (Vec::from_iter(words.next()), Vec::new());
+    while let Some(word) = words.next() {
+        match word.as_str() {
+            // `libtest_mimic` knows only the older spelling.
+            "--no-capture" => options.push("--nocapture".to_owned()),
+            option if WITH_VALUES.contains(&option) => {
+                options.extend([word].into_iter().chain(words.next()));
+            }
+            option if option.starts_with('-') => options.push(word),
+            _ => filters.push(Some(word)),
         }
     }
+    (Arguments::from_iter(options), if filters.is_empty() { vec![None] } else { filters })
 }
 
-impl Plan {
-    /// This builds the grader and the kit, at a time when no test's clock is running.
-    fn make() -> Result<Self> {
-        let plan = Self { checks: Checks::list()?, own_tests: OwnTests::build()? };
-        // Renaming keeps another run from reading half of it.
-        let draft = Path::new(PLAN).with_extension(process::id().to_string());
-        fs::create_dir_all(env!("CARGO_TARGET_TMPDIR"))?;
-        fs::write(&draft, serde_json::to_vec(&plan)?)?;
-        fs::rename(draft, PLAN)?;
-        Ok(plan)
+/// Passes if the command made of these `words` succeeds.
+fn run(words: &[String], shows_output: bool) -> Result<(), Failed> {
+    let (output, pipe) = io::pipe()?;
+    let mut child =
+        command(&words[0]).args(&words[1..]).stdout(pipe.try_clone()?).stderr(pipe).spawn()?;
+    let mut captured = String::new();
+    for line in BufReader::new(output).split(b'\n') {
+        let line = harmless(&String::from_utf8_lossy(&line?)) + "\n";
+        if shows_output {
+            // The test goes on even if nobody reads what it prints.
+            let _ = io::stdout().write_all(line.as_bytes());
+        } else {
+            captured += &line;
+        }
     }
-
-    fn load() -> Result<Self> {
-        fs::read(PLAN).map_or_else(|_| Self::make(), |json| Ok(serde_json::from_slice(&json)?))
-    }
+    if child.wait()?.success() { Ok(()) } else { Err(captured.into()) }
 }
 
-/// Nextest hides what a listing prints, so a long wait is explained on the terminal itself.
-fn with_notice_if_slow<T>(work: impl FnOnce() -> T) -> T {
-    let (_working, finished) = mpsc::channel::<()>();
+/// `text`, with a space for each control character that could drive the terminal.
+fn harmless(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+/// Nextest hides what a listing prints, so this writes to the terminal itself.
+fn tell_the_user(notice: &str) {
+    let terminal = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
     // Nextest makes a second listing at the same time, of the ignored tests.
-    let is_first = !env::args().any(|argument| argument == "--ignored");
-    thread::spawn(move || {
-        let terminal = if cfg!(windows) { "CONOUT$" } else { "/dev/tty" };
-        if finished.recv_timeout(Duration::from_secs(10)) == Err(RecvTimeoutError::Timeout)
-            && is_first
-            && let Ok(mut terminal) = fs::File::options().write(true).open(terminal)
-        {
-            let _ = writeln!(terminal, "Building the grader and the kit, which is slow only once.");
-        }
-    });
-    work()
+    if !env::args().any(|argument| argument == "--ignored")
+        && let Ok(mut terminal) = fs::File::options().write(true).open(terminal)
+    {
+        let _ = writeln!(terminal, "{}", harmless(notice));
+    }
 }
 
 /// The folder that holds `src/`.
@@ -104,17 +120,4 @@ fn output_of(command: &mut Command) -> Result<String> {
         return Err(String::from_utf8_lossy(&output.stderr).into());
     }
     Ok(String::from_utf8(output.stdout)?)
-}
-
-/// A test that passes if `command` succeeds.
-fn trial(name: &str, mut command: Command, shows_output: bool) -> Trial {
-    Trial::test(name, move || {
-        if shows_output {
-            let passed = quote::as_it_runs(&mut command)?.success();
-            return if passed { Ok(()) } else { Err(Failed::without_message()) };
-        }
-        let output = command.output()?;
-        let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        if output.status.success() { Ok(()) } else { Err(harmless(&text).into()) }
-    })
 }
