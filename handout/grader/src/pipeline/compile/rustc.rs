@@ -105,17 +105,13 @@ impl Compiler<'_> {
     }
 
     fn arguments(self, stage: &Stage, call: &Call) -> Vec<OsString> {
-        let joined =
-            |flag: &str, path: &Path| OsString::from_iter([flag.as_ref(), path.as_os_str()]);
         let mut arguments = Vec::from(FLAGS.map(OsString::from));
         arguments.push(call.root.into());
         match call.links {
             true => arguments.extend(["-o".into(), call.program(stage).into()]),
             false => arguments.push("--emit=metadata".into()),
         }
-        arguments.extend(self.kit.files().map(|file| joined("--extern=kit=", &file)));
-        arguments.extend(self.kit.dependencies.iter().map(|at| joined("-Ldependency=", at)));
-        arguments.extend(self.kit.native.iter().map(|path| format!("-L{path}").into()));
+        arguments.extend(self.kit.link_flags());
         arguments.extend(call.flags.iter().map(OsString::from));
         arguments
     }
