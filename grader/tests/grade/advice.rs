@@ -1,6 +1,6 @@
 //! Code that `sys` cannot accept gets our advice, ahead of the compiler's error.
 
-use crate::support::{PART, Workdir, row, solution};
+use crate::support::{PART, Workdir, checkout, row, solution};
 use rstest::rstest;
 use synclab::report::Cause;
 use synclab::rubric::Kind;
@@ -53,8 +53,31 @@ fn what_both_builds_reject(#[case] code: &str, #[case] remedy: &str) {
 }
 
 #[rstest]
+#[case::a_guards_field(
+    "fn f(guard: MutexGuard<u8>) { guard.mutex; }",
+    "`MutexGuard::mutex(&guard)`"
+)]
+#[case::unwrap("fn f(mutex: Mutex<u8>) { mutex.lock().unwrap(); }", "do not poison")]
+#[case::wait_while("fn f(it: Condvar) { it.wait_while(); }", "Write the loop")]
+#[case::no_cell("fn f(pair: &(u8, u8)) { pair.0 = 1 }", "`sys::cell::UnsafeCell`")]
+#[case::a_cast("fn f(value: &u8) { value as *mut u8; }", "`sys::cell::UnsafeCell`")]
+#[case::an_added_bound("fn f<T: Clone>() {} fn g<T>() { f::<T>() }", "for any `T`")]
+fn a_first_slip_gets_its_remedy_and_no_path_into_the_kit(#[case] code: &str, #[case] remedy: &str) {
+    let dir = Workdir::new();
+    let solution = std::fs::read_to_string(checkout().join("solution/src/rwlock.rs")).unwrap();
+    let imports = "use crate::{condvar::Condvar, mutex::{Mutex, MutexGuard}};";
+    dir.save("rwlock", &format!("{solution}mod mine {{ {imports} {code} }}"));
+    let run = dir.grade(&["work", "--part", "rwlock", "--check", "::api::"]);
+    let message = &run.checks()[0].message;
+    assert!(message.split_once("\nerror").unwrap().0.contains(remedy), "{message}");
+    assert!(!message.contains("kit::") && !message.contains("check/src"), "{message}");
+}
+
+#[rstest]
 #[case::types("fn f() -> u8 { \"one\" }")]
 #[case::own_assertion("const _: () = assert!(size_of::<u8>() == 2);")]
+#[case::a_missing_mut("fn f() { let x = Vec::new(); x.push(1) }")]
+#[case::a_bound_of_std("fn f() { Vec::<f32>::new().sort() }")]
 #[case::own_typo("fn f() { g() }")]
 fn an_ordinary_error_gets_none(#[case] code: &str) {
     assert_eq!(advice_on(Kind::Loom, code).trim(), "Does not compile:");

@@ -6,6 +6,7 @@ mod diagnostics;
 mod error;
 mod programs;
 mod rustc;
+mod slips;
 
 pub use error::CompileError;
 pub use programs::{Finding, Programs};

@@ -5,7 +5,9 @@
 //! that make little sense to somebody whose code builds on real threads.
 
 use super::diagnostics::Diagnostic;
+use super::slips::Slips;
 use crate::course::strays::{NO_CRATES, ONE_FILE};
+use crate::pipeline::Stage;
 use serde::{Deserialize, Serialize};
 use std::fmt::{self, Display, Formatter};
 
@@ -24,11 +26,10 @@ const MODULES: [&str; 7] = ["sys", "atomic", "cell", "futex", "hint", "scheduler
 pub struct Advice {
     /// Whether the part compiles on real threads.
     pub only_in_the_model: bool,
-    /// Each topic, with whether it is to the point even for an error on real threads.
-    topics: Vec<(Topic, bool)>,
+    /// Each remedy, with whether it is to the point even for an error on real threads.
+    remedies: Vec<(String, bool)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Topic {
     Const,
     Layout,
@@ -40,9 +41,13 @@ enum Topic {
 }
 
 impl Advice {
-    pub(super) fn on(errors: &[&Diagnostic]) -> Self {
-        let topics = errors.iter().filter_map(|error| topic(error)).collect();
-        Self { only_in_the_model: false, topics }
+    pub(super) fn on(errors: &[&Diagnostic], stage: &Stage) -> Self {
+        let slips = Slips::read(stage);
+        let remedies = errors.iter().filter_map(|error| match slips.remedy(error, stage.part) {
+            Some(remedy) => Some((remedy, true)),
+            None => topic(error).map(|(topic, anywhere)| (topic.remedy().to_owned(), anywhere)),
+        });
+        Self { only_in_the_model: false, remedies: remedies.collect() }
     }
 }
 
@@ -114,9 +119,9 @@ impl Topic {
 impl Display for Advice {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut remedies = Vec::new();
-        for &(topic, holds_anywhere) in &self.topics {
-            if (holds_anywhere || self.only_in_the_model) && !remedies.contains(&topic.remedy()) {
-                remedies.push(topic.remedy());
+        for (remedy, holds_anywhere) in &self.remedies {
+            if (*holds_anywhere || self.only_in_the_model) && !remedies.contains(&remedy.as_str()) {
+                remedies.push(remedy);
             }
         }
         if self.only_in_the_model {

@@ -10,6 +10,13 @@ pub const SHOWN_LINES: usize = 30;
 const SPACE_WORDS: [&str; 3] = ["No space left", "quota exceeded", "not enough space"];
 /// A trait bound or a lifetime bound is not met.
 const BOUND_ERRORS: [&str; 5] = ["E0277", "E0310", "E0521", "E0597", "E0599"];
+/// The compiler's paths for what the kit gives a part, and the paths that the part knows.
+const GIVEN_PATHS: [(&str, &str); 4] = [
+    ("kit::model::given::", "crate::"),
+    ("kit::real::given::", "crate::"),
+    ("kit::model::sys::", "crate::sys::"),
+    ("kit::real::sys::", "crate::sys::"),
+];
 
 /// One error.
 #[derive(Deserialize)]
@@ -33,6 +40,15 @@ struct Span {
     file_name: String,
     line_start: u32,
     is_primary: bool,
+    text: Vec<Line>,
+}
+
+/// A line of a span. Its columns count characters from 1.
+#[derive(Deserialize)]
+struct Line {
+    text: String,
+    highlight_start: usize,
+    highlight_end: usize,
 }
 
 impl Span {
@@ -68,6 +84,12 @@ pub fn direct(path: &Path) -> PathBuf {
     direct
 }
 
+/// The file that a line of an error's text points to, if it is such a line.
+fn file_named_by(line: &str) -> Option<&Path> {
+    let place = ["--> ", "::: "].iter().find_map(|arrow| line.trim_start().strip_prefix(arrow))?;
+    place.rsplitn(3, ':').last().map(Path::new)
+}
+
 impl Diagnostic {
     /// Such as `E0015`, or nothing.
     pub fn code(&self) -> &str {
@@ -89,6 +111,21 @@ impl Diagnostic {
         self.span_in(part).map(|span| span.line_start)
     }
 
+    /// The code that it is about, as far as that lies on one line.
+    pub fn underlined(&self) -> String {
+        let Some(line) = self.primary().and_then(|span| span.text.first()) else {
+            return String::new();
+        };
+        let columns = line.highlight_start..line.highlight_end;
+        line.text.chars().zip(1..).filter(|(_, at)| columns.contains(at)).map(|it| it.0).collect()
+    }
+
+    /// Its notes that point into `part`.
+    pub fn notes_in(&self, part: &str) -> impl Iterator<Item = &str> {
+        let notes = self.children.iter().filter(|child| child.level == "note");
+        notes.filter(|note| note.span_in(part).is_some()).map(|note| note.message.as_str())
+    }
+
     fn primary(&self) -> Option<&Span> {
         self.spans.iter().find(|span| span.is_primary)
     }
@@ -108,9 +145,7 @@ impl Diagnostic {
 
     /// This reads the text, which also quotes the places where macros were called.
     fn quotes_a_hidden_check(&self) -> bool {
-        let lines = self.text().lines().map(str::trim_start);
-        let mut files = lines.filter_map(|l| l.strip_prefix("--> ").or(l.strip_prefix("::: ")));
-        files.any(|file| direct(Path::new(file)).starts_with(HIDDEN))
+        self.text().lines().filter_map(file_named_by).any(|file| direct(file).starts_with(HIDDEN))
     }
 
     /// Whether a caller does not meet a bound that the part sets.
@@ -118,20 +153,28 @@ impl Diagnostic {
         BOUND_ERRORS.contains(&self.code()) && self.span_in(part).is_some()
     }
 
-    /// The text for a student, who may not read the hidden checks.
+    /// The text for a student, who may not read the hidden checks, and need not read the kit.
     pub fn for_student(&self, stage: &Stage) -> String {
-        if !self.quotes_a_hidden_check() {
-            return self.in_full(stage);
-        }
-        let line = self.line_in(stage.part);
-        let place = line.map(|line| format!("\n --> {}:{line}", stage.shown_path));
-        let remark = "This shows only in a hidden check, which uses your part with other types.";
-        format!("error: {}{}\n\n{remark}", self.message, place.unwrap_or_default())
+        let text = if self.quotes_a_hidden_check() {
+            let line = self.line_in(stage.part);
+            let place = line.map(|line| format!("\n --> {}:{line}", stage.shown_path));
+            let remark =
+                "This shows only in a hidden check, which uses your part with other types.";
+            format!("error: {}{}\n\n{remark}", self.message, place.unwrap_or_default())
+        } else {
+            let is_staged = |file: &Path| file.is_relative() && stage.path().join(file).is_file();
+            let lines = self.text().lines().filter(|it| file_named_by(it).is_none_or(is_staged));
+            self.with_known_paths(Vec::from_iter(lines).join("\n"), stage)
+        };
+        GIVEN_PATHS.iter().fold(text, |text, (theirs, ours)| text.replace(theirs, ours))
     }
 
     /// The text, with paths as the user knows them.
     pub fn in_full(&self, stage: &Stage) -> String {
-        let mut text = self.text().to_owned();
+        self.with_known_paths(self.text().to_owned(), stage)
+    }
+
+    fn with_known_paths(&self, mut text: String, stage: &Stage) -> String {
         if let Some(span) = self.span_in(stage.part) {
             text = text.replace(&span.file_name, stage.shown_path);
         }

@@ -46,7 +46,7 @@ impl CompileError {
             let question = "Does your file keep the stub's public names, signatures and bounds?";
             let text = format!("{}\n\nThis is in a check. {question}", first.for_student(stage));
             return Self::Rejected {
-                advice: Advice::on(&[first]),
+                advice: Advice::on(&[first], stage),
                 text,
                 line: first.line_in(part),
             };
@@ -56,7 +56,7 @@ impl CompileError {
         if own.len() > SHOWN_ERRORS {
             blocks.push(format!("… and {} more.", own.len() - SHOWN_ERRORS));
         }
-        let (advice, text) = (Advice::on(shown), blocks.join("\n\n"));
+        let (advice, text) = (Advice::on(shown, stage), blocks.join("\n\n"));
         Self::Rejected { advice, text, line: first.line_in(part) }
     }
 
