@@ -71,25 +71,26 @@ impl Display for Release {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rstest::rstest;
 
-    #[rstest]
-    #[case("rustc 1.99.1 (59807616e 2026-04-14)", true)]
-    #[case("rustc 1.99.1 (59807616e 2026-04-14) (Homebrew)", true)]
-    #[case("rustc 1.100.0", true)]
-    #[case("rustc 1.100.0-nightly (e50aa6fba 2026-05-19)", true)]
-    #[case("rustc 1.99.1-beta.2 (e50aa6fba 2026-05-19)", false)]
-    #[case("rustc 1.99.0 (59807616e 2026-04-14)", false)]
-    #[case("something else", false)]
-    fn compilers_are_compared_by_their_numbers(#[case] compiler: &str, #[case] expected: bool) {
-        assert_eq!(Release([1, 99, 1]).is_reached_by(compiler), expected);
+    #[test]
+    fn compilers_are_compared_by_their_numbers() {
+        for (compiler, expected) in [
+            ("rustc 1.99.1 (59807616e 2026-04-14)", true),
+            ("rustc 1.99.1 (59807616e 2026-04-14) (Homebrew)", true),
+            ("rustc 1.100.0", true),
+            ("rustc 1.100.0-nightly (e50aa6fba 2026-05-19)", true),
+            ("rustc 1.99.1-beta.2 (e50aa6fba 2026-05-19)", false),
+            ("rustc 1.99.0 (59807616e 2026-04-14)", false),
+            ("something else", false),
+        ] {
+            assert_eq!(Release([1, 99, 1]).is_reached_by(compiler), expected, "{compiler}");
+        }
     }
 
-    #[rstest]
-    fn only_three_numbers_name_a_release(
-        #[values("stable", "1.95", "1.95.0.1", "1.95.0-beta.1", "1.095.0", "+1.95.0", "")]
-        text: &str,
-    ) {
-        assert!(text.parse::<Release>().is_err());
+    #[test]
+    fn only_three_numbers_name_a_release() {
+        for text in ["stable", "1.95", "1.95.0.1", "1.95.0-beta.1", "1.095.0", "+1.95.0", ""] {
+            assert!(text.parse::<Release>().is_err(), "{text}");
+        }
     }
 }

@@ -16,6 +16,12 @@ pub use synclab_macros::{check, checks, part, test};
 pub use synclab_verdict::Cause;
 pub use {crate::println as eprint, crate::println as eprintln, crate::println as print};
 
+// Loom and shuttle log every step. Our feature of `tracing` compiles that out.
+const _: () = {
+    use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
+    assert!(matches!(STATIC_MAX_LEVEL, LevelFilter::OFF));
+};
+
 /// Lends `body` to `user` as a trait object, to be called once.
 ///
 /// Generic code is compiled again for each check, every time that a part is saved. So the kit's

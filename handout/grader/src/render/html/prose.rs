@@ -20,14 +20,15 @@ pub fn prose(text: &str) -> Markup {
 
 #[cfg(test)]
 mod tests {
-    use rstest::rstest;
-
-    #[rstest]
-    #[case("`a` or `Box<T>`.", "<code>a</code> or <code>Box&lt;T&gt;</code>.")]
-    #[case("`a` and ` <b>", "<code>a</code> and ` &lt;b&gt;")]
-    #[case("a `\nb ` c", "a `\nb ` c")]
-    #[case("```", "```")]
-    fn only_a_pair_of_backticks_makes_code(#[case] text: &str, #[case] html: &str) {
-        assert_eq!(super::prose(text).into_string(), html);
+    #[test]
+    fn only_a_pair_of_backticks_makes_code() {
+        for (text, html) in [
+            ("`a` or `Box<T>`.", "<code>a</code> or <code>Box&lt;T&gt;</code>."),
+            ("`a` and ` <b>", "<code>a</code> and ` &lt;b&gt;"),
+            ("a `\nb ` c", "a `\nb ` c"),
+            ("```", "```"),
+        ] {
+            assert_eq!(super::prose(text).into_string(), html);
+        }
     }
 }

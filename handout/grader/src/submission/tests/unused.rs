@@ -2,7 +2,6 @@
 
 use super::super::fixtures::STUB;
 use super::*;
-use rstest::rstest;
 
 /// Asserts that there is one note for each of `paths`, and no other.
 #[track_caller]
@@ -37,15 +36,16 @@ fn a_clone_of_the_handout_gets_no_note() {
     assert_noted(&Submission::read(&checkout().join("handout"), PARTS).unwrap(), &[]);
 }
 
-#[rstest]
-fn work_beats_a_stub_and_says_so(
-    #[values("mutex.rs", "src/mutex (1).rs", "src/done/mutex.rs", "done/src/mutex.rs")] path: &str,
-) {
-    for submission in read_both(&[("src/mutex.rs", STUB), ("src/rwlock.rs", STUB), (path, "mine")])
-    {
-        assert_eq!(text(&submission, "mutex"), Some("mine"));
-        assert_eq!(text(&submission, "rwlock"), Some(STUB));
-        assert_noted(&submission, &[path]);
+#[test]
+fn work_beats_a_stub_and_says_so() {
+    for path in ["mutex.rs", "src/mutex (1).rs", "src/done/mutex.rs", "done/src/mutex.rs"] {
+        for submission in
+            read_both(&[("src/mutex.rs", STUB), ("src/rwlock.rs", STUB), (path, "mine")])
+        {
+            assert_eq!(text(&submission, "mutex"), Some("mine"));
+            assert_eq!(text(&submission, "rwlock"), Some(STUB));
+            assert_noted(&submission, &[path]);
+        }
     }
 }
 
@@ -60,23 +60,26 @@ fn a_loose_file_beats_the_stub_in_an_archive() {
     }
 }
 
-#[rstest]
-#[case::named_after_no_part("src/my_lock.rs")]
-#[case::a_module_in_a_folder("src/mutex/mod.rs")]
-#[case::not_rust("mutex.txt")]
-#[case::an_editors_backup("src/mutex.rs~")]
-#[case::among_the_checks("tests/mutex.rs")]
-#[case::a_draft("old/mutex.rs")]
-#[case::one_that_lost("rwlock.rs")]
-#[case::another_archive("lab.7z")]
-#[case::a_damaged_archive("lab.tgz")]
-#[case::answers_in_another_format("Answers.pdf")]
-fn what_might_be_work_gets_a_note(#[case] path: &str) {
-    let files =
-        [("src/mutex.rs", STUB), ("src/rwlock.rs", "mine"), ("cat.png", ""), (path, "work")];
-    for submission in read_both(&files) {
-        assert_eq!(text(&submission, "mutex"), Some(STUB));
-        assert_noted(&submission, &[path]);
+#[test]
+fn what_might_be_work_gets_a_note() {
+    for path in [
+        "src/my_lock.rs",
+        "src/mutex/mod.rs",
+        "mutex.txt",
+        "src/mutex.rs~",
+        "tests/mutex.rs",
+        "old/mutex.rs",
+        "rwlock.rs",
+        "lab.7z",
+        "lab.tgz",
+        "Answers.pdf",
+    ] {
+        let files =
+            [("src/mutex.rs", STUB), ("src/rwlock.rs", "mine"), ("cat.png", ""), (path, "work")];
+        for submission in read_both(&files) {
+            assert_eq!(text(&submission, "mutex"), Some(STUB));
+            assert_noted(&submission, &[path]);
+        }
     }
 }
 
@@ -105,17 +108,18 @@ fn parts_that_differ_by_a_number_stay_apart() {
     );
 }
 
-#[rstest]
-#[case("lab/answers.md", 0)]
-#[case("Answers (1).md.txt", 1)]
-#[case("doe_11_901_answers-1.md", 1)]
-fn the_answers_are_found_as_a_part_is(#[case] path: &str, #[case] notes: usize) {
-    let utf16 = Vec::from_iter("\u{feff}Déjà\r\n".encode_utf16().flat_map(u16::to_le_bytes));
-    let mut files = vec![("lab/src/mutex.rs", &b"mine"[..]), (path, &utf16)];
-    files.extend((notes == 1).then_some(("lab/answers.md", &b"The form"[..])));
-    for submission in read_both(&files) {
-        assert_eq!(submission.answers().unwrap().as_ref().unwrap().text, "Déjà\n");
-        assert_eq!(submission.notes().len(), notes);
+#[test]
+fn the_answers_are_found_as_a_part_is() {
+    for (path, notes) in
+        [("lab/answers.md", 0), ("Answers (1).md.txt", 1), ("doe_11_901_answers-1.md", 1)]
+    {
+        let utf16 = Vec::from_iter("\u{feff}Déjà\r\n".encode_utf16().flat_map(u16::to_le_bytes));
+        let mut files = vec![("lab/src/mutex.rs", &b"mine"[..]), (path, &utf16)];
+        files.extend((notes == 1).then_some(("lab/answers.md", &b"The form"[..])));
+        for submission in read_both(&files) {
+            assert_eq!(submission.answers().unwrap().as_ref().unwrap().text, "Déjà\n");
+            assert_eq!(submission.notes().len(), notes, "{path}");
+        }
     }
 }
 
