@@ -61,7 +61,11 @@ fn what_both_builds_reject(#[case] code: &str, #[case] remedy: &str) {
 #[case::wait_while("fn f(it: Condvar) { it.wait_while(); }", "Write the loop")]
 #[case::no_cell("fn f(pair: &(u8, u8)) { pair.0 = 1 }", "`sys::cell::UnsafeCell`")]
 #[case::a_cast("fn f(value: &u8) { value as *mut u8; }", "`sys::cell::UnsafeCell`")]
-#[case::an_added_bound("fn f<T: Clone>() {} fn g<T>() { f::<T>() }", "for any `T`")]
+#[case::no_import("struct S(AtomicU32);", "from `crate::sys`")]
+#[case::a_bound(
+    "struct S<T>(T); impl<T: Send> S<T> { fn f(&self) {} } fn g<T>(s: S<T>) { s.f() }",
+    "for any `T`"
+)]
 fn a_first_slip_gets_its_remedy_and_no_path_into_the_kit(#[case] code: &str, #[case] remedy: &str) {
     let dir = Workdir::new();
     let solution = std::fs::read_to_string(checkout().join("solution/src/rwlock.rs")).unwrap();
@@ -73,11 +77,20 @@ fn a_first_slip_gets_its_remedy_and_no_path_into_the_kit(#[case] code: &str, #[c
     assert!(!message.contains("kit::") && !message.contains("check/src"), "{message}");
 }
 
+#[test]
+fn a_bound_that_a_check_does_not_meet_gets_its_remedy() {
+    let signature = "fn into_inner(self) -> T";
+    let part = solution().replace(signature, &format!("{signature} where T: Copy"));
+    let run = Workdir::with_part(&part).grade(&["work", "--part", PART, "--check", "::api::"]);
+    assert!(run.checks().iter().any(|check| check.message.contains("Remove the bound")));
+}
+
 #[rstest]
 #[case::types("fn f() -> u8 { \"one\" }")]
 #[case::own_assertion("const _: () = assert!(size_of::<u8>() == 2);")]
 #[case::a_missing_mut("fn f() { let x = Vec::new(); x.push(1) }")]
 #[case::a_bound_of_std("fn f() { Vec::<f32>::new().sort() }")]
+#[case::own_bound("fn f<T: Clone>() {} fn g<T>() { f::<T>() }")]
 #[case::own_typo("fn f() { g() }")]
 fn an_ordinary_error_gets_none(#[case] code: &str) {
     assert_eq!(advice_on(Kind::Loom, code).trim(), "Does not compile:");

@@ -18,6 +18,7 @@ struct Slip {
     at: Vec<String>,
     says: Vec<String>,
     note: Vec<String>,
+    in_a_check: bool,
     remedy: String,
 }
 
@@ -34,7 +35,8 @@ impl Slips {
             list.is_empty() || list.iter().any(|words| fits(words))
         };
         let slip = self.slip.iter().find(|slip| {
-            has(&slip.codes, &|code| error.code() == code)
+            (!slip.in_a_check || error.is_in_a_check(part))
+                && has(&slip.codes, &|code| error.code() == code)
                 && has(&slip.at, &|code| error.underlined() == code)
                 && has(&slip.says, &|words| error.message.contains(words))
                 && has(&slip.note, &|words| error.notes_in(part).any(|it| it.contains(words)))
