@@ -170,6 +170,7 @@ impl Search<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     use synclab_verdict::Strength::{AcqRel, Acquire, Relaxed, Release};
     use synclab_verdict::{Cause, Role};
 
@@ -226,7 +227,8 @@ mod tests {
         for seed in 0..200 {
             search(&roles, 3, |test, it| {
                 let key = it.iter().fold(seed * 3 + test as u64, |key, &it| key * 5 + it as u64);
-                it == [SeqCst; 5] || fastrand::Rng::with_seed(key).u8(..4) > 0
+                it == [SeqCst; 5]
+                    || BuildHasherDefault::<DefaultHasher>::new().hash_one(key) % 4 > 0
             });
         }
     }
