@@ -35,7 +35,10 @@ fn compare_with_deques() {
                 POP => match (queue.pop().map(|value| value.get()), model.pop_front()) {
                     (got, wanted) if got == wanted => {}
                     (got, wanted) => {
-                        return Err(blame(POP, format_args!("`pop` gave {got:?}, not {wanted:?}.")));
+                        return Err(blame(
+                            POP,
+                            format_args!("`pop` gave {got:?}, not {wanted:?}."),
+                        ));
                     }
                 },
                 _ => queues.swap(0, 1),

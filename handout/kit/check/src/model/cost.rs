@@ -1,6 +1,6 @@
 //! Costs that are counted on simulated cores, and so are the same on every machine.
 
-use super::machine::{Event, Site, What};
+use super::machine::{Caller, Event, What};
 use super::runtime::{self, with};
 use crate::harness;
 use synclab_verdict::{Cause, Curve, Failure, Point};
@@ -41,7 +41,7 @@ pub struct Meter(usize);
 pub struct Tally {
     /// The total.
     pub count: f64,
-    worst: Option<(Site, f64)>,
+    worst: Option<(Caller, f64)>,
 }
 
 impl Tally {

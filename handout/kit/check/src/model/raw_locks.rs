@@ -1,8 +1,8 @@
 //! What the stand-ins rest on, on the simulated machine: locking is a single step.
 
-use super::machine::{Kind, Method, Operation, Sleep, State, Update};
+use super::machine::{Method, ObjectKind, Operation, Sleep, State, Update};
 use super::runtime::{self, attempt, with};
-use super::sys::{Word, futex};
+use super::sys::{AtomicWord, futex};
 use std::panic::Location;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
@@ -14,11 +14,11 @@ fn shut() -> Update<'static> {
 
 /// A lock without a guard. When it opens, every waiter and any newcomer may take it.
 #[derive(Debug)]
-pub(crate) struct RawLock(Word);
+pub(crate) struct RawLock(AtomicWord);
 
 impl Default for RawLock {
     fn default() -> Self {
-        Self(Word::new(Kind::Lock, None, 0))
+        Self(AtomicWord::new(ObjectKind::Lock, None, 0))
     }
 }
 
@@ -50,11 +50,11 @@ impl RawLock {
 
 /// A condition variable for a [`RawLock`].
 #[derive(Debug)]
-pub(crate) struct RawCondvar(Word);
+pub(crate) struct RawCondvar(AtomicWord);
 
 impl Default for RawCondvar {
     fn default() -> Self {
-        Self(Word::new(Kind::Internal, None, 0))
+        Self(AtomicWord::new(ObjectKind::Internal, None, 0))
     }
 }
 

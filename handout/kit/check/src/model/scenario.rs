@@ -3,9 +3,11 @@
 //! One real thread runs them all, so nothing here needs `Send` or `Sync`, and a scenario can keep
 //! its own records in a plain `Cell`.
 
-use super::machine::{self, Aside, Call, Kind, Operation, Remark, Resource, State, Update, What};
+use super::machine::{
+    self, Aside, Call, ObjectKind, Operation, Remark, Resource, State, Update, What,
+};
 use super::runtime::{self, attempt, unwatched, with};
-use super::sys::{Word, scheduler::Priority};
+use super::sys::{AtomicWord, scheduler::Priority};
 use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
@@ -196,10 +198,7 @@ pub fn pause() {
 /// Wrap every call in this, or in [`calling`] and [`returned`]: it tells the machine that what the
 /// thread repeats from its last call is no sign of waiting.
 pub fn call<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
-    calling(name);
-    let result = body();
-    returned();
-    result
+    during(Call { name, ..Call::default() }, body)
 }
 
 /// Marks the start of a call into the part.
@@ -209,28 +208,25 @@ pub fn calling(name: &'static str) {
 
 /// Like [`call`], for a call with a number as its argument.
 pub fn call_with<R>(name: &'static str, argument: u64, body: impl FnOnce() -> R) -> R {
-    calling_with(name, argument);
-    let result = body();
-    returned();
-    result
-}
-
-fn calling_with(name: &'static str, argument: u64) {
-    begin(Call { name, argument: Some(argument), is_a_signal: false });
+    during(Call { name, argument: Some(argument), is_a_signal: false }, body)
 }
 
 /// Like [`call`], for a call that other threads must be able to notice, such as an unlock or a
 /// notify. If it takes no step and the check then fails, the report points that out.
 pub fn signal<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
-    signalling(name);
-    let result = body();
-    returned();
-    result
+    during(Call { name, argument: None, is_a_signal: true }, body)
 }
 
 /// Like [`calling`], for a [`signal`].
 pub fn signalling(name: &'static str) {
     begin(Call { name, argument: None, is_a_signal: true });
+}
+
+fn during<R>(call: Call, body: impl FnOnce() -> R) -> R {
+    begin(call);
+    let result = body();
+    returned();
+    result
 }
 
 fn begin(call: Call) {
@@ -310,11 +306,11 @@ pub fn spurious_wakes() -> u32 {
 }
 
 /// A signal between the scenario's threads. Setting it happens before a wait for it returns.
-pub struct Flag(Word);
+pub struct Flag(AtomicWord);
 
 impl Default for Flag {
     fn default() -> Self {
-        Self(Word::new(Kind::Internal, None, 0))
+        Self(AtomicWord::new(ObjectKind::Internal, None, 0))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The payload that checks put in a part.
 
-use super::machine::Kind;
+use super::machine::ObjectKind;
 use super::runtime::with;
 use super::sys::Tag;
 
@@ -14,7 +14,7 @@ pub struct Value {
 impl Value {
     /// Makes a value, which counts as writing it.
     pub fn new(number: u64) -> Self {
-        Self { tag: Tag::new(Kind::Value, None, 0), number }
+        Self { tag: Tag::new(ObjectKind::Value, None, 0), number }
     }
 
     /// Reads the number.

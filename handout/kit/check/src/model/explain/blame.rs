@@ -4,7 +4,7 @@
 //! is a guess.
 
 use super::marks;
-use super::story::{Kind, Step, index_at};
+use super::story::{Step, StepKind, index_at};
 use crate::harness::pointer;
 use crate::model::machine::{Fault, Machine, Mark, What};
 use synclab_verdict::{Cause, Site, Topic};
@@ -32,7 +32,7 @@ fn by_cause(machine: &Machine, steps: &[Step<'_>], fault: &Fault) -> Option<Site
     let is_mine = |step: &Step| step.thread == machine.me;
     // The running thread's last call of that name, or else anybody's.
     let in_call_of = |name| {
-        let is_it = |step: &Step| matches!(step.kind, Kind::Call(call, _) if call.name == name);
+        let is_it = |step: &Step| matches!(step.kind, StepKind::Call(call, _) if call.name == name);
         let mine = steps.iter().rposition(|step| is_it(step) && is_mine(step));
         let call = mine.or_else(|| steps.iter().rposition(is_it));
         call.map_or_else(|| pointer::function(name), |call| in_call(steps, call))
@@ -43,7 +43,7 @@ fn by_cause(machine: &Machine, steps: &[Step<'_>], fault: &Fault) -> Option<Site
         // The use is more often the mistake than the free, unless a thread frees as it exits.
         Cause::UseAfterFree => {
             let exits =
-                |step: &Step| step.call.is_some_and(|it| matches!(steps[it].kind, Kind::Exit));
+                |step: &Step| step.call.is_some_and(|it| matches!(steps[it].kind, StepKind::Exit));
             let is_alone = steps.iter().filter(|step| is_marked(step)).all(is_mine);
             let frees = |step: &Step| matches!(step.what(), Some(What::Plain { kind, .. }) if kind.is_an_end());
             last(steps, |step| is_marked(step) && exits(step))
@@ -73,7 +73,7 @@ fn last(steps: &[Step<'_>], is_wanted: impl Fn(&Step) -> bool) -> Option<Site> {
 
 /// The last line of the call that begins at this index or, if it took no step, its function.
 fn in_call(steps: &[Step<'_>], call: usize) -> Option<Site> {
-    let Kind::Call(begun, _) = steps[call].kind else { return None };
+    let StepKind::Call(begun, _) = steps[call].kind else { return None };
     last(steps, |step| step.call == Some(call)).or_else(|| pointer::function(begun.name))
 }
 

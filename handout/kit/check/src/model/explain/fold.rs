@@ -1,7 +1,7 @@
 //! Shortens a story that no experiment could.
 
 use super::marks;
-use super::story::{Kind, Step};
+use super::story::{Step, StepKind};
 use crate::model::machine::{Event, State, What};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,7 +21,7 @@ pub fn shorten(steps: &mut Vec<Step<'_>>, by_answers: bool) {
     if by_answers && steps.iter().filter(|step| !step.folded).count() > A_SCREEN {
         let alone = steps.iter().rposition(|step| step.thread != 0).unwrap_or(steps.len());
         let closing =
-            steps[alone..].iter_mut().skip_while(|step| !matches!(step.kind, Kind::Call(..)));
+            steps[alone..].iter_mut().skip_while(|step| !matches!(step.kind, StepKind::Call(..)));
         let is_note =
             |step: &Step| step.event().is_none_or(|it| matches!(it.what, What::Remark(_)));
         closing.filter(|step| !is_note(step)).for_each(|step| step.folded = true);
@@ -52,8 +52,8 @@ pub fn shorten(steps: &mut Vec<Step<'_>>, by_answers: bool) {
     for index in 0..steps.len() {
         let Step { thread, kind, folded, .. } = steps[index];
         match (kind, calls.get(&thread)) {
-            (Kind::Call(..) | Kind::Exit, _) => _ = calls.insert(thread, index),
-            (Kind::Event(Event { site: Some(_), .. }), Some(&call)) if !folded => {
+            (StepKind::Call(..) | StepKind::Exit, _) => _ = calls.insert(thread, index),
+            (StepKind::Event(Event { site: Some(_), .. }), Some(&call)) if !folded => {
                 steps[call].folded = false
             }
             _ => {}
@@ -70,8 +70,8 @@ fn drop_the_middle(steps: &mut Vec<Step<'_>>) {
     for (index, step) in std::mem::take(steps).into_iter().enumerate() {
         match steps.last_mut() {
             _ if !step.folded || !middle.contains(&index) => steps.push(step),
-            Some(Step { kind: Kind::Gap(count), .. }) => *count += 1,
-            _ => steps.push(Step { kind: Kind::Gap(1), folded: false, ..step }),
+            Some(Step { kind: StepKind::Gap(count), .. }) => *count += 1,
+            _ => steps.push(Step { kind: StepKind::Gap(1), folded: false, ..step }),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Marks the steps that a failure turns on, and says what it is about.
 
-use super::story::{Kind, Step};
+use super::story::{Step, StepKind};
 use super::{Diagnosis, missing_order};
 use crate::harness;
 use crate::model::machine::{
@@ -114,7 +114,7 @@ pub fn unusual(event: &Event) -> Option<Topic> {
 /// Marks a call that others wait for, and that did nothing at all.
 fn mark_idle_call(steps: &mut [Step<'_>], cause: Cause) -> Option<Topic> {
     let is_idle =
-        |step: &&mut Step| matches!(step.kind, Kind::Call(call, true) if call.is_a_signal);
+        |step: &&mut Step| matches!(step.kind, StepKind::Call(call, true) if call.is_a_signal);
     let has_waited = matches!(cause, Cause::Deadlock | Cause::EndlessLoop | Cause::Promise);
     steps.iter_mut().rfind(is_idle).filter(|_| has_waited)?.marks.push(Mark::NoStep);
     Some(Topic::NoStep)

@@ -1,7 +1,7 @@
 //! Reads the part's own text, to call things by the part's own names.
 
 use crate::harness;
-use crate::model::machine::Site;
+use crate::model::machine::Caller;
 
 /// The part's line with this `number`.
 pub fn line(number: u32) -> Option<&'static str> {
@@ -9,7 +9,7 @@ pub fn line(number: u32) -> Option<&'static str> {
 }
 
 /// The name of what a method is called on: `tail`, for a site at `swap` in `self.tail.swap(..)`.
-pub fn receiver(site: Site) -> Option<&'static str> {
+pub fn receiver(site: Caller) -> Option<&'static str> {
     let line = harness::site(site)?.line as usize;
     let text = harness::source()?.text;
     let start: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();

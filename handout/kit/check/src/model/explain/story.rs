@@ -13,7 +13,7 @@ const SHORT_SCENE: usize = 14;
 pub struct Step<'a> {
     pub tick: Tick,
     pub thread: usize,
-    pub kind: Kind<'a>,
+    pub kind: StepKind<'a>,
     /// Why it matters.
     pub marks: Vec<Mark>,
     pub folded: bool,
@@ -24,7 +24,7 @@ pub struct Step<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Kind<'a> {
+pub enum StepKind<'a> {
     Event(&'a Event),
     /// With whether it returned having done nothing that another thread could notice.
     Call(Call, bool),
@@ -35,7 +35,7 @@ pub enum Kind<'a> {
 }
 
 impl<'a> Step<'a> {
-    pub fn new(tick: Tick, thread: usize, kind: Kind<'a>) -> Self {
+    pub fn new(tick: Tick, thread: usize, kind: StepKind<'a>) -> Self {
         Self {
             tick,
             thread,
@@ -48,7 +48,7 @@ impl<'a> Step<'a> {
     }
 
     pub fn event(&self) -> Option<&'a Event> {
-        if let Kind::Event(event) = self.kind { Some(event) } else { None }
+        if let StepKind::Event(event) = self.kind { Some(event) } else { None }
     }
 
     pub fn what(&self) -> Option<&'a What> {
@@ -75,7 +75,7 @@ impl<'a> Step<'a> {
 /// The steps of the execution. Those with a tick among `marks` are shown whatever they are.
 pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, Mark)]) -> Vec<Step<'a>> {
     let threads = machine.threads.iter().map(|_| Track::default()).collect();
-    let gap = (machine.forgotten > 0).then(|| Step::new(0, 0, Kind::Gap(machine.forgotten)));
+    let gap = (machine.forgotten > 0).then(|| Step::new(0, 0, StepKind::Gap(machine.forgotten)));
     let mut teller = Teller { steps: Vec::from_iter(gap), threads };
     let mut asides = machine.asides.iter().peekable();
     for event in &machine.events {
@@ -88,7 +88,7 @@ pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, Mark)]) -> Vec<Step<'a>> {
     // A call that has not got as far as a step matters if that is where its thread is stuck.
     for (index, thread) in machine.threads.iter().enumerate() {
         let is_stuck = index == machine.me || thread.state != State::Ready;
-        if is_stuck && matches!(teller.threads[index].waiting_row, Some(Kind::Call(..))) {
+        if is_stuck && matches!(teller.threads[index].waiting_row, Some(StepKind::Call(..))) {
             teller.begin(machine.now(), index);
         }
     }
@@ -105,8 +105,8 @@ pub fn link_calls(steps: &mut [Step<'_>]) {
     // For each thread, its call under way, and whether that is its exit, which never returns.
     let mut calls = BTreeMap::new();
     for (index, step) in steps.iter_mut().enumerate() {
-        if matches!(step.kind, Kind::Call(..) | Kind::Exit) {
-            calls.insert(step.thread, (index, matches!(step.kind, Kind::Exit)));
+        if matches!(step.kind, StepKind::Call(..) | StepKind::Exit) {
+            calls.insert(step.thread, (index, matches!(step.kind, StepKind::Exit)));
         }
         step.call = calls.get(&step.thread).map(|&(call, _)| call);
         let has_returned =
@@ -123,7 +123,7 @@ struct Teller<'a> {
 #[derive(Default)]
 struct Track<'a> {
     /// A call is shown just before its first step, however long the thread took to get there.
-    waiting_row: Option<Kind<'a>>,
+    waiting_row: Option<StepKind<'a>>,
     /// The row of the call that is under way, until that takes a step.
     idle_call: Option<usize>,
     activity: Activity,
@@ -131,12 +131,12 @@ struct Track<'a> {
 
 impl<'a> Teller<'a> {
     fn event(&mut self, event: &'a Event, marks: &[(Tick, Mark)]) {
-        let mut step = Step::new(event.tick, event.thread, Kind::Event(event));
+        let mut step = Step::new(event.tick, event.thread, StepKind::Event(event));
         step.marks.extend(marks.iter().filter(|mark| mark.0 == event.tick).map(|mark| mark.1));
         let is_noticed = matches!(event.what, What::Atomic(_) | What::Fence(_) | What::Wake(..));
         let is_shown = !step.marks.is_empty() || is_shown(event) && !self.is_repeat(event);
         // A thread's end needs no row unless the part does something then.
-        let is_exit = matches!(self.threads[event.thread].waiting_row, Some(Kind::Exit));
+        let is_exit = matches!(self.threads[event.thread].waiting_row, Some(StepKind::Exit));
         if is_shown || is_noticed && !is_exit {
             self.begin(event.tick, event.thread);
         }
@@ -152,23 +152,23 @@ impl<'a> Teller<'a> {
         match aside {
             Aside::Call(call) => {
                 self.end_call(tick, thread);
-                self.threads[thread].waiting_row = call.map(|call| Kind::Call(call, false));
+                self.threads[thread].waiting_row = call.map(|call| StepKind::Call(call, false));
             }
             Aside::Exits => {
                 self.end_call(tick, thread);
-                self.threads[thread].waiting_row = Some(Kind::Exit);
+                self.threads[thread].waiting_row = Some(StepKind::Exit);
             }
             Aside::State(state) => self.change(thread, |activity| activity.state = Some(state)),
             Aside::Holds(what) => self.change(thread, |activity| activity.holds = what),
             Aside::Scene(line) => {
-                self.steps.retain(|step| !matches!(step.kind, Kind::Scene(it) if it == line));
+                self.steps.retain(|step| !matches!(step.kind, StepKind::Scene(it) if it == line));
                 self.threads.iter_mut().for_each(|track| track.idle_call = None);
                 if self.steps.len() > SHORT_SCENE {
                     let steps =
-                        self.steps.iter_mut().filter(|step| !matches!(step.kind, Kind::Gap(_)));
+                        self.steps.iter_mut().filter(|step| !matches!(step.kind, StepKind::Gap(_)));
                     steps.for_each(|step| step.folded = true);
                 }
-                self.steps.push(Step::new(tick, thread, Kind::Scene(line)));
+                self.steps.push(Step::new(tick, thread, StepKind::Scene(line)));
             }
             Aside::Folded(since) => {
                 let since_then = self.steps.iter_mut().rev().take_while(|step| step.tick > since);
@@ -181,7 +181,7 @@ impl<'a> Teller<'a> {
     fn begin(&mut self, tick: Tick, thread: usize) {
         let Some(kind) = self.threads[thread].waiting_row.take() else { return };
         self.steps.push(Step::new(tick, thread, kind));
-        if let Kind::Call(Call { name, .. }, _) = kind {
+        if let StepKind::Call(Call { name, .. }, _) = kind {
             self.threads[thread].idle_call = Some(self.steps.len() - 1);
             self.change(thread, |activity| activity.call = Some(name));
         }
@@ -190,7 +190,7 @@ impl<'a> Teller<'a> {
     fn end_call(&mut self, tick: Tick, thread: usize) {
         self.begin(tick, thread);
         if let Some(row) = self.threads[thread].idle_call.take()
-            && let Kind::Call(_, is_idle) = &mut self.steps[row].kind
+            && let StepKind::Call(_, is_idle) = &mut self.steps[row].kind
         {
             *is_idle = true;
         }

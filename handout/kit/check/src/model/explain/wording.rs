@@ -1,7 +1,7 @@
 //! The wording of one step.
 
 use super::names::{self, Names};
-use super::story::{Kind, Step};
+use super::story::{Step, StepKind};
 use crate::harness;
 use crate::model::machine::{
     Atomic, Call, Event, Fence, Format, Id, Machine, Mark, Method, Remark, Sleep, Target,
@@ -26,22 +26,24 @@ impl Wording<'_> {
     /// All of a row that does not depend on the others.
     pub fn row(&self, step: &Step<'_>) -> Row {
         let (action, text) = match step.kind {
-            Kind::Event(event) => self.event(step, event),
-            Kind::Call(Call { name, argument: None, .. }, _) => {
+            StepKind::Event(event) => self.event(step, event),
+            StepKind::Call(Call { name, argument: None, .. }, _) => {
                 (Action::Call, format!("calls {name}"))
             }
-            Kind::Call(Call { name, argument: Some(number), .. }, _) => {
+            StepKind::Call(Call { name, argument: Some(number), .. }, _) => {
                 (Action::Call, format!("calls {name}({number})"))
             }
-            Kind::Exit => (Action::Call, "exits, and drops any thread-locals".to_owned()),
-            Kind::Scene(line) => (Action::Remark, format!("({line})")),
-            Kind::Gap(count) => (Action::Remark, format!("… {count} steps, too many to keep …")),
+            StepKind::Exit => (Action::Call, "exits, and drops any thread-locals".to_owned()),
+            StepKind::Scene(line) => (Action::Remark, format!("({line})")),
+            StepKind::Gap(count) => {
+                (Action::Remark, format!("… {count} steps, too many to keep …"))
+            }
         };
         let unusual =
             step.atomic().and_then(|atomic| atomic.unusual).map(|it| self.unusual(step, it));
         let marks = unusual.into_iter().chain(step.marks.iter().copied().map(mark));
         let mark = marks.reduce(|a, b| format!("{a}; {b}"));
-        let thread = Some(step.thread).filter(|_| !matches!(step.kind, Kind::Gap(_)));
+        let thread = Some(step.thread).filter(|_| !matches!(step.kind, StepKind::Gap(_)));
         let (site, folded, call) = (step.site(), step.folded, step.call);
         Row { thread, site, text, mark, action, folded, call, ..Row::default() }
     }

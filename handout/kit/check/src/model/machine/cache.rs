@@ -9,7 +9,7 @@ const TRANSFER_CYCLES: u64 = 40;
 
 /// One use of a cache line.
 #[derive(Clone, Copy)]
-pub struct Line {
+pub struct CacheLine {
     /// Which line.
     pub number: (usize, usize),
     pub written: bool,
@@ -30,7 +30,7 @@ struct Holders {
 
 impl Machine {
     /// Brings the line of object `id` to the running thread's core.
-    pub(super) fn use_line(&mut self, id: Id, written: bool) -> Option<Line> {
+    pub(super) fn use_line(&mut self, id: Id, written: bool) -> Option<CacheLine> {
         if self.finds_races() {
             return None;
         }
@@ -50,6 +50,6 @@ impl Machine {
             line.busy_until = *cycles;
             line.cores = if written { core } else { line.cores | core };
         }
-        Some(Line { number, written, transferred })
+        Some(CacheLine { number, written, transferred })
     }
 }

@@ -1,6 +1,6 @@
 //! What the rules leave open. The machine asks, and a search answers.
 
-use super::{Machine, Site, Tick};
+use super::{Caller, Machine, Tick};
 
 /// A way for a step to go that the rules allow, and that a simple machine would not take.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum Unusual {
 pub struct Offer {
     pub thread: usize,
     pub kind: Unusual,
-    pub site: Option<Site>,
+    pub site: Option<Caller>,
     /// For a stale step: the first of the stores that it would miss, or land before.
     pub missed: Option<Tick>,
     /// If that step only reads: the store that it would read.
@@ -32,7 +32,7 @@ pub trait Choices {
 }
 
 impl Machine {
-    pub(super) fn offer(&self, kind: Unusual, site: Option<Site>) -> Offer {
+    pub(super) fn offer(&self, kind: Unusual, site: Option<Caller>) -> Offer {
         Offer { thread: self.me, kind, site, missed: None, read: None }
     }
 

@@ -1,6 +1,6 @@
 //! Mistakes that end an execution.
 
-use super::{Kind, Tick, name};
+use super::{ObjectKind, Tick, name};
 use std::fmt;
 use synclab_verdict::Cause;
 
@@ -37,7 +37,7 @@ impl AccessKind {
 /// What an access is to.
 #[derive(Clone, Copy)]
 pub enum Target {
-    Object(Kind),
+    Object(ObjectKind),
     /// A block of the heap, or whatever a dangling pointer leads to.
     Memory,
     PlainMemory,
@@ -144,12 +144,12 @@ impl fmt::Display for AccessKind {
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Object(Kind::Atomic) => "an atomic",
-            Self::Object(Kind::Cell) => "a cell",
-            Self::Object(Kind::Handle) => "a `Thread` handle",
-            Self::Object(Kind::Value) => "the value",
-            Self::Object(Kind::Internal) => "a shared object",
-            Self::Object(Kind::Lock) => "a lock",
+            Self::Object(ObjectKind::Atomic) => "an atomic",
+            Self::Object(ObjectKind::Cell) => "a cell",
+            Self::Object(ObjectKind::Handle) => "a `Thread` handle",
+            Self::Object(ObjectKind::Value) => "the value",
+            Self::Object(ObjectKind::Internal) => "a shared object",
+            Self::Object(ObjectKind::Lock) => "a lock",
             Self::Memory => "memory",
             Self::PlainMemory => "plain memory",
             Self::Stack => "its stack",

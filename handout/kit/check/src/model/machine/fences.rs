@@ -6,7 +6,7 @@
 
 use super::clock::{Clock, VectorClock};
 use super::memory::{acquires, releases};
-use super::{Machine, Resource, Result, Site, Tick, What};
+use super::{Caller, Machine, Resource, Result, Tick, What};
 use std::sync::atomic::Ordering::{self, SeqCst};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +62,7 @@ impl Side {
 }
 
 impl Machine {
-    pub fn fence(&mut self, fence: Fence, site: Site) -> Result<()> {
+    pub fn fence(&mut self, fence: Fence, site: Caller) -> Result<()> {
         let now = self.tick();
         // Under stronger memory, every access already does all that a fence could.
         if self.settings.is_weak() {

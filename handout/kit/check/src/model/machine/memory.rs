@@ -49,8 +49,8 @@
 
 use super::clock::{Clock, MAX_THREADS, VectorClock};
 use super::{
-    AccessKind, Atomic, Bytes, Effect, Format, Id, Machine, Method, Offer, Resource, Result, Site,
-    Tick, Unusual, UnusualStep, What,
+    AccessKind, Atomic, Bytes, Caller, Effect, Format, Id, Machine, Method, Offer, Resource,
+    Result, Tick, Unusual, UnusualStep, What,
 };
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
 
@@ -104,19 +104,24 @@ impl Store {
 pub struct Operation<'a> {
     pub method: Method,
     pub format: Format,
-    pub site: Option<Site>,
+    pub site: Option<Caller>,
     pub order: Ordering,
     pub update: Update<'a>,
 }
 
 impl<'a> Operation<'a> {
     /// An operation inside `sys` or a stand-in, which a timeline shows without its values.
-    pub fn opaque(method: Method, site: Option<Site>, order: Ordering, update: Update<'a>) -> Self {
+    pub fn opaque(
+        method: Method,
+        site: Option<Caller>,
+        order: Ordering,
+        update: Update<'a>,
+    ) -> Self {
         Self { method, format: Format::Opaque, site, order, update }
     }
 
     /// An operation that a timeline leaves out.
-    pub fn hidden(site: Option<Site>, order: Ordering, update: Update<'a>) -> Self {
+    pub fn hidden(site: Option<Caller>, order: Ordering, update: Update<'a>) -> Self {
         Self { method: Method::Hidden, format: Format::Hidden, site, order, update }
     }
 

@@ -19,7 +19,7 @@ mod time_slices;
 mod trace;
 mod waiting;
 
-pub use cache::Line;
+pub use cache::CacheLine;
 pub use choices::{Choices, Offer, Random, Unusual};
 pub use clock::{MAX_THREADS, Tick, VectorClock};
 pub use fault::{Access, AccessKind, Fault, Mark, Result, Target};
@@ -27,7 +27,7 @@ pub use fences::Fence;
 pub use footprint::{Footprint, Resource};
 pub use memory::{Operation, Update, acquires};
 pub use number_map::{NumberHasher, NumberMap};
-pub use objects::{Id, Kind};
+pub use objects::{Id, ObjectKind};
 pub use plain::Bytes;
 pub use sizes::ATOMIC_BYTES;
 pub use stacks::STACK_BYTES;
@@ -39,8 +39,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::panic::Location;
 
-/// A place in the source.
-pub type Site = &'static Location<'static>;
+/// The place in the source from which a step was taken.
+pub type Caller = &'static Location<'static>;
 
 /// How faithfully memory is modelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,7 +173,7 @@ impl Machine {
             alone: true,
             now: 0,
             serial,
-            objects: vec![objects::Object::new(Kind::Internal, Access::NONE, 0)],
+            objects: vec![objects::Object::new(ObjectKind::Internal, Access::NONE, 0)],
             addresses: BTreeMap::new(),
             heap,
             stacks: Vec::new(),

@@ -3,7 +3,7 @@
 
 use super::clock::MAX_THREADS;
 use super::memory::Store;
-use super::{Access, AccessKind, Fault, Line, Machine, Mark, Result, Site, Target, What};
+use super::{Access, AccessKind, CacheLine, Caller, Fault, Machine, Mark, Result, Target, What};
 use std::collections::VecDeque;
 use synclab_verdict::Cause;
 
@@ -11,7 +11,7 @@ use synclab_verdict::Cause;
 pub type Id = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ObjectKind {
     Atomic,
     Cell,
     Handle,
@@ -23,14 +23,14 @@ pub enum Kind {
     Lock,
 }
 
-impl Kind {
+impl ObjectKind {
     fn is_word(self) -> bool {
         matches!(self, Self::Atomic | Self::Internal | Self::Lock)
     }
 }
 
 pub struct Object {
-    kind: Kind,
+    kind: ObjectKind,
     /// The last plain write. Creating the object is the first, and dropping it the last.
     written: Access,
     /// Each thread's last read or atomic access.
@@ -50,7 +50,7 @@ pub struct Object {
 }
 
 impl Object {
-    pub fn new(kind: Kind, written: Access, value: u64) -> Self {
+    pub fn new(kind: ObjectKind, written: Access, value: u64) -> Self {
         let has_values = kind.is_word();
         Self {
             kind,
@@ -69,7 +69,7 @@ impl Object {
 
 impl Machine {
     /// Makes an object, and returns the tag by which it is found again wherever it moves.
-    pub fn create(&mut self, kind: Kind, site: Option<Site>, value: u64) -> Result<u64> {
+    pub fn create(&mut self, kind: ObjectKind, site: Option<Caller>, value: u64) -> Result<u64> {
         let written = self.access(AccessKind::Create);
         self.objects.push(Object::new(kind, written, value));
         self.log_unseen(site, (written.kind, Target::Object(kind), 0))?;
@@ -86,7 +86,7 @@ impl Machine {
     }
 
     /// Makes a word that every thread may use from the start.
-    pub fn create_timeless(&mut self, kind: Kind, value: u64) -> (Id, u64) {
+    pub fn create_timeless(&mut self, kind: ObjectKind, value: u64) -> (Id, u64) {
         self.objects.push(Object::new(kind, Access::NONE, value));
         let id = self.objects.len() - 1;
         (id, self.tag(id))
@@ -125,7 +125,7 @@ impl Machine {
     }
 
     /// Like [`find`](Self::find), for an object that is about to be used and so must be alive.
-    pub fn locate(&mut self, tag: u64, address: usize, site: Option<Site>) -> Result<Id> {
+    pub fn locate(&mut self, tag: u64, address: usize, site: Option<Caller>) -> Result<Id> {
         let found = self.find(tag);
         if let Some(id) = found.filter(|&id| !self.objects[id].dropped) {
             if self.objects[id].address != address {
@@ -149,7 +149,7 @@ impl Machine {
     /// Like [`locate`](Self::locate), for an atomic word. A tag lies in the part's memory, so a
     /// dangling pointer or a wild write may put that of another kind of object in its place.
     #[inline]
-    pub fn locate_word(&mut self, tag: u64, address: usize, site: Option<Site>) -> Result<Id> {
+    pub fn locate_word(&mut self, tag: u64, address: usize, site: Option<Caller>) -> Result<Id> {
         let id = self.locate(tag, address, site)?;
         if self.objects[id].kind.is_word() {
             return Ok(id);
@@ -166,7 +166,7 @@ impl Machine {
     pub(super) fn too_late(
         &mut self,
         cause: Cause,
-        site: Option<Site>,
+        site: Option<Caller>,
         (kind, target, address): (AccessKind, Target, usize),
         end: Option<Access>,
     ) -> Box<Fault> {
@@ -188,14 +188,14 @@ impl Machine {
     }
 
     /// A plain read.
-    pub fn read(&mut self, id: Id, site: Option<Site>) -> Result<()> {
+    pub fn read(&mut self, id: Id, site: Option<Caller>) -> Result<()> {
         let (_, verdict) = self.share(id, AccessKind::Read);
         let line = self.use_line(id, false);
         self.log_plain(id, site, AccessKind::Read, line, verdict)
     }
 
     /// A plain write, which must come after every other access.
-    pub fn write(&mut self, id: Id, site: Option<Site>) -> Result<()> {
+    pub fn write(&mut self, id: Id, site: Option<Caller>) -> Result<()> {
         let now = self.access(AccessKind::Write);
         let verdict = self.must_be_alone(id, now);
         self.objects[id].written = now;
@@ -220,7 +220,7 @@ impl Machine {
     /// Records an access that a timeline shows only if it is to blame.
     pub(super) fn log_unseen(
         &mut self,
-        site: Option<Site>,
+        site: Option<Caller>,
         (kind, target, address): (AccessKind, Target, usize),
     ) -> Result<()> {
         self.log(site, What::Plain { kind, target, address, shown: false }, None)
@@ -229,13 +229,13 @@ impl Machine {
     fn log_plain(
         &mut self,
         id: Id,
-        site: Option<Site>,
+        site: Option<Caller>,
         kind: AccessKind,
-        line: Option<Line>,
+        line: Option<CacheLine>,
         verdict: Result<()>,
     ) -> Result<()> {
         let Object { kind: object, address, .. } = self.objects[id];
-        let shown = object == Kind::Value && kind != AccessKind::Drop;
+        let shown = object == ObjectKind::Value && kind != AccessKind::Drop;
         self.threads[self.me].quiet &= verdict.is_ok() && !shown;
         self.log(site, What::Plain { kind, target: Target::Object(object), address, shown }, line)?;
         verdict
@@ -267,7 +267,7 @@ impl Machine {
 
     /// Checks, after the last thread has ended, that every payload was dropped.
     pub(super) fn all_dropped(&self) -> Result<()> {
-        let leaked = |object: &&Object| object.kind == Kind::Value && !object.dropped;
+        let leaked = |object: &&Object| object.kind == ObjectKind::Value && !object.dropped;
         let Some(Object { written, .. }) = self.objects.iter().find(leaked) else { return Ok(()) };
         let fault = Fault::new(Cause::Leak, "a value was never dropped.");
         Err(fault.mark(written.tick, Mark::NeverDropped))
@@ -285,7 +285,7 @@ impl Machine {
 
     /// The stand-in locks, oldest first. A timeline numbers them in this order.
     pub fn locks(&self) -> impl Iterator<Item = Id> {
-        (0..self.objects.len()).filter(|&id| self.objects[id].kind == Kind::Lock)
+        (0..self.objects.len()).filter(|&id| self.objects[id].kind == ObjectKind::Lock)
     }
 
     pub fn is_dropped(&self, tag: u64) -> bool {

@@ -1,6 +1,6 @@
 //! Thread priorities, and the scheduler's lock, whose holder outranks them all.
 
-use super::{Id, Kind, Machine};
+use super::{Id, Machine, ObjectKind};
 use synclab_sys::scheduler::Priority;
 
 /// What decides how urgent a thread is.
@@ -29,7 +29,7 @@ impl Machine {
 
     /// The word of the scheduler's lock: 0, or one more than its holder's index.
     pub fn scheduler_word(&mut self) -> Id {
-        let id = self.scheduler.unwrap_or_else(|| self.create_timeless(Kind::Internal, 0).0);
+        let id = self.scheduler.unwrap_or_else(|| self.create_timeless(ObjectKind::Internal, 0).0);
         *self.scheduler.insert(id)
     }
 }

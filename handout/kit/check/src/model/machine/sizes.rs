@@ -10,7 +10,7 @@
 //! | comes from `as_ptr` | the word's value, with no tag before it |
 //! | is cast and then advanced with `add` | whatever lies a few whole atomics further on |
 
-use super::{Fault, Machine, Mark, Remark, Result, Site, What, name};
+use super::{Caller, Fault, Machine, Mark, Remark, Result, What, name};
 use synclab_verdict::Cause;
 
 /// What any atomic takes up in the model.
@@ -36,7 +36,7 @@ impl Machine {
         tag: u64,
         address: usize,
         size: usize,
-        site: Site,
+        site: Caller,
     ) -> Result<usize> {
         match self.find(tag).and_then(|id| self.objects[id].size) {
             // The use of one that is gone is a worse fault.
@@ -47,7 +47,13 @@ impl Machine {
     }
 
     #[cold]
-    fn atomic_near(&mut self, tag: u64, address: usize, size: usize, site: Site) -> Result<usize> {
+    fn atomic_near(
+        &mut self,
+        tag: u64,
+        address: usize,
+        size: usize,
+        site: Caller,
+    ) -> Result<usize> {
         let live_at = |start: usize| {
             let id = self.find_at(start).filter(|_| !self.is_dropped(self.tag_at(start)))?;
             let is_freed = self.heap.block_at(start).and_then(|block| self.heap.freed(block));
@@ -68,18 +74,18 @@ impl Machine {
 
     /// The fault for using an atomic of `own` bytes as one of `size`.
     #[cold]
-    fn mixed_sizes(&mut self, own: usize, size: usize, site: Site) -> Box<Fault> {
+    fn mixed_sizes(&mut self, own: usize, size: usize, site: Caller) -> Box<Fault> {
         let (own, size) = (8 * own, 8 * size);
         self.wrong_access(&format!("an atomic of {own} bits as one of {size}"), site)
     }
 
     /// The fault for making an atomic that begins in the middle of another.
     #[cold]
-    pub fn inside_an_atomic(&mut self, site: Site) -> Box<Fault> {
+    pub fn inside_an_atomic(&mut self, site: Caller) -> Box<Fault> {
         self.wrong_access("a piece of an atomic as an atomic of its own", site)
     }
 
-    fn wrong_access(&mut self, what: &str, site: Site) -> Box<Fault> {
+    fn wrong_access(&mut self, what: &str, site: Caller) -> Box<Fault> {
         self.threads[self.me].quiet = false;
         // The step limit is beside the point now.
         let _ = self.remark(Some(site), What::Remark(Remark::Text(format!("uses {what}").into())));

@@ -5,8 +5,8 @@ use super::priorities::Levels;
 use super::time_slices::Slices;
 use super::waiting::{LoopDetector, Patience};
 use super::{
-    Aside, Event, Fault, Footprint, Id, Kind, Machine, Random, Remark, Resource, Result, Site,
-    Sleep, Tick, Unusual, What,
+    Aside, Caller, Event, Fault, Footprint, Id, Machine, ObjectKind, Random, Remark, Resource,
+    Result, Sleep, Tick, Unusual, What,
 };
 use crate::harness;
 use std::any::Any;
@@ -63,7 +63,7 @@ pub struct Call {
 pub type Local = (usize, Option<*mut dyn Any>);
 
 /// Says whether to stop a thread, given the trace so far and the site of its next step.
-pub type Breakpoints = Box<dyn FnMut(&[Event], Site) -> bool>;
+pub type Breakpoints = Box<dyn FnMut(&[Event], Caller) -> bool>;
 
 pub struct Thread {
     pub state: State,
@@ -97,7 +97,7 @@ pub struct Thread {
     /// The object that it was about to use when it was last stopped.
     pub stopped_before: Id,
     /// Where it last began to wait.
-    pub waits_at: Option<Site>,
+    pub waits_at: Option<Caller>,
     waits_since: u32,
     /// How many more steps it may take before it is stopped.
     pub steps_left: Option<u32>,
@@ -153,7 +153,7 @@ impl Machine {
                 parent.plain_tick = None;
                 (parent.clock, parent.cycles)
             });
-        let (token, _) = self.create_timeless(Kind::Internal, 0);
+        let (token, _) = self.create_timeless(ObjectKind::Internal, 0);
         self.alone = self.threads.is_empty();
         self.threads.push(Thread {
             state: State::Ready,
@@ -199,7 +199,7 @@ impl Machine {
     /// Whether the running thread, about to take a step at `site`, is at one of its breakpoints. If
     /// so it will stop, and what it has repeated so far is no sign of waiting.
     #[inline]
-    pub fn hits_breakpoint(&mut self, site: Option<Site>) -> bool {
+    pub fn hits_breakpoint(&mut self, site: Option<Caller>) -> bool {
         let me = &mut self.threads[self.me];
         let (Some(breakpoints), Some(site)) = (&mut me.breakpoints, site) else { return false };
         let hits = breakpoints(&self.events, site);
@@ -255,7 +255,7 @@ impl Machine {
     }
 
     /// Queues the running thread to sleep on `address`, unless the sleep is to end for no reason.
-    pub fn add_sleeper(&mut self, address: usize, sleep: Sleep, site: Site) -> Result<bool> {
+    pub fn add_sleeper(&mut self, address: usize, sleep: Sleep, site: Caller) -> Result<bool> {
         self.set_quiet(false)?;
         self.remark(Some(site), What::Sleep(sleep))?;
         if self.takes(self.offer(Unusual::Spurious, Some(site))) {
@@ -297,7 +297,7 @@ impl Machine {
     }
 
     /// Takes the running thread off the machine, and makes sure that some thread can run.
-    pub fn suspend(&mut self, state: State, site: Option<Site>) -> Result<()> {
+    pub fn suspend(&mut self, state: State, site: Option<Caller>) -> Result<()> {
         let me = self.me;
         (self.threads[me].state, self.threads[me].waits_at) = (state, site);
         self.asides.push((self.now, me, Aside::State(state)));

@@ -1,7 +1,9 @@
 //! The record of an execution, from which timelines and costs are read.
 
 use super::clock::VectorClock;
-use super::{AccessKind, Call, Fault, Fence, Id, Line, Machine, Result, Site, State, Target, Tick};
+use super::{
+    AccessKind, CacheLine, Call, Caller, Fault, Fence, Id, Machine, Result, State, Target, Tick,
+};
 use crate::harness;
 use std::borrow::Cow;
 use std::sync::atomic::Ordering;
@@ -17,12 +19,12 @@ const MOST_DETAILED: usize = 4000;
 pub struct Event {
     pub tick: Tick,
     pub thread: usize,
-    pub site: Option<Site>,
+    pub site: Option<Caller>,
     pub what: What,
     /// The steps that happen before this one.
     pub knows: VectorClock,
     /// The cache line that it used, if lines are tracked.
-    pub line: Option<Line>,
+    pub line: Option<CacheLine>,
     pub details: Option<Box<Details>>,
 }
 
@@ -198,7 +200,12 @@ pub enum UnusualStep {
 
 impl Machine {
     /// Records the step that the last `tick` began, unless the thread is repeating itself.
-    pub(super) fn log(&mut self, site: Option<Site>, what: What, line: Option<Line>) -> Result<()> {
+    pub(super) fn log(
+        &mut self,
+        site: Option<Caller>,
+        what: What,
+        line: Option<CacheLine>,
+    ) -> Result<()> {
         let (tick, thread) = (self.now, self.me);
         let me = &self.threads[thread];
         // The end of some memory may be to blame, even if it comes in the middle of a wait.
@@ -218,7 +225,7 @@ impl Machine {
     }
 
     #[cold]
-    fn details(&self, site: Option<Site>) -> Option<Box<Details>> {
+    fn details(&self, site: Option<Caller>) -> Option<Box<Details>> {
         (self.events.len() < MOST_DETAILED).then(|| {
             let has_no_line =
                 self.threads[self.me].is_in_part() && site.and_then(harness::site).is_none();
@@ -257,13 +264,13 @@ impl Machine {
     }
 
     /// Records a step that touches no memory.
-    pub fn remark(&mut self, site: Option<Site>, what: What) -> Result<()> {
+    pub fn remark(&mut self, site: Option<Caller>, what: What) -> Result<()> {
         self.tick();
         self.log(site, what, None)
     }
 
     /// Records a line that the part printed.
-    pub fn print(&mut self, site: Site, text: &str) -> Result<()> {
+    pub fn print(&mut self, site: Caller, text: &str) -> Result<()> {
         const FLOOD: usize = 10_000;
         let last = self.events.len().checked_sub(FLOOD).map(|start| &self.events[start..]);
         let printed = |event: &Event| matches!(event.what, What::Printed(_));

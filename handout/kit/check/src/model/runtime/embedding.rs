@@ -4,7 +4,7 @@ use super::{attempt, context, end_early, is_running, with};
 use crate::harness::pointer;
 use crate::harness::simulation::Simulation;
 use crate::model::explain;
-use crate::model::machine::{Fault, Site};
+use crate::model::machine::{Caller, Fault};
 use std::alloc::Layout;
 use std::fmt;
 use synclab_verdict::{Cause, Failure};
@@ -37,7 +37,7 @@ impl Simulation for Model {
         ours
     }
 
-    fn print(&self, site: Site, text: &str) {
+    fn print(&self, site: Caller, text: &str) {
         attempt(|machine| machine.print(site, text));
     }
 

@@ -12,7 +12,7 @@ pub(super) use context::{under, with_engine};
 pub(super) use plain::plain_work;
 
 use super::machine::{
-    self, Aside, Choices, Fault, Id, Machine, Offer, Operation, Pace, Remark, Settings, Site,
+    self, Aside, Caller, Choices, Fault, Id, Machine, Offer, Operation, Pace, Remark, Settings,
     State, What,
 };
 use crate::harness::{self, simulation};
@@ -199,7 +199,7 @@ pub(super) fn offer_switch(id: Id) {
 }
 
 /// Blocks the running thread until the machine wakes it.
-pub(super) fn wait(state: State, site: Option<Site>) {
+pub(super) fn wait(state: State, site: Option<Caller>) {
     attempt(|machine| machine.suspend(state, site));
     if with(|machine| machine.threads[machine.me].state != State::Ready) {
         switch();

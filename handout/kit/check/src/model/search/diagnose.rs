@@ -33,7 +33,7 @@ pub fn plainest(scenario: &dyn Fn(), mut found: Found) -> Found {
 }
 
 fn is_spurious(found: &Found) -> bool {
-    found.script.unusual.iter().any(|chance| chance.kind == Unusual::Spurious)
+    found.script.unusual.iter().any(|id| id.kind == Unusual::Spurious)
 }
 
 /// Which orderings must be stronger, for a failure that [`plainest`] has left.

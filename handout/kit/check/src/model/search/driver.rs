@@ -125,9 +125,9 @@ impl<'a> Driver<'a> {
 impl Choices for Driver<'_> {
     fn accepts(&self, offer: Offer) -> bool {
         let Session { strategy, recorder, .. } = &mut *self.session.borrow_mut();
-        let chance = recorder.chance(offer);
-        let accepts = strategy.accepts(offer, chance);
-        recorder.script.unusual.extend(accepts.then_some(chance));
+        let id = recorder.identify(offer);
+        let accepts = strategy.accepts(offer, id);
+        recorder.script.unusual.extend(accepts.then_some(id));
         accepts
     }
 }

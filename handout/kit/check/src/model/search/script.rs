@@ -11,7 +11,7 @@ pub struct Stretch {
 
 /// An [`Offer`] of an unusual step, by its place in a thread's life.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Chance {
+pub struct OfferId {
     pub stretch: Stretch,
     /// Which of the stretch's picks it came after, and which of the offers since then it was.
     pick: u32,
@@ -24,8 +24,8 @@ pub struct Chance {
 pub struct Script {
     /// The thread that was picked each time.
     pub picks: Vec<Stretch>,
-    /// The chances that were taken.
-    pub unusual: Vec<Chance>,
+    /// The offers that were taken.
+    pub unusual: Vec<OfferId>,
     /// The items that ran, and those that were left out.
     pub items: Vec<Stretch>,
     pub skipped: Vec<Stretch>,
@@ -34,14 +34,14 @@ pub struct Script {
 impl Script {
     /// How many stale loads and spurious events it has.
     pub fn stale_or_spurious(&self) -> usize {
-        self.unusual.iter().filter(|chance| chance.kind != Unusual::Sleeper).count()
+        self.unusual.iter().filter(|id| id.kind != Unusual::Sleeper).count()
     }
 
     /// This script, with `items` left out.
     pub fn without(&self, items: &[Stretch]) -> Self {
         let mut script = self.clone();
         script.picks.retain(|pick| !items.contains(pick));
-        script.unusual.retain(|chance| !items.contains(&chance.stretch));
+        script.unusual.retain(|id| !items.contains(&id.stretch));
         script.skipped.extend(items);
         script
     }
@@ -60,7 +60,7 @@ struct Place {
     stretch: u32,
     pick: u32,
     /// For each kind of unusual step, the offers since then.
-    chances: [u32; 3],
+    offers: [u32; 3],
 }
 
 impl Recorder {
@@ -85,17 +85,17 @@ impl Recorder {
     #[inline]
     pub fn pick(&mut self, thread: usize) {
         let place = self.place(thread);
-        (place.pick, place.chances) = (place.pick + 1, [0; 3]);
+        (place.pick, place.offers) = (place.pick + 1, [0; 3]);
         let number = place.stretch;
         self.script.picks.push(Stretch { thread, number });
     }
 
     /// Names the offer that is being made.
-    pub fn chance(&mut self, Offer { thread, kind, .. }: Offer) -> Chance {
+    pub fn identify(&mut self, Offer { thread, kind, .. }: Offer) -> OfferId {
         let place = self.place(thread);
-        place.chances[kind as usize] += 1;
+        place.offers[kind as usize] += 1;
         let stretch = Stretch { thread, number: place.stretch };
-        Chance { stretch, pick: place.pick, number: place.chances[kind as usize], kind }
+        OfferId { stretch, pick: place.pick, number: place.offers[kind as usize], kind }
     }
 
     /// Moves `thread` on to its next stretch. If that `is_item`, says whether to run it.

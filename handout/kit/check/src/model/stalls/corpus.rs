@@ -3,49 +3,49 @@
 //! Each kind of lead gets a fixed share of the steps, so that a kind with many keys cannot crowd
 //! out one with few. Within a kind, the key on which least has been spent goes next.
 
-use super::leads::{Kind, Lead};
+use super::leads::{Lead, LeadKind};
 use super::schedule::{Schedule, Turn, Variant};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// The kinds of lead that a search follows, and how much it spends on each.
-pub type Shares = [(Kind, u64)];
+pub type Shares = [(LeadKind, u64)];
 
 /// For a call that is stopped once, which is all that most bugs need.
 pub const ONE_STOP: &Shares = &[
-    (Kind::Fresh, 1),
-    (Kind::Path, 2),
-    (Kind::Stop, 9),
-    (Kind::LongStop, 3),
-    (Kind::StopAgain, 2),
-    (Kind::Comeback, 4),
+    (LeadKind::Fresh, 1),
+    (LeadKind::Path, 2),
+    (LeadKind::Stop, 9),
+    (LeadKind::LongStop, 3),
+    (LeadKind::StopAgain, 2),
+    (LeadKind::Comeback, 4),
 ];
 
 /// For a call that is stopped two or three times.
 pub const SEVERAL_STOPS: &Shares = &[
-    (Kind::Fresh, 1),
-    (Kind::Path, 1),
-    (Kind::Stop, 5),
-    (Kind::RoundsStop, 1),
-    (Kind::LongStop, 1),
-    (Kind::StopAgain, 9),
-    (Kind::Comeback, 4),
+    (LeadKind::Fresh, 1),
+    (LeadKind::Path, 1),
+    (LeadKind::Stop, 5),
+    (LeadKind::RoundsStop, 1),
+    (LeadKind::LongStop, 1),
+    (LeadKind::StopAgain, 9),
+    (LeadKind::Comeback, 4),
 ];
 
 /// For several calls that are stopped at once.
 pub const OVERLAP: &Shares =
-    &[(Kind::Fresh, 1), (Kind::Path, 1), (Kind::Stop, 3), (Kind::Overlap, 12)];
+    &[(LeadKind::Fresh, 1), (LeadKind::Path, 1), (LeadKind::Stop, 3), (LeadKind::Overlap, 12)];
 
 /// For a waiter that stalls while the others go round.
 pub const WAITERS: &Shares = &[
-    (Kind::Fresh, 1),
-    (Kind::Path, 5),
-    (Kind::Stop, 2),
-    (Kind::RoundsStop, 3),
-    (Kind::LongStop, 1),
-    (Kind::StopAgain, 1),
-    (Kind::Change, 4),
-    (Kind::Comeback, 3),
+    (LeadKind::Fresh, 1),
+    (LeadKind::Path, 5),
+    (LeadKind::Stop, 2),
+    (LeadKind::RoundsStop, 3),
+    (LeadKind::LongStop, 1),
+    (LeadKind::StopAgain, 1),
+    (LeadKind::Change, 4),
+    (LeadKind::Comeback, 3),
 ];
 
 /// The steps that go to fresh starts before any lead is followed, so that short ones are known.
@@ -70,7 +70,7 @@ pub struct Corpus {
 
 /// The leads of one kind.
 struct Pool {
-    kind: Kind,
+    kind: LeadKind,
     share: u64,
     spent: u64,
     entries: BTreeMap<u64, Entry>,
@@ -103,8 +103,12 @@ impl Entry {
 
 impl Corpus {
     pub fn new(shares: &Shares) -> Self {
-        let pool =
-            |&(kind, share): &(Kind, u64)| Pool { kind, share, spent: 0, entries: BTreeMap::new() };
+        let pool = |&(kind, share): &(LeadKind, u64)| Pool {
+            kind,
+            share,
+            spent: 0,
+            entries: BTreeMap::new(),
+        };
         Self { pools: shares.iter().map(pool).collect(), picked: (0, None) }
     }
 
@@ -113,10 +117,11 @@ impl Corpus {
     }
 
     /// The lead to follow next and how often its key has been, or `None` for a fresh start.
-    pub fn pick(&mut self) -> (Kind, Option<(&Found, usize)>) {
+    pub fn pick(&mut self) -> (LeadKind, Option<(&Found, usize)>) {
         let (pools, has_begun) = (self.pools.iter().enumerate(), self.spent() > FRESH_FIRST);
-        let pools = pools
-            .filter(|(_, pool)| pool.kind == Kind::Fresh || has_begun && !pool.entries.is_empty());
+        let pools = pools.filter(|(_, pool)| {
+            pool.kind == LeadKind::Fresh || has_begun && !pool.entries.is_empty()
+        });
         let (index, pool) =
             pools.min_by_key(|(_, pool)| pool.spent / pool.share).expect("one is fresh");
         let entry = pool.entries.values().min_by_key(|entry| entry.priority());
@@ -159,7 +164,7 @@ impl Corpus {
                 entry.latest = found();
             }
             // What most schedules do anyway needs none of its own.
-            if lead.kind == Kind::Path {
+            if lead.kind == LeadKind::Path {
                 entry.spent += steps / 4;
             }
         }

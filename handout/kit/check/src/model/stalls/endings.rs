@@ -1,7 +1,7 @@
 //! Makes a schedule of a lead, by giving it a random ending that suits its kind.
 
 use super::corpus::Found;
-use super::leads::{Kind, MOST_CHANGES, MOST_STOPS};
+use super::leads::{LeadKind, MOST_CHANGES, MOST_STOPS};
 use super::schedule::{Action, Schedule, Turn, Variant};
 use crate::generate::Op;
 use crate::model::machine::Random;
@@ -29,7 +29,7 @@ impl Endings {
     }
 
     /// A schedule that begins as `found` does. Its key has been picked so many times before.
-    pub fn complete(&mut self, kind: Kind, found: Option<(&Found, usize)>) -> Schedule {
+    pub fn complete(&mut self, kind: LeadKind, found: Option<(&Found, usize)>) -> Schedule {
         let (mut variant, mut picks) = (Variant::default(), 0);
         if let Some((found, times)) = found {
             (variant, picks) = (found.variant, times);
@@ -37,16 +37,16 @@ impl Endings {
         }
         let mut inherited = self.turns.len();
         match kind {
-            Kind::Fresh => self.add_start(),
-            Kind::Path => inherited = self.disturb(),
-            Kind::Stop | Kind::StopAgain => self.add_short_gap(kind),
-            Kind::RoundsStop => {
+            LeadKind::Fresh => self.add_start(),
+            LeadKind::Path => inherited = self.disturb(),
+            LeadKind::Stop | LeadKind::StopAgain => self.add_short_gap(kind),
+            LeadKind::RoundsStop => {
                 let round = self.rounds[picks % self.rounds.len()];
                 self.add_calls(0, (picks / self.rounds.len()).min(2));
                 self.add_rounds(round, (MOST_CHANGES + 1) * round.len());
                 self.add_resume();
             }
-            Kind::LongStop => {
+            LeadKind::LongStop => {
                 let round = self.rounds[picks / 2 % self.rounds.len()];
                 // Every other time the last round is left unfinished, so that a lock stays held.
                 self.add_rounds(
@@ -55,10 +55,10 @@ impl Endings {
                 );
                 self.add_resume();
             }
-            Kind::Overlap => self.add_overlap(picks),
-            Kind::Change | Kind::Comeback => self.add_last_calls(),
+            LeadKind::Overlap => self.add_overlap(picks),
+            LeadKind::Change | LeadKind::Comeback => self.add_last_calls(),
         }
-        if kind == Kind::Path {
+        if kind == LeadKind::Path {
             self.add_last_calls();
         }
         let variant = self.vary(variant, kind, picks);
@@ -70,7 +70,7 @@ impl Endings {
         if let Some((turn, steps)) = lead.stop {
             self.turns[turn].stop = match lead.resume {
                 // The call whose write the resumed one is to see may finish, or be left unfinished.
-                Some(_) if lead.kind == Kind::Change || self.one_in(2) => None,
+                Some(_) if lead.kind == LeadKind::Change || self.one_in(2) => None,
                 // A scenario may take steps that leave no trace.
                 _ => Some(steps + u32::from(picks > 2 && self.one_in(6))),
             };
@@ -89,9 +89,9 @@ impl Endings {
         }
     }
 
-    fn add_short_gap(&mut self, kind: Kind) {
+    fn add_short_gap(&mut self, kind: LeadKind) {
         // Rounds recycle every node in turn, so the word in front of a second stop may come back.
-        if self.one_in(if kind == Kind::Stop { 4 } else { 2 }) {
+        if self.one_in(if kind == LeadKind::Stop { 4 } else { 2 }) {
             self.add_calls(0, 2);
             let round = self.rounds[0];
             let count = 1 + self.random.below(MOST_CALLS * round.len());
@@ -182,22 +182,24 @@ impl Endings {
 
     /// Without reuse every dangling pointer shows, and with it ABA does. Only sequential memory
     /// lets a scenario check linearizability.
-    fn vary(&mut self, variant: Variant, kind: Kind, picks: usize) -> Variant {
+    fn vary(&mut self, variant: Variant, kind: LeadKind, picks: usize) -> Variant {
         match kind {
-            Kind::Fresh | Kind::Stop | Kind::RoundsStop => {
+            LeadKind::Fresh | LeadKind::Stop | LeadKind::RoundsStop => {
                 let seed = self.random.below(usize::MAX) as u64;
                 Variant { reuses_addresses: self.one_in(2), is_weak: self.one_in(8), seed }
             }
             // These are dear or many, so each gets few picks, and none is left to chance.
-            Kind::LongStop => Variant {
+            LeadKind::LongStop => Variant {
                 reuses_addresses: picks.is_multiple_of(2),
                 is_weak: picks % 4 == 1,
                 ..variant
             },
-            Kind::Overlap => Variant { reuses_addresses: picks % 4 == 3, ..variant },
-            Kind::Path | Kind::StopAgain => Variant { reuses_addresses: self.one_in(2), ..variant },
+            LeadKind::Overlap => Variant { reuses_addresses: picks % 4 == 3, ..variant },
+            LeadKind::Path | LeadKind::StopAgain => {
+                Variant { reuses_addresses: self.one_in(2), ..variant }
+            }
             // The word must take the same values again.
-            Kind::Change | Kind::Comeback => variant,
+            LeadKind::Change | LeadKind::Comeback => variant,
         }
     }
 

@@ -7,7 +7,7 @@
 use super::schedule::{Action, Turn};
 use crate::generate::Op;
 use crate::model::machine::{
-    Atomic, Event, Fence, Format, Id, MAX_THREADS, Method, Random, Site, Tick, What,
+    Atomic, Caller, Event, Fence, Format, Id, MAX_THREADS, Method, Random, Tick, What,
 };
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -26,7 +26,7 @@ pub const MOST_CHANGES: usize = 24;
 
 /// What is new about a lead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum LeadKind {
     /// Nothing: the schedule starts from scratch.
     Fresh,
     /// A call goes from one site to another.
@@ -50,7 +50,7 @@ pub enum Kind {
 /// The beginning of a schedule, in terms of the turns of the execution that it was found in.
 #[derive(Clone, Copy)]
 pub struct Lead {
-    pub kind: Kind,
+    pub kind: LeadKind,
     /// A hash of what is new about it. Leads with the same key stand for each other.
     pub key: u64,
     /// A lead of rank 3 gets a third of the steps that one of rank 1 does.
@@ -196,7 +196,7 @@ impl Reader {
         (self.turn, call.own_turn, call.steps) = (index, index, 0);
     }
 
-    fn add(&mut self, kind: Kind, key: &[u64], rank: u64, stop: Option<(usize, u32)>) {
+    fn add(&mut self, kind: LeadKind, key: &[u64], rank: u64, stop: Option<(usize, u32)>) {
         self.leads.push(Lead { kind, key: hash(key), rank, last: self.turn, stop, resume: None });
     }
 
@@ -213,7 +213,7 @@ impl Reader {
         let stopped_in = std::mem::replace(&mut call.last_turn, self.turn);
 
         // A path that only a stopped call takes is the least likely to have been thought through.
-        self.add(Kind::Path, &path, if resumes > 0 { 1 } else { 8 }, None);
+        self.add(LeadKind::Path, &path, if resumes > 0 { 1 } else { 8 }, None);
         let stop = Some((own_turn, steps));
         match change {
             _ if steps == 0 => {}
@@ -222,11 +222,11 @@ impl Reader {
                 // What a call has got wrong does harm when the call writes.
                 let only_loads = atomic.is_some_and(|atomic| atomic.method == Method::Load);
                 let rank = u64::from(steps) * resumes * resumes * if only_loads { 4 } else { 1 };
-                self.add(Kind::StopAgain, &[changed, place, resumes], rank, stop);
+                self.add(LeadKind::StopAgain, &[changed, place, resumes], rank, stop);
             }
             _ if self.stops > 0 => {}
             _ => {
-                for kind in [Kind::Stop, Kind::RoundsStop, Kind::LongStop] {
+                for kind in [LeadKind::Stop, LeadKind::RoundsStop, LeadKind::LongStop] {
                     self.add(kind, &[place], if looks_again { 1 } else { 3 }, stop);
                 }
             }
@@ -283,7 +283,7 @@ impl Reader {
             // A call that is stopped just after a write has most likely left a job half done.
             let is_fresh = self.calls.iter().filter(is_stopped).any(|call| call.place == writer);
             let rank = self.stops * self.stops * if is_fresh { 1 } else { 3 };
-            self.add(Kind::Overlap, &[place, others, between], rank, Some(stop));
+            self.add(LeadKind::Overlap, &[place, others, between], rank, Some(stop));
         }
     }
 
@@ -322,7 +322,7 @@ impl Reader {
                 && !values.contains(&write.value)
             {
                 values.push(write.value);
-                self.leads.push(lead(Kind::Change, &[place, values.len() as u64], 1));
+                self.leads.push(lead(LeadKind::Change, &[place, values.len() as u64], 1));
             }
             let on_this_word = call.seen.contains(&(word.id, write.value));
             // A call may also expect of one word what it has read from another.
@@ -344,14 +344,14 @@ impl Reader {
                     (changes + 1).ilog(8).into(),
                 ];
                 // A comeback is harmless unless something else that the call has seen is out of date.
-                self.leads.push(lead(Kind::Comeback, &key, if outdated == 0 { 3 } else { 1 }));
+                self.leads.push(lead(LeadKind::Comeback, &key, if outdated == 0 { 3 } else { 1 }));
             }
         }
     }
 }
 
 /// The same in every run, as an address would not be.
-pub fn hash_site(site: Site) -> u64 {
+pub fn hash_site(site: Caller) -> u64 {
     u64::from(site.line()) << 32 | u64::from(site.column())
 }
 

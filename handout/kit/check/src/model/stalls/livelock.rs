@@ -10,7 +10,7 @@ use super::director::Director;
 use super::leads::{hash, hash_site};
 use super::schedule::{Schedule, Turn, Variant};
 use crate::generate::Op;
-use crate::model::machine::{Event, MAX_THREADS, Site, What};
+use crate::model::machine::{Caller, Event, MAX_THREADS, What};
 use crate::model::runtime::{unwatched, with};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -162,7 +162,7 @@ pub fn chase(director: &mut Director<'_, '_>, schedule: &Schedule) -> Chase {
 fn watch(
     breakpoints: BTreeSet<Point>,
     chase: Rc<RefCell<Chase>>,
-) -> impl FnMut(&[Event], Site) -> bool {
+) -> impl FnMut(&[Event], Caller) -> bool {
     let (mut last_site, mut step_before) = (None, 0);
     move |events, site| {
         let Some(last_site) = last_site.replace(site) else { return false };

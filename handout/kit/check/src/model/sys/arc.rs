@@ -2,7 +2,7 @@
 #![allow(missing_docs, clippy::missing_safety_doc)]
 
 use crate::model::machine::Method::{self, Hidden, Implicit, Other};
-use crate::model::machine::{Kind, Operation, Site, Update};
+use crate::model::machine::{Caller, ObjectKind, Operation, Update};
 use crate::model::runtime::{self, attempt, with};
 use std::borrow::Borrow;
 use std::fmt;
@@ -20,11 +20,13 @@ fn counts<T: ?Sized>(value: *const T) -> usize {
 }
 
 fn create_counts(address: usize) {
-    attempt(|m| m.create(Kind::Internal, None, 0).and_then(|tag| m.locate(tag, address, None)));
+    attempt(|m| {
+        m.create(ObjectKind::Internal, None, 0).and_then(|tag| m.locate(tag, address, None))
+    });
 }
 
 /// Takes a step on the counts at `address`. A hidden one joins the step before it.
-fn step(address: usize, by: Method, site: Option<Site>, order: Ordering, how: Update<'_>) {
+fn step(address: usize, by: Method, site: Option<Caller>, order: Ordering, how: Update<'_>) {
     let locate = || attempt(|machine| machine.locate(machine.tag_at(address), address, site));
     let mut op = Operation::hidden(site, order, how);
     if by != Hidden {

@@ -1,7 +1,7 @@
 //! Node storage with 32-bit addresses.
 
-use super::Word;
-use crate::model::machine::{Kind, Method, Operation, Update};
+use super::AtomicWord;
+use crate::model::machine::{Method, ObjectKind, Operation, Update};
 use crate::model::runtime;
 use std::fmt;
 use std::ops::Range;
@@ -11,13 +11,16 @@ use std::sync::atomic::Ordering::Relaxed;
 /// Append-only storage. A `push` is one step, and orders no memory.
 pub struct Arena<N> {
     nodes: synclab_sys::Arena<N>,
-    length: Word,
+    length: AtomicWord,
 }
 
 impl<N> Arena<N> {
     /// Makes an empty arena.
     pub fn new() -> Self {
-        Self { nodes: synclab_sys::Arena::new(), length: Word::new(Kind::Internal, None, 0) }
+        Self {
+            nodes: synclab_sys::Arena::new(),
+            length: AtomicWord::new(ObjectKind::Internal, None, 0),
+        }
     }
 
     /// Adds a node and returns its index.
@@ -38,7 +41,7 @@ impl<N> Arena<N> {
 }
 
 #[track_caller]
-fn begin_push(length: &Word) {
+fn begin_push(length: &AtomicWord) {
     let (site, update) = (Location::caller(), Update::Modify(&|length| length + 1));
     length.step(&Operation::opaque(Method::Other("push"), Some(site), Relaxed, update), false);
 }

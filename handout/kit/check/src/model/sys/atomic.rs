@@ -3,9 +3,9 @@
 
 pub use std::sync::atomic::{Ordering, compiler_fence};
 
-use super::Word;
+use super::AtomicWord;
 use crate::harness::orderings;
-use crate::model::machine::{Effect, Fence, Format, Kind, Memory, Method, Operation, Update};
+use crate::model::machine::{Effect, Fence, Format, Memory, Method, ObjectKind, Operation, Update};
 use crate::model::runtime::{self, attempt};
 use Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::fmt;
@@ -47,7 +47,7 @@ fn run_fence(fence: Fence) {
 /// Checks the orderings as `std` does, and runs the operation.
 #[track_caller]
 fn run(
-    word: &Word,
+    word: &AtomicWord,
     method: Method,
     format: Format,
     order: Ordering,
@@ -90,19 +90,19 @@ fn in_force(role: Role, written: Ordering) -> Ordering {
 macro_rules! atomic {
     ($Atomic:ident $(<$T:ident>)?, $Value:ty, $format:expr, $to_bits:expr, $from_bits:expr) => {
         #[repr(transparent)]
-        pub struct $Atomic $(<$T>)? (Word, PhantomData<std::sync::atomic::$Atomic $(<$T>)?>);
+        pub struct $Atomic $(<$T>)? (AtomicWord, PhantomData<std::sync::atomic::$Atomic $(<$T>)?>);
 
         impl $(<$T>)? $Atomic $(<$T>)? {
             #[track_caller]
             pub fn new(value: $Value) -> Self {
-                let word = Word::new(Kind::Atomic, Some(Location::caller()), $to_bits(value));
+                let word = AtomicWord::new(ObjectKind::Atomic, Some(Location::caller()), $to_bits(value));
                 word.set_size(size_of::<$Value>());
                 Self(word, PhantomData)
             }
 
             /// The word, once it is known to be of this type's size.
             #[track_caller]
-            pub(super) fn word(&self) -> &Word {
+            pub(super) fn word(&self) -> &AtomicWord {
                 let site = Location::caller();
                 attempt(|machine| self.0.of_size(machine, size_of::<$Value>(), site))
             }
@@ -131,8 +131,8 @@ macro_rules! atomic {
             /// As in `std`.
             #[track_caller]
             pub unsafe fn from_ptr<'a>(value: *mut $Value) -> &'a Self {
-                // SAFETY: `Self` is a transparent `Word`, which the caller keeps alive for `'a`.
-                let atomic: &Self = unsafe { &*Word::around(value).cast() };
+                // SAFETY: `Self` is a transparent `AtomicWord`, which the caller keeps alive for `'a`.
+                let atomic: &Self = unsafe { &*AtomicWord::around(value).cast() };
                 if atomic.word().as_ptr() != value {
                     let site = Location::caller();
                     attempt::<()>(|machine| Err(machine.inside_an_atomic(site)));

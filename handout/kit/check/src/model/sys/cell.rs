@@ -1,7 +1,7 @@
 //! Shared memory that is not atomic.
 
 use super::Tag;
-use crate::model::machine::{Kind, Site};
+use crate::model::machine::{Caller, ObjectKind};
 use std::fmt;
 use std::panic::Location;
 
@@ -15,7 +15,7 @@ impl<T> UnsafeCell<T> {
     /// Wraps `value`.
     #[track_caller]
     pub fn new(value: T) -> Self {
-        Self { tag: Tag::new(Kind::Cell, Some(Location::caller()), 0), value: value.into() }
+        Self { tag: Tag::new(ObjectKind::Cell, Some(Location::caller()), 0), value: value.into() }
     }
 
     /// Unwraps the value.
@@ -53,8 +53,8 @@ impl<T: ?Sized> UnsafeCell<T> {
 }
 
 #[track_caller]
-fn access(tag: &Tag, check: fn(&Tag, Option<Site>)) {
-    tag.adopt_if_zeroed(Kind::Cell);
+fn access(tag: &Tag, check: fn(&Tag, Option<Caller>)) {
+    tag.adopt_if_zeroed(ObjectKind::Cell);
     check(tag, Some(Location::caller()));
 }
 

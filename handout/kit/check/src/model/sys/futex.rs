@@ -1,7 +1,7 @@
 //! Sleeping on an atomic word.
 
 use super::atomic::AtomicU32;
-use crate::model::machine::{Effect, Operation, Site, Sleep, State, Update, What};
+use crate::model::machine::{Caller, Effect, Operation, Sleep, State, Update, What};
 use crate::model::runtime::{self, attempt, with};
 use std::panic::Location;
 use std::sync::atomic::Ordering::Relaxed;
@@ -36,7 +36,7 @@ fn address(word: &AtomicU32) -> usize {
 }
 
 /// Goes by address alone, as a kernel does: the word may be gone.
-pub(in crate::model) fn wake(address: usize, all: bool, name: &'static str, site: Site) {
+pub(in crate::model) fn wake(address: usize, all: bool, name: &'static str, site: Caller) {
     let (id, wakes) = with(|m| (m.find_at(address).unwrap_or(0), m.has_sleepers(address)));
     // Waking nobody is a poll; waking somebody changes something.
     let update = if wakes { Update::Modify(&|bits| !bits) } else { Update::Load };

@@ -14,7 +14,7 @@ pub use arc::{Arc, Weak};
 pub use arena::Arena;
 pub use synclab_sys::CachePadded;
 
-pub(super) use word::{Tag, Word};
+pub(super) use word::{AtomicWord, Tag};
 
 /// Hints to the processor.
 pub mod hint {

@@ -2,7 +2,7 @@
 
 use super::Tag;
 use crate::model::machine::{
-    Effect, Kind, Method, Operation, Remark, Resource, State, Update, What, name,
+    Effect, Method, ObjectKind, Operation, Remark, Resource, State, Update, What, name,
 };
 use crate::model::runtime::{self, attempt, with};
 use std::fmt;
@@ -22,7 +22,7 @@ pub struct Task {
 impl Task {
     #[track_caller]
     fn new(index: usize) -> Self {
-        Self { tag: Tag::new(Kind::Handle, Some(Location::caller()), 0), index }
+        Self { tag: Tag::new(ObjectKind::Handle, Some(Location::caller()), 0), index }
     }
 
     #[track_caller]

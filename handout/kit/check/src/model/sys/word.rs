@@ -1,6 +1,6 @@
 //! What ties an object in the part's memory to its record in the machine.
 
-use crate::model::machine::{self, Id, Kind, Machine, Operation, Pace, Site};
+use crate::model::machine::{self, Caller, Id, Machine, ObjectKind, Operation, Pace};
 use crate::model::runtime::{self, attempt};
 use std::ptr;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub struct Tag(AtomicU64);
 
 impl Tag {
-    pub fn new(kind: Kind, site: Option<Site>, value: u64) -> Self {
+    pub fn new(kind: ObjectKind, site: Option<Caller>, value: u64) -> Self {
         Self(attempt(|machine| machine.create(kind, site, value)).into())
     }
 
@@ -22,23 +22,23 @@ impl Tag {
     }
 
     #[inline]
-    fn locate(&self, machine: &mut Machine, site: Option<Site>) -> machine::Result<Id> {
+    fn locate(&self, machine: &mut Machine, site: Option<Caller>) -> machine::Result<Id> {
         machine.locate(self.0.load(Relaxed), self.address(), site)
     }
 
     /// Zeroed memory is a valid atomic or cell, which gets its identity on first use.
     #[inline]
-    pub fn adopt_if_zeroed(&self, kind: Kind) {
+    pub fn adopt_if_zeroed(&self, kind: ObjectKind) {
         if self.0.load(Relaxed) == 0 {
             self.0.store(runtime::with(|machine| machine.create_timeless(kind, 0).1), Relaxed);
         }
     }
 
-    pub fn read(&self, site: Option<Site>) {
+    pub fn read(&self, site: Option<Caller>) {
         attempt(|machine| self.locate(machine, site).and_then(|id| machine.read(id, site)));
     }
 
-    pub fn write(&self, site: Option<Site>) {
+    pub fn write(&self, site: Option<Caller>) {
         attempt(|machine| self.locate(machine, site).and_then(|id| machine.write(id, site)));
     }
 
@@ -58,21 +58,21 @@ impl Drop for Tag {
 /// An atomic word of any type.
 #[derive(Debug)]
 #[repr(C)]
-pub struct Word {
+pub struct AtomicWord {
     tag: Tag,
     /// A copy of the newest value, for `get_mut` to point at.
     bits: AtomicU64,
 }
 
-const _: () = assert!(size_of::<Word>() == machine::ATOMIC_BYTES);
+const _: () = assert!(size_of::<AtomicWord>() == machine::ATOMIC_BYTES);
 
-impl Word {
-    pub fn new(kind: Kind, site: Option<Site>, bits: u64) -> Self {
+impl AtomicWord {
+    pub fn new(kind: ObjectKind, site: Option<Caller>, bits: u64) -> Self {
         Self { tag: Tag::new(kind, site, bits), bits: bits.into() }
     }
 
     #[inline]
-    fn locate(&self, machine: &mut Machine, site: Option<Site>) -> machine::Result<Id> {
+    fn locate(&self, machine: &mut Machine, site: Option<Caller>) -> machine::Result<Id> {
         let id = machine.locate_word(self.tag.get(), self.tag.address(), site)?;
         if machine.newest(id) != self.bits.load(Relaxed) {
             machine.overwrite(id, self.bits.load(Relaxed));
@@ -96,14 +96,14 @@ impl Word {
         &self,
         machine: &mut Machine,
         size: usize,
-        site: Site,
+        site: Caller,
     ) -> machine::Result<&Self> {
         let address = machine.atomic_at(self.tag.get(), self.tag.address(), size, site)?;
         // SAFETY: this is `self`, or else a live word whose value `self` points at. That pointer
         // came from `as_ptr`, and so covers the whole word.
         let word = unsafe { &*ptr::from_ref(self).with_addr(address) };
         if word.tag.get() == 0 {
-            word.tag.0.store(machine.create_timeless(Kind::Atomic, 0).1, Relaxed);
+            word.tag.0.store(machine.create_timeless(ObjectKind::Atomic, 0).1, Relaxed);
             machine.set_size(word.tag.get(), size);
         }
         Ok(word)
@@ -117,7 +117,7 @@ impl Word {
     /// Like [`run`](Self::run). Unless there may be a `gap`, no thread runs before the caller goes on.
     pub fn step(&self, op: &Operation<'_>, gap: bool) -> (u64, bool) {
         if !op.format.is_visible() {
-            self.tag.adopt_if_zeroed(Kind::Atomic);
+            self.tag.adopt_if_zeroed(ObjectKind::Atomic);
         }
         let (word, id, pace) = attempt(|machine| {
             let word = match op.format.size().zip(op.site) {
@@ -151,14 +151,14 @@ impl Word {
     }
 
     /// Checks that the caller is the word's only user.
-    pub fn claim(&mut self, site: Site) {
-        self.tag.adopt_if_zeroed(Kind::Atomic);
+    pub fn claim(&mut self, site: Caller) {
+        self.tag.adopt_if_zeroed(ObjectKind::Atomic);
         self.tag.write(Some(site));
     }
 
     /// Tells the machine that the part may use the value as plain memory from now on.
     pub fn expose(&self) {
-        self.tag.adopt_if_zeroed(Kind::Atomic);
+        self.tag.adopt_if_zeroed(ObjectKind::Atomic);
         let id = self.id();
         runtime::with(|machine| machine.expose(id, self.bits.as_ptr().addr()));
     }

@@ -1,7 +1,7 @@
 //! The state machine that says whether one thread is waiting. The rule is in [the parent](super).
 
 use super::visits::{Count, Visit, Visits};
-use crate::model::machine::{Id, Site};
+use crate::model::machine::{Caller, Id};
 use std::sync::atomic::Ordering;
 
 /// How many polls, and how many retries, a search explores like any other step.
@@ -91,7 +91,7 @@ impl LoopDetector {
     #[inline]
     pub fn classify(
         &mut self,
-        site: Option<Site>,
+        site: Option<Caller>,
         (word, version): (Id, u32),
         changes: bool,
     ) -> Repetition {
@@ -142,7 +142,7 @@ impl LoopDetector {
     #[inline]
     pub fn record(
         &mut self,
-        site: Option<Site>,
+        site: Option<Caller>,
         (word, version, value): (Id, u32, u64),
         effect: Effect,
         context: (u32, Ordering),
@@ -165,7 +165,7 @@ impl LoopDetector {
 
     /// Counts the poll at `site` without running it, if it last ran in this same `context`.
     #[inline]
-    pub fn skip(&mut self, site: Option<Site>, word: Id, context: (u32, Ordering)) -> bool {
+    pub fn skip(&mut self, site: Option<Caller>, word: Id, context: (u32, Ordering)) -> bool {
         let visit = self.visits.get(site, word).filter(|visit| visit.context == context);
         visit.map(|visit| visit.polls.add(self.poll_streak)).is_some()
     }

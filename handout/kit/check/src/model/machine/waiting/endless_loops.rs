@@ -4,14 +4,14 @@
 //! the first executions of each search do, and the later ones set a thread aside as soon as it is in
 //! such a loop.
 
-use crate::model::machine::Site;
+use crate::model::machine::Caller;
 
 #[derive(Default)]
 pub struct EndlessLoops(Vec<Loop>);
 
 /// The poll at one place in the source.
 struct Loop {
-    site: Site,
+    site: Caller,
     /// How often a thread has made it many times in a row, and how often until its patience ran out.
     entered: u32,
     outlasted: u32,
@@ -20,7 +20,7 @@ struct Loop {
 impl EndlessLoops {
     /// Counts a poll at `site` that has `entered` a long spin, or has `outlasted` the patience.
     #[inline]
-    pub fn count(&mut self, site: Site, entered: bool, outlasted: bool) {
+    pub fn count(&mut self, site: Caller, entered: bool, outlasted: bool) {
         if !entered && !outlasted {
             return;
         }
@@ -33,7 +33,7 @@ impl EndlessLoops {
     }
 
     /// Whether the loop has been seen, and has never ended by itself.
-    pub fn contains(&self, site: Site) -> bool {
+    pub fn contains(&self, site: Caller) -> bool {
         self.0.iter().any(|it| std::ptr::eq(it.site, site) && it.outlasted >= it.entered)
     }
 

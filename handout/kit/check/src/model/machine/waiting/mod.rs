@@ -32,7 +32,7 @@ pub use delays::{BRANCHES_A_BATCH, HINT_CYCLES};
 pub use detector::{Effect, LoopDetector, Patience};
 pub use endless_loops::EndlessLoops;
 
-use super::{Id, Machine, Memory, Operation, Result, Settings, Site, State, What};
+use super::{Caller, Id, Machine, Memory, Operation, Result, Settings, State, What};
 use detector::{EXPLORED_POLLS, FEW_REPEATS, Repetition};
 
 /// Twice the 1,000 polls that a waiter may make before it sleeps.
@@ -114,7 +114,7 @@ impl Machine {
 
     /// Whether the running thread, which has made the poll at `site` this often, is to be set aside.
     #[inline]
-    fn has_polled_enough(&mut self, site: Option<Site>, polls: u32) -> bool {
+    fn has_polled_enough(&mut self, site: Option<Caller>, polls: u32) -> bool {
         let Settings { patience, trusts_earlier_runs, .. } = self.settings;
         let loops = &mut self.threads[self.me].loops;
         let had_patience = loops.patience == Patience::Full;

@@ -1,6 +1,6 @@
 //! The steps that a thread has taken in its current call, by line of source and word.
 
-use crate::model::machine::{Id, NumberMap, Site};
+use crate::model::machine::{Caller, Id, NumberMap};
 use std::sync::atomic::Ordering;
 
 /// One line of source, applied to one word.
@@ -46,18 +46,18 @@ pub struct Visits {
 }
 
 #[inline]
-fn address(site: Option<Site>) -> usize {
+fn address(site: Option<Caller>) -> usize {
     site.map_or(0, |site| std::ptr::from_ref(site).addr())
 }
 
 impl Visits {
     #[inline]
-    pub fn get(&mut self, site: Option<Site>, word: Id) -> Option<&mut Visit> {
+    pub fn get(&mut self, site: Option<Caller>, word: Id) -> Option<&mut Visit> {
         self.visits.get_mut(&(address(site), word))
     }
 
     #[inline]
-    pub fn get_or_insert(&mut self, site: Option<Site>, new: Visit) -> &mut Visit {
+    pub fn get_or_insert(&mut self, site: Option<Caller>, new: Visit) -> &mut Visit {
         self.visits.entry((address(site), new.word)).or_insert_with(|| {
             self.sites.insert(address(site), ());
             new
@@ -65,7 +65,7 @@ impl Visits {
     }
 
     /// Whether `site` has been applied to any word.
-    pub fn has_site(&self, site: Option<Site>) -> bool {
+    pub fn has_site(&self, site: Option<Caller>) -> bool {
         self.sites.contains_key(&address(site))
     }
 

@@ -9,7 +9,7 @@ use super::{Point, Strategy};
 use crate::model::machine::{Memory, Offer, Settings, Unusual};
 use crate::model::runtime;
 use crate::model::search::driver::{Found, Plan};
-use crate::model::search::script::Chance;
+use crate::model::search::script::OfferId;
 use crate::model::search::threads::on_shuttle;
 use std::collections::VecDeque;
 use synclab_verdict::Reach;
@@ -115,7 +115,7 @@ impl Strategy for Walk {
     }
 
     /// A real wake may pick any sleeper, so that does not count as an unusual step here.
-    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+    fn accepts(&mut self, offer: Offer, _: OfferId) -> bool {
         self.decide(2, offer.kind != Unusual::Sleeper) == 1
     }
 }

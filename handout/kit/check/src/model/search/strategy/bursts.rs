@@ -4,7 +4,7 @@
 use super::dice::Dice;
 use super::{Point, Strategy};
 use crate::model::machine::{Offer, Random};
-use crate::model::search::script::Chance;
+use crate::model::search::script::OfferId;
 
 pub struct Bursts {
     /// How many steps a burst has on average.
@@ -36,7 +36,7 @@ impl Strategy for Bursts {
             .unwrap_or_else(|| ready[random.below(ready.len())])
     }
 
-    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+    fn accepts(&mut self, offer: Offer, _: OfferId) -> bool {
         self.dice.accepts(offer.kind)
     }
 }

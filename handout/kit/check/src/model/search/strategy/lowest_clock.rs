@@ -3,7 +3,7 @@
 
 use super::{Point, Strategy};
 use crate::model::machine::{Offer, Unusual};
-use crate::model::search::script::Chance;
+use crate::model::search::script::OfferId;
 
 pub struct LowestClock {
     /// Whether a wake picks the thread that went to sleep last, and not first.
@@ -16,7 +16,7 @@ impl Strategy for LowestClock {
         *lowest.expect("some thread is ready")
     }
 
-    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+    fn accepts(&mut self, offer: Offer, _: OfferId) -> bool {
         self.wakes_newest && offer.kind == Unusual::Sleeper
     }
 }

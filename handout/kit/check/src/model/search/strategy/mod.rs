@@ -8,7 +8,7 @@ pub mod replay;
 pub mod shuttles_own;
 pub mod systematic;
 
-use super::script::{Chance, Stretch};
+use super::script::{OfferId, Stretch};
 use crate::model::machine::{Machine, Offer};
 use shuttle::scheduler::Task;
 
@@ -32,8 +32,8 @@ pub trait Strategy {
     /// The thread that steps next.
     fn pick(&mut self, point: Point<'_>) -> usize;
 
-    /// Whether to take an unusual step. A script knows this offer as `chance`.
-    fn accepts(&mut self, offer: Offer, chance: Chance) -> bool;
+    /// Whether to take an unusual step. A script knows this offer as `id`.
+    fn accepts(&mut self, offer: Offer, id: OfferId) -> bool;
 
     /// Looks at an execution that has ended.
     fn end(&mut self, _: &mut Machine) {}

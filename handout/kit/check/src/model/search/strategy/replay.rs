@@ -6,7 +6,7 @@
 use super::bursts::Bursts;
 use super::{Point, Strategy};
 use crate::model::machine::{Offer, Random};
-use crate::model::search::script::{Chance, Script, Stretch};
+use crate::model::search::script::{OfferId, Script, Stretch};
 
 pub struct Replay<'a> {
     script: &'a Script,
@@ -38,11 +38,11 @@ impl Strategy for Replay<'_> {
         scripted.or(point.staying).unwrap_or(point.ready[0])
     }
 
-    fn accepts(&mut self, offer: Offer, chance: Chance) -> bool {
+    fn accepts(&mut self, offer: Offer, id: OfferId) -> bool {
         if self.executions > 1 {
-            self.later.accepts(offer, chance)
+            self.later.accepts(offer, id)
         } else {
-            self.script.unusual.contains(&chance)
+            self.script.unusual.contains(&id)
         }
     }
 

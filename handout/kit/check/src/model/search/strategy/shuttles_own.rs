@@ -7,12 +7,12 @@
 use super::dice::Dice;
 use super::{Point, Strategy};
 use crate::model::machine::{Offer, Random};
-use crate::model::search::script::Chance;
+use crate::model::search::script::OfferId;
 use shuttle::scheduler::{PctScheduler, RandomScheduler, Scheduler, TaskId};
 use std::mem::ManuallyDrop;
 
 pub struct ShuttlesOwn {
-    scheduler: Kind,
+    scheduler: Algorithm,
     dice: Dice,
     /// The last pick of this execution.
     current: Option<TaskId>,
@@ -21,7 +21,7 @@ pub struct ShuttlesOwn {
     has_begun: bool,
 }
 
-enum Kind {
+enum Algorithm {
     Pct(Box<PctScheduler>),
     /// Never dropped, or it would print its seed as a failing one.
     Uniform(ManuallyDrop<RandomScheduler>),
@@ -29,23 +29,26 @@ enum Kind {
 
 impl ShuttlesOwn {
     pub fn pct(depth: usize, seed: u64, random: Random) -> Self {
-        Self::new(Kind::Pct(PctScheduler::new_from_seed(seed, depth, usize::MAX).into()), random)
+        Self::new(
+            Algorithm::Pct(PctScheduler::new_from_seed(seed, depth, usize::MAX).into()),
+            random,
+        )
     }
 
     pub fn uniform(seed: u64, random: Random) -> Self {
         let scheduler = ManuallyDrop::new(RandomScheduler::new_from_seed(seed, usize::MAX));
-        Self::new(Kind::Uniform(scheduler), random)
+        Self::new(Algorithm::Uniform(scheduler), random)
     }
 
-    fn new(scheduler: Kind, random: Random) -> Self {
+    fn new(scheduler: Algorithm, random: Random) -> Self {
         let dice = Dice::new(random);
         Self { scheduler, dice, current: None, may_begin: false, has_begun: false }
     }
 
     fn scheduler(&mut self) -> &mut dyn Scheduler {
         match &mut self.scheduler {
-            Kind::Pct(scheduler) => &mut **scheduler,
-            Kind::Uniform(scheduler) => &mut **scheduler,
+            Algorithm::Pct(scheduler) => &mut **scheduler,
+            Algorithm::Uniform(scheduler) => &mut **scheduler,
         }
     }
 }
@@ -68,7 +71,7 @@ impl Strategy for ShuttlesOwn {
         self.current.expect("these schedulers never stop an execution").into()
     }
 
-    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+    fn accepts(&mut self, offer: Offer, _: OfferId) -> bool {
         self.dice.accepts(offer.kind)
     }
 

@@ -5,7 +5,9 @@ mod local;
 pub use local::LocalKey;
 
 use super::Tag;
-use crate::model::machine::{HINT_CYCLES, Id, Kind, Operation, Site, Sleep, State, Update, What};
+use crate::model::machine::{
+    Caller, HINT_CYCLES, Id, ObjectKind, Operation, Sleep, State, Update, What,
+};
 use crate::model::runtime::{self, attempt, with};
 use std::fmt;
 use std::panic::Location;
@@ -25,7 +27,7 @@ pub struct Thread {
 impl Thread {
     #[track_caller]
     fn new(index: usize) -> Self {
-        Self { tag: Tag::new(Kind::Handle, Some(Location::caller()), 0), index }
+        Self { tag: Tag::new(ObjectKind::Handle, Some(Location::caller()), 0), index }
     }
 
     /// The thread's identity.
@@ -98,7 +100,7 @@ pub fn sleep(duration: Duration) {
 }
 
 /// Returns whether there was a token.
-fn swap_token(token: Id, new: u64, order: Ordering, site: Site) -> bool {
+fn swap_token(token: Id, new: u64, order: Ordering, site: Caller) -> bool {
     let change = |_| new;
     let op = Operation::hidden(Some(site), order, Update::Modify(&change));
     runtime::approach(token, &op);

@@ -1,9 +1,9 @@
 //! Makes the decisions of one execution, and adds to the tree the departures that it calls for.
 
 use super::races::Races;
-use super::tree::{Departure, Question, Tree};
+use super::tree::{Decision, Departure, Tree};
 use crate::harness;
-use crate::model::machine::{Footprint, MAX_THREADS, Machine, Offer, Site, Tick};
+use crate::model::machine::{Caller, Footprint, MAX_THREADS, Machine, Offer, Tick};
 use smallvec::SmallVec;
 
 /// A loop could take an unusual step in every round. One line of one thread takes at most this many.
@@ -21,7 +21,7 @@ pub struct Execution {
     /// For each thread that has been preempted and has not gone on.
     preempted: [Option<Preempted>; MAX_THREADS],
     /// The thread and the line of each unusual step so far.
-    unusual: Vec<(usize, Option<Site>)>,
+    unusual: Vec<(usize, Option<Caller>)>,
     /// Whether a store has landed before an earlier one. A stale read may then be one that no order of
     /// the steps gives, though nothing orders it after the store that it misses.
     has_late_store: bool,
@@ -33,7 +33,7 @@ pub struct Execution {
 struct Step {
     run: usize,
     /// The decision not to preempt the thread just before.
-    question: Option<Question>,
+    decision: Option<Decision>,
     footprint: Footprint,
     /// The machine's tick at its end.
     end: Tick,
@@ -43,7 +43,7 @@ struct Step {
 struct Run {
     thread: usize,
     /// The decision not to pass over the thread.
-    question: Option<Question>,
+    decision: Option<Decision>,
     first_step: usize,
     /// How many threads were ready as it began, if it has touched nothing so far.
     idle_among: Option<usize>,
@@ -166,15 +166,15 @@ impl Execution {
             && self.runs[run].idle_among != Some(ready.len())
             && ready.iter().any(|&other| other != thread && self.is_awake(other));
         match may_preempt.then(|| self.tree.ask(self.steps.len())).transpose() {
-            Ok(question) => {
-                self.begin_step(question);
+            Ok(decision) => {
+                self.begin_step(decision);
                 true
             }
             Err(Departure::Preempt(next)) => {
                 let at = self.steps[self.steps.len() - 1].end;
                 self.preempted[thread] = Some(Preempted { at, next, woken_by: None });
                 // Only a whole run shows whether to pass over it.
-                self.runs[run].question = None;
+                self.runs[run].decision = None;
                 false
             }
             Err(_) => does_not_repeat(),
@@ -190,7 +190,7 @@ impl Execution {
         // A thread that was passed over comes last, when it is likeliest to meet a conflict.
         awake.sort_by_key(|&thread| self.passed_over[thread].is_some());
         let mut awake = awake.into_iter().peekable();
-        let (thread, question) = loop {
+        let (thread, decision) = loop {
             let Some(thread) = awake.next() else {
                 self.is_redundant = true;
                 break (ready[0], None);
@@ -199,20 +199,20 @@ impl Execution {
                 break (thread, None);
             }
             match self.tree.ask(self.steps.len()) {
-                Ok(question) => break (thread, Some(question)),
+                Ok(decision) => break (thread, Some(decision)),
                 Err(Departure::PassOver) => self.passed_over[thread] = Some(Footprint::default()),
                 Err(_) => does_not_repeat(),
             }
         };
         let (first_step, idle_among) = (self.steps.len(), Some(ready.len()));
-        self.runs.push(Run { thread, question, first_step, idle_among });
+        self.runs.push(Run { thread, decision, first_step, idle_among });
         self.begin_step(None);
         thread
     }
 
-    fn begin_step(&mut self, question: Option<Question>) {
+    fn begin_step(&mut self, decision: Option<Decision>) {
         let run = self.runs.len() - 1;
-        self.steps.push(Step { run, question, footprint: Footprint::default(), end: Tick::MAX });
+        self.steps.push(Step { run, decision, footprint: Footprint::default(), end: Tick::MAX });
     }
 
     /// Whether this execution takes the unusual step that is on offer.
@@ -226,10 +226,10 @@ impl Execution {
             return false;
         }
         match self.tree.ask(self.steps.len()) {
-            Ok(question) => {
+            Ok(decision) => {
                 let missed = missed.map(|tick| self.step_at(tick));
                 let is_shortcut = missed.is_some_and(|it| self.could_precede(thread, it));
-                self.tree.add(question, Departure::Unusual { is_shortcut });
+                self.tree.add(decision, Departure::Unusual { is_shortcut });
                 false
             }
             Err(Departure::Unusual { .. }) => {
@@ -244,13 +244,13 @@ impl Execution {
 
 impl Step {
     fn try_preempting(&self, tree: &mut Tree) {
-        self.question.inspect(|&question| tree.add(question, Departure::Preempt(self.footprint)));
+        self.decision.inspect(|&decision| tree.add(decision, Departure::Preempt(self.footprint)));
     }
 }
 
 impl Run {
     fn try_passing_over(&self, tree: &mut Tree) {
-        self.question.inspect(|&question| tree.add(question, Departure::PassOver));
+        self.decision.inspect(|&decision| tree.add(decision, Departure::PassOver));
     }
 }
 

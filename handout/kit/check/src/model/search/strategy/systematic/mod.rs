@@ -46,7 +46,7 @@ pub use tree::{Bounds, LEVELS};
 use super::{Point, Strategy};
 use crate::model::machine::{Machine, Offer};
 use crate::model::search::coverage::Distinct;
-use crate::model::search::script::{Chance, Stretch};
+use crate::model::search::script::{OfferId, Stretch};
 use execution::{Execution, does_not_repeat};
 use tree::Tree;
 
@@ -92,7 +92,7 @@ impl Strategy for Systematic {
         staying.unwrap_or_else(|| self.execution.begin_run(ready))
     }
 
-    fn accepts(&mut self, offer: Offer, _: Chance) -> bool {
+    fn accepts(&mut self, offer: Offer, _: OfferId) -> bool {
         self.execution.accepts(offer)
     }
 

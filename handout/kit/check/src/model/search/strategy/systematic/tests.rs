@@ -126,7 +126,7 @@ impl Strategy for Plain {
         thread
     }
 
-    fn accepts(&mut self, _: Offer, _: Chance) -> bool {
+    fn accepts(&mut self, _: Offer, _: OfferId) -> bool {
         let accepts = self.spent.unusual < self.bounds.unusual && self.decide(2) == 1;
         self.spent.unusual += u8::from(accepts);
         accepts
@@ -145,8 +145,8 @@ impl<S: Strategy> Strategy for Named<S> {
         self.0.pick(point)
     }
 
-    fn accepts(&mut self, offer: Offer, chance: Chance) -> bool {
-        self.0.accepts(offer, chance)
+    fn accepts(&mut self, offer: Offer, id: OfferId) -> bool {
+        self.0.accepts(offer, id)
     }
 
     fn end(&mut self, machine: &mut Machine) {

@@ -45,17 +45,17 @@ pub enum Departure {
 
 /// A decision that went the default way.
 #[derive(Clone, Copy, Default)]
-pub struct Question {
+pub struct Decision {
     /// The node of the last departure before it.
     parent: u32,
-    /// How many questions, and how many steps, came before it.
+    /// How many decisions, and how many steps, came before it.
     number: u32,
     step: u32,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Node {
-    question: Question,
+    decision: Decision,
     /// An index into the tree's departures, of which there are few different ones.
     departure: u32,
     cost: Bounds,
@@ -67,15 +67,15 @@ pub struct Tree {
     nodes: Vec<Node>,
     departures: Vec<Departure>,
     indices: NumberMap<Departure, u32>,
-    /// The departure that has been added at each parent's question, if it is a switch.
+    /// The departure that has been added at each parent's decision, if it is a switch.
     switches: NumberMap<(u32, u32), u32>,
     /// The nodes still to run, by level. Those before `level` are done.
     pending: [VecDeque<u32>; LEVELS.len()],
     level: usize,
     /// The nodes whose departures this execution has still to take, the next one last.
     ahead: Vec<u32>,
-    /// Its next question, but for the step.
-    next: Question,
+    /// Its next decision, but for the step.
+    next: Decision,
 }
 
 impl Default for Tree {
@@ -104,23 +104,23 @@ impl Tree {
         }
         let pending = self.pending.get_mut(self.level).filter(|_| affordable(self.level));
         let Some(node) = pending.and_then(VecDeque::pop_front) else { return false };
-        let parent = |&node: &u32| Some(self.nodes[node as usize].question.parent);
+        let parent = |&node: &u32| Some(self.nodes[node as usize].decision.parent);
         self.ahead.clear();
         self.ahead.extend(std::iter::successors(Some(node), parent).take_while(|&node| node != 0));
-        self.next = Question::default();
+        self.next = Decision::default();
         true
     }
 
     /// Comes to a decision after so many steps. Returns the departure if this execution takes one.
     #[inline]
-    pub fn ask(&mut self, steps: usize) -> Result<Question, Departure> {
-        let question = Question { step: steps as u32, ..self.next };
+    pub fn ask(&mut self, steps: usize) -> Result<Decision, Departure> {
+        let decision = Decision { step: steps as u32, ..self.next };
         self.next.number += 1;
         let is_due = |node: &mut u32| {
-            let due = self.nodes[*node as usize].question;
-            (due.number, due.step) == (question.number, question.step)
+            let due = self.nodes[*node as usize].decision;
+            (due.number, due.step) == (decision.number, decision.step)
         };
-        let Some(node) = self.ahead.pop_if(is_due) else { return Ok(question) };
+        let Some(node) = self.ahead.pop_if(is_due) else { return Ok(decision) };
         self.next.parent = node;
         Err(self.departures[self.nodes[node as usize].departure as usize])
     }
@@ -130,10 +130,10 @@ impl Tree {
         self.ahead.is_empty()
     }
 
-    /// Adds the execution that answers `question` with `departure`, unless it has been added.
+    /// Adds the execution that takes `departure` at `decision`, unless it has been added.
     #[inline]
-    pub fn add(&mut self, question: Question, mut departure: Departure) {
-        let key = (question.parent, question.number);
+    pub fn add(&mut self, decision: Decision, mut departure: Departure) {
+        let key = (decision.parent, decision.number);
         let known = || self.switches.get(&key).map(|&index| self.departures[index as usize]);
         match &mut departure {
             // The parent's own execution has added it.
@@ -148,22 +148,22 @@ impl Tree {
             Departure::PassOver if known().is_some() => return,
             Departure::PassOver => {}
         }
-        self.insert(question, departure);
+        self.insert(decision, departure);
     }
 
-    fn insert(&mut self, question: Question, departure: Departure) {
+    fn insert(&mut self, decision: Decision, departure: Departure) {
         let index = *self.indices.entry(departure).or_insert_with(|| {
             self.departures.push(departure);
             self.departures.len() as u32 - 1
         });
-        let Node { mut cost, mut has_shortcut, .. } = self.nodes[question.parent as usize];
+        let Node { mut cost, mut has_shortcut, .. } = self.nodes[decision.parent as usize];
         if let Departure::Unusual { is_shortcut } = departure {
             cost.unusual = cost.unusual.saturating_add(1);
             has_shortcut |= is_shortcut;
         } else {
             let preempts = departure != Departure::PassOver;
             cost.preemptions = cost.preemptions.saturating_add(preempts.into());
-            self.switches.insert((question.parent, question.number), index);
+            self.switches.insert((decision.parent, decision.number), index);
         }
         let fits = |&level: &usize| {
             cost.preemptions <= LEVELS[level].preemptions && cost.unusual <= LEVELS[level].unusual
@@ -171,7 +171,7 @@ impl Tree {
         let level = (self.level..LEVELS.len()).find(fits).expect("the last level has no bound");
         if !has_shortcut || level <= LAST_WITH_SHORTCUTS {
             self.pending[level].push_back(self.nodes.len() as u32);
-            self.nodes.push(Node { question, departure: index, cost, has_shortcut });
+            self.nodes.push(Node { decision, departure: index, cost, has_shortcut });
         }
     }
 }
