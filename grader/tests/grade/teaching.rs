@@ -91,6 +91,23 @@ fn an_empty_drop_is_to_blame_and_not_the_thread_that_waits(
 }
 
 #[rstest]
+#[case::call("api::keeps_what")]
+#[case::call_in_a_sequence("api::any_sequence")]
+#[case::call_with_no_step("loom::try")]
+fn a_wrong_answer_with_no_step_points_at_the_function(#[case] check: &str) {
+    let (text, line) = solution_with("try_lock", "return None;");
+    let run = Workdir::with_part(&text).grade(&["work", "--check", &format!("{PART}::{check}")]);
+    assert_eq!(run.checks()[0].line, Some(line));
+}
+
+#[test]
+fn an_unsound_bound_points_at_its_impl() {
+    let (text, line) = edited("unsafe impl<T: Send> Sync", "unsafe impl<T> Sync");
+    let run = Workdir::with_part(&text).grade(&["work", "--check", "spinlock::api::is_send"]);
+    assert_eq!(run.checks()[0].line, Some(line));
+}
+
+#[rstest]
 #[case::hang("loop {}", Cause::EndlessLoop)]
 #[cfg_attr(unix, case::crash("unsafe { (8 as *mut u8).write_volatile(1) }", Cause::Crash))]
 fn a_hang_or_a_crash_names_the_call_and_the_round(#[case] fault: &str, #[case] cause: Cause) {
