@@ -1,6 +1,6 @@
 //! Code that `sys` cannot accept gets our advice, ahead of the compiler's error.
 
-use crate::support::{PART, Workdir, checkout, row, solution};
+use crate::support::{PART, Workdir, checkout, row, solution, solution_with};
 use rstest::rstest;
 use synclab::report::Cause;
 use synclab::rubric::Kind;
@@ -94,4 +94,15 @@ fn a_bound_that_a_check_does_not_meet_gets_its_remedy() {
 #[case::own_typo("fn f() { g() }")]
 fn an_ordinary_error_gets_none(#[case] code: &str) {
     assert_eq!(advice_on(Kind::Loom, code).trim(), "Does not compile:");
+}
+
+#[test]
+fn what_a_part_prints_shows_in_each_api_check_that_it_fails() {
+    let (part, _) = solution_with("try_lock", "println!(\"trying\"); if true { return None }");
+    let run = Workdir::with_part(&part).grade(&["work", "--part", PART, "--check", "::api::"]);
+    let failures = Vec::from_iter(run.checks().into_iter().filter_map(|it| it.failure.as_ref()));
+    assert!(failures.len() > 2);
+    for failure in failures {
+        assert!(failure.details.contains(&"output: trying".to_owned()), "{failure:?}");
+    }
 }

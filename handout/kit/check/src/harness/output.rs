@@ -14,17 +14,19 @@ const KEPT_LINES: usize = 8;
 const LONGEST_LINE: usize = 200;
 
 static PRINTED: AtomicU64 = AtomicU64::new(0);
+/// Once this many lines have been printed, no more are kept.
+static LAST_KEPT: AtomicU64 = AtomicU64::new(u64::MAX);
 static MUTED: AtomicBool = AtomicBool::new(false);
 static RECENT: Mutex<VecDeque<String>> = Mutex::new(VecDeque::new());
 
 /// Keeps a line that the part printed.
 #[track_caller]
 pub fn print(text: fmt::Arguments<'_>) {
-    PRINTED.fetch_add(1, Relaxed);
-    if MUTED.load(Relaxed) {
+    let (number, last) = (PRINTED.fetch_add(1, Relaxed), LAST_KEPT.load(Relaxed));
+    if number > last || MUTED.load(Relaxed) {
         return;
     }
-    let line = clipped(text);
+    let line = if number == last { "(later lines are not kept)".to_owned() } else { clipped(text) };
     if let Some(model) = simulation::running() {
         return model.print(Location::caller(), &line);
     }
@@ -46,6 +48,11 @@ pub(crate) fn clipped(text: fmt::Arguments<'_>) -> String {
 /// Discards output from now on, so that a forgotten `dbg!` costs no time and no memory.
 pub(crate) fn mute() {
     MUTED.store(true, Relaxed);
+}
+
+/// Keeps only the next thousand lines, so that a forgotten `dbg!` costs a long run little time.
+pub(crate) fn ration() {
+    LAST_KEPT.store(lines_printed() + 1000, Relaxed);
 }
 
 pub(super) fn lines_printed() -> u64 {

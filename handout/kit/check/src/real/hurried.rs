@@ -24,7 +24,7 @@ pub fn repeat(times: u64, mut body: impl FnMut(u64)) -> u64 {
 }
 
 fn repeat_erased(times: u64, body: &mut dyn FnMut(u64)) {
-    crate::harness::output::mute();
+    crate::harness::output::ration();
     let was_repeating = REPEATING.replace(true);
     for round in 0..times {
         activity::set_round(Some(round));

@@ -36,6 +36,7 @@ pub fn crowd(threads: usize, body: &(dyn Fn(usize) + Sync)) {
 /// returns the number of calls.
 pub fn hammer(threads: usize, body: &(dyn Fn(usize, u64) + Sync)) -> u64 {
     // One thread first, so that a 16-bit counter wraps on every machine and not just on fast ones.
+    output::mute();
     let first = super::repeat(70_000, |round| body(round as usize % threads, round));
     let calls = AtomicU64::new(0);
     crowd(threads, &|index| {

@@ -18,6 +18,7 @@ const ROUND: Duration = Duration::from_micros(200);
 
 /// Fails if `part` is grossly slower than `std`, which does the same job.
 pub fn race_against_std(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut()) {
+    crate::harness::output::mute();
     // Warms up for long enough that a 16-bit counter wraps, unless that would take minutes.
     super::repeat(1000, |_| part());
     let (ours, theirs, limit) = best_times(part, std);
@@ -47,6 +48,7 @@ pub fn race_against_std(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut(
 pub fn refuse_a_crawl(what: &str, part: &mut dyn FnMut(), std: &mut dyn FnMut()) {
     // A long run leaves out the part's pauses, so they do not count here.
     let mut times = Default::default();
+    crate::harness::output::mute();
     super::repeat(1, |_| times = best_times(part, std));
     let (ours, theirs, limit) = times;
     let ratio = ours / theirs;
