@@ -142,6 +142,7 @@ fn a_scenario_shows_its_own_lines_and_the_parts() {
     let timeline = play(&dir, TWO_HOLDERS, &["--timeline", "1"]).stdout;
     assert!(timeline.contains(&format!("{PART}.rs:{line}  prints: trying")));
     assert!(timeline.contains("mine.rs:4  prints: None"));
+    assert!(timeline.contains("held.swap"), "a part's word has its name:\n{timeline}");
     assert!(!timeline.contains("__"));
 }
 

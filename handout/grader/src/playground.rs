@@ -24,8 +24,8 @@ pub struct Program {
     pub text: String,
 }
 
-/// A result, or what the student must mend first.
-type Mendable<T> = Result<T, String>;
+/// A result, or what is wrong with the student's code.
+type OrMistake<T> = Result<T, String>;
 
 /// The outcomes of `program`, with a timeline for the one at index `shown`. It may use the parts in
 /// the folder `work`. An `Err` is no fault of the student's code.
@@ -34,7 +34,7 @@ pub fn play(
     program: &Program,
     work: &Path,
     shown: Option<usize>,
-) -> Result<Mendable<Outcomes>> {
+) -> Result<OrMistake<Outcomes>> {
     let Program { path, text } = program;
     // What goes around `sys` would run unseen, and leave outcomes out.
     if let Some(refusal) = screen(NAME, text).first() {
@@ -63,10 +63,10 @@ pub fn play(
     let verdict = grader.launcher.check(stage.path(), &build.program, TEST, None);
     match verdict.outcome {
         Outcome::Passed => match files::read_json(&stage.path().join(Outcomes::FILE)) {
-            Ok(outcomes) => Ok(Ok(joined.translated::<Outcomes>(&outcomes)?)),
+            Ok(outcomes) => Ok(Ok(outcomes)),
             Err(why) => bail!("the search ended early ({why:#}). {}", verdict.notes.join(" ")),
         },
-        Outcome::Failed(failure) => Ok(Err(cut_short(joined.translated(&*failure)?, path))),
+        Outcome::Failed(failure) => Ok(Err(cut_short(&failure, path))),
         Outcome::Error(why) => bail!("cannot run {path}: {why}"),
     }
 }
@@ -76,7 +76,7 @@ fn parts_used<'a>(
     grader: &'a Grader,
     program: &str,
     work: &Path,
-) -> Result<Mendable<Vec<(&'a str, String)>>> {
+) -> Result<OrMistake<Vec<(&'a str, String)>>> {
     let names = Vec::from_iter(grader.course.rubric.parts.iter().map(|part| part.name.as_str()));
     let mut wanted = parts_named(program, &names);
     let mut parts = Vec::new();
@@ -103,8 +103,8 @@ fn parts_used<'a>(
 fn does_not_compile(error: &CompileError, joined: &Joined, path: &str) -> String {
     let CompileError::Rejected { line: Some(line), .. } = error else { return error.to_string() };
     match joined.origin(*line) {
-        Origin::Program(_) => error.to_string(),
-        Origin::Part(site) => broken_part(site.file.trim_end_matches(".rs")),
+        Origin::Program => error.to_string(),
+        Origin::Part(name) => broken_part(name),
         Origin::Glue => format!(
             "Does not compile: {path} needs a `fn main()` that takes nothing and returns nothing, \
              and must not end in the middle of an item."
@@ -117,7 +117,7 @@ fn broken_part(name: &str) -> String {
 }
 
 /// What to say of a failure that ended the whole search.
-fn cut_short(failure: Failure, path: &str) -> String {
+fn cut_short(failure: &Failure, path: &str) -> String {
     match (failure.cause, &failure.site) {
         (Cause::NotStarted, Some(site)) => format!("{path} reaches a `todo!()` at {site}."),
         _ => format!("The outcomes of {path} cannot be listed.\n\n{failure}"),

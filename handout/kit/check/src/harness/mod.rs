@@ -21,6 +21,7 @@ pub use panics::{interrupt, panic_message, survive};
 pub use pointer::suspect;
 pub(crate) use watchdog::{beat, saw};
 
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::path::Path;
 use std::process::{self, Command};
@@ -68,6 +69,7 @@ pub(crate) struct Findings {
 static ABOUT_SAFETY: AtomicUsize = AtomicUsize::new(0);
 static CHECK: OnceLock<Check> = OnceLock::new();
 static FINDINGS: LazyLock<Mutex<Findings>> = LazyLock::new(Mutex::default);
+static JOINED_FROM: OnceLock<&[(&str, Range<u32>)]> = OnceLock::new();
 
 /// The body of every `#[check]`.
 pub fn run(docs: &[&str], source: Source, body: impl FnOnce()) {
@@ -319,7 +321,22 @@ fn is_the_parts(file: &Path) -> bool {
     source().is_some_and(|source| file.ends_with(format!("src/{}.rs", source.part)))
 }
 
-/// That line of the part's own file.
+/// That line of the part's own file, as the student knows it.
 pub(crate) fn site_at(line: u32) -> Option<Site> {
-    Some(Site { file: format!("{}.rs", source()?.part), line })
+    let Some(files) = JOINED_FROM.get() else {
+        return Some(Site { file: format!("{}.rs", source()?.part), line });
+    };
+    let (file, lines) = files.iter().find(|(_, lines)| lines.contains(&line))?;
+    Some(Site { file: file.to_string(), line: line - lines.start + 1 })
+}
+
+/// `site` with its folder, where that is known.
+fn in_full(site: &Site) -> String {
+    if JOINED_FROM.get().is_some() { site.to_string() } else { format!("src/{site}") }
+}
+
+/// Says that the part's file is several files joined, and which of its lines each one has.
+#[doc(hidden)]
+pub fn joined_from(files: &'static [(&str, Range<u32>)]) {
+    JOINED_FROM.get_or_init(|| files);
 }

@@ -110,7 +110,7 @@ pub(crate) fn cannot_go_on(message: &str) -> Failure {
 }
 
 fn describe(site: Option<Site>, message: &str) -> Failure {
-    let place = site.as_ref().map_or("the part".to_owned(), |site| format!("src/{site}"));
+    let place = site.as_ref().map_or("the part".to_owned(), super::in_full);
     let mut failure = if let Some(rest) = message.strip_prefix(NOT_STARTED) {
         let part = source().map_or("this part", |source| source.part);
         let what = rest.trim_start_matches([':', ' ']).trim_start_matches(part);
@@ -143,5 +143,5 @@ fn describe(site: Option<Site>, message: &str) -> Failure {
 /// A line for `frame`, if it lies in the part's file.
 fn backtrace_line(frame: code::Frame) -> Option<String> {
     let site = site_at(frame.line.filter(|_| is_the_parts(&frame.file))?)?;
-    Some(format!("Backtrace: src/{site}, in {}", frame.function))
+    Some(format!("Backtrace: {}, in {}", super::in_full(&site), frame.function))
 }

@@ -116,7 +116,7 @@ pub fn judge_cost(cause: Cause, what: &str, units: &str, measured: &[(usize, Tal
     if let Some((location, share)) = measured[index].1.worst
         && let Some(site) = harness::site(location)
     {
-        let code = super::explain::source_line(site.line).unwrap_or_default();
+        let code = super::explain::source_line(location.line()).unwrap_or_default();
         failure.details.push(format!("{site} causes {:.0}% of them:  {code}", share * 100.0));
         failure.site = Some(site);
     }

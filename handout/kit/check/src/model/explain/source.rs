@@ -10,7 +10,7 @@ pub fn line(number: u32) -> Option<&'static str> {
 
 /// The name of what a method is called on: `tail`, for a site at `swap` in `self.tail.swap(..)`.
 pub fn receiver(site: Caller) -> Option<&'static str> {
-    let line = harness::site(site)?.line as usize;
+    let line = harness::site(site).and(Some(site.line() as usize))?;
     let text = harness::source()?.text;
     let start: usize = text.split_inclusive('\n').take(line - 1).map(str::len).sum();
     let (column, _) = text[start..].char_indices().nth(site.column() as usize - 1)?;
