@@ -17,8 +17,9 @@ const MAX_PREFIX: usize = 16;
 #[derive(Default)]
 pub struct Macros {
     defined: HashSet<String>,
-    /// Whether any of them can join single tokens.
-    can_join: bool,
+    /// Whether any of them takes a word or a path, and whether any joins what it is given.
+    takes_words: bool,
+    joins: bool,
 }
 
 impl Macros {
@@ -37,32 +38,33 @@ impl Macros {
         let is_own = |name: &str| {
             self.defines(name) || name == "$" || renamed.contains(name) && !self.defined.is_empty()
         };
+        let can_join = self.takes_words && self.joins;
         let (mut refusals, mut imports) = (Vec::new(), Vec::new());
         // For each path, whether it is in a macro's rules, and whether in its arguments.
-        let mut places = Vec::<(bool, bool)>::new();
+        let mut contexts = Vec::<(bool, bool)>::new();
         for path in paths.iter() {
             let (is_rule, is_argument) = path.within.map_or((false, false), |call| {
-                let ((is_rule, is_argument), name) = (places[call], paths[call].last());
+                let ((is_rule, is_argument), name) = (contexts[call], paths[call].last());
                 (is_rule || name == "macro_rules", is_argument || is_own(name))
             });
-            places.push((is_rule, is_argument));
+            contexts.push((is_rule, is_argument));
             if !is_rule && !is_argument || path.role == Role::Macro || path.last() == "$" {
                 continue;
             }
             let reason = match path.last() {
                 // These are ordinary names too, and mean nothing without `mod` or `extern`.
                 "path" | "link" | "feature" => None,
-                "cfg" | "cfg_attr" | "env" | "mod" if !self.can_join => None,
+                "cfg" | "cfg_attr" | "env" | "mod" if !can_join => None,
                 "mod" => is_argument.then(|| rules::MODULE.to_owned()),
                 "macro_rules" => Some(rules::UNWRITTEN_MACRO.to_owned()),
                 "thread_local" if path.words.len() == 1 => rules::refusal("std::thread_local"),
                 name => rules::builtin_macro(name).or_else(|| attributes::reason(name)),
             };
             refusals.extend(reason.map(|message| Refusal { line: path.line, message }));
-            if self.can_join && (is_argument || path.role == Role::Plain) {
+            if can_join && (is_argument || path.role == Role::Plain) {
                 imports.push(Path { role: Role::Glob, scope: EVERYWHERE, ..path.clone() });
             }
-            if self.can_join && is_argument && rules::is_root(&path.words[0]) {
+            if can_join && is_argument && rules::is_root(&path.words[0]) {
                 let (words, role) = (path.words[..1].to_vec(), Role::Import("$".to_owned()));
                 imports.push(Path { words, role, scope: EVERYWHERE, ..path.clone() });
             }
@@ -87,7 +89,7 @@ impl Screen {
 
     /// `call` is the macro whose own brackets hold `tokens`, if there is one.
     pub fn scan(&mut self, tokens: &[Token], call: Option<usize>) {
-        self.macros.can_join |= joins(tokens);
+        self.macros.joins |= joins(tokens);
         let mut at = 0;
         while at < tokens.len() {
             at += self.scan_one(text(tokens, at.wrapping_sub(1)), &tokens[at..], call);
@@ -101,10 +103,13 @@ impl Screen {
         let until = |ends: &[&str]| {
             1 + rest[1..].iter().take_while(|it| !ends.contains(&&*it.text)).count()
         };
+        let is_lone_word = first.is_word() && !matches!(text(rest, 1), "::" | "!");
+        let is_a_member = is_lone_word && matches!(previous, "." | "fn");
         match [0, 1, 2, 3].map(|at| text(rest, at)) {
             [TOO_DEEP, ..] => {
                 self.refuse(line, Some(format!("Brackets may nest at most {MAX_NESTING} deep.")))
             }
+            ["#", "[", ..] if self.within.is_none() && text(&rest[1].inside, 0) == "macro_use" => {}
             ["#", "[", ..] => self.refuse(line, attributes::refusal(&rest[1].inside)),
             ["#", "!", "[", _] => self.refuse(line, attributes::refusal(&rest[2].inside)),
             ["cfg" | "cfg_attr", "(", ..] if attributes::refusal(&rest[..2]).is_none() => {}
@@ -129,27 +134,27 @@ impl Screen {
                     self.scope = scope;
                     return end;
                 }
-                self.macros.can_join = true;
+                self.macros.joins = true;
             }
             ["macro_rules", "!", name, "(" | "[" | "{"] if rest[2].is_word() => {
                 // A macro that defines macros can hand them anything, even a `$`.
-                self.macros.can_join |= self.within.is_some();
+                self.macros.joins |= self.within.is_some();
                 self.macros.define(name);
                 self.add_path(vec![first.text.clone()], Role::Plain, span);
                 self.scan_call(&rest[3].inside);
                 return 4;
             }
             ["macro_rules", "!", ..] => self.refuse(line, Some(rules::UNWRITTEN_MACRO)),
-            [variable, ":", "path", next] if variable.starts_with('$') && next != "::" => return 3,
+            [variable, ":", "ident" | "meta" | "path" | "tt" | "ty", _]
+                if variable.starts_with('$') =>
+            {
+                self.macros.takes_words = true;
+                return 3;
+            }
             // The `crate` of `pub(crate)`.
             ["crate" | "super", "", ..] => {}
             // A field, a method or a function's own name.
-            [word, next, ..]
-                if matches!(previous, "." | "fn")
-                    && next != "::"
-                    && next != "!"
-                    && rules::builtin_macro(word).is_none()
-                    && first.is_word() => {}
+            [word, ..] if is_a_member && rules::builtin_macro(word).is_none() => {}
             _ if first.is_word() => return self.scan_path(rest),
             _ => self.scan(&first.inside, None),
         }

@@ -8,22 +8,25 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 pub const EVERYWHERE: usize = 0;
 pub const FILE: usize = 1;
 
+/// How many imports in a row we follow, when each names the next.
+const MAX_ALIAS_CHAIN: usize = 16;
+
 /// Paths that the rules list, such as `std::cell`, to which a name may lead.
 pub type Places = BTreeSet<String>;
 /// The place of every module in this file.
 const LOCAL: &str = "self";
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Role {
-    #[default]
     Plain,
+    /// The name of a macro that is called.
     Macro,
     /// An import under this name.
     Import(String),
     Glob,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Path {
     /// There is at least one.
     pub words: Vec<String>,
@@ -39,6 +42,10 @@ pub struct Path {
 impl Path {
     pub fn last(&self) -> &str {
         &self.words[self.words.len() - 1]
+    }
+
+    fn is_import(&self) -> bool {
+        matches!(self.role, Role::Import(_) | Role::Glob)
     }
 
     /// The other name under which it is imported, if it is.
@@ -78,8 +85,19 @@ impl Names {
         binding.imported.extend(is_module.then(|| LOCAL.to_owned()));
     }
 
+    /// Binds the imports among `paths`. One may rest on a later one, so this goes on until nothing
+    /// changes. Gives an import whose chain of aliases was too long for that, if there is one.
+    pub fn bind_all<'a>(&mut self, paths: &'a [Path]) -> Option<&'a Path> {
+        let imports = paths.iter().filter(|path| path.is_import());
+        let mut changed = None;
+        for _ in 0..MAX_ALIAS_CHAIN {
+            changed = Some(*Vec::from_iter(imports.clone().filter(|it| self.bind(it))).first()?);
+        }
+        changed
+    }
+
     /// Binds what `import` leads to so far, and tells whether any of that is new.
-    pub fn bind(&mut self, import: &Path) -> bool {
+    fn bind(&mut self, import: &Path) -> bool {
         let mut is_new = false;
         // A refused import is reported where it stands, and not again at each use.
         for place in self.follow(import).unwrap_or_default() {
@@ -97,8 +115,7 @@ impl Names {
 
     /// Where `path` may lead, or why it is refused.
     pub fn follow(&self, path: &Path) -> Result<Places, String> {
-        let is_imported = matches!(path.role, Role::Import(_) | Role::Glob);
-        let is_module = |index| is_imported || index + 1 < path.words.len();
+        let is_module = |index| path.is_import() || index + 1 < path.words.len();
         if let Some(reason) = rules::harness_crate(&path.words[0]).filter(|_| is_module(0)) {
             return Err(reason);
         }
@@ -133,11 +150,8 @@ impl Names {
                     return places;
                 }
                 // After `use std::*`, a lone `env` is still a variable.
-                let is_variable = |place: &&String| {
-                    !is_module
-                        && word.starts_with(char::is_lowercase)
-                        && place.matches("::").count() == 1
-                };
+                let is_lone = !is_module && word.starts_with(char::is_lowercase);
+                let is_variable = |place: &&String| is_lone && place.matches("::").count() == 1;
                 places.extend(globbed.iter().filter(|it| !is_variable(it)).cloned());
                 if !globbed.is_empty() {
                     return places;

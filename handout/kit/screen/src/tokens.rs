@@ -10,8 +10,10 @@ pub const TOO_DEEP: &str = "(…)";
 
 /// `syn` may recurse at any token, as in `&&&x`. So it gets only items up to this [`height`], and a
 /// stack that holds them even in an unoptimized build.
-const MAX_HEIGHT: usize = 1000;
-const STACK_BYTES: usize = MAX_HEIGHT * (64 << 10);
+const MAX_HEIGHT: usize = 500;
+const STACK_BYTES: usize = MAX_HEIGHT * (128 << 10);
+/// Enough for a `u128` in binary. `syn` takes quadratic time over a number.
+const MAX_DIGITS: usize = 200;
 
 /// Punctuation that we keep in one token, because its halves mean something else.
 const PAIRS: [&str; 5] = ["::", "=>", "->", "!=", ".."];
@@ -128,8 +130,11 @@ fn items(tokens: &[Token]) -> impl Iterator<Item = &[Token]> {
 
 /// How many tokens of `item` a parser can be in the middle of at once.
 fn height(item: &[Token]) -> usize {
+    let is_a_long_number =
+        |text: &str| text.len() > MAX_DIGITS && text.starts_with(char::is_numeric);
     let inner = |token: &Token| match &*token.text {
         TOO_DEEP => MAX_HEIGHT,
+        "\"" if is_a_long_number(&token.trees[0].to_string()) => MAX_HEIGHT,
         _ => items(&token.inside).map(height).max().unwrap_or(0),
     };
     item.len() + item.iter().map(inner).max().unwrap_or(0)

@@ -11,14 +11,11 @@ use std::mem;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, StaticMutability};
 
-/// How many imports in a row we follow, when each names the next.
-const MAX_ALIAS_CHAIN: usize = 16;
-
 #[derive(Default)]
 pub struct Screen {
     pub paths: Vec<Path>,
     pub macros: Macros,
-    pub names: Names,
+    names: Names,
     types: Definitions,
     /// Each static's line, the macro whose own brackets hold it, and the words of its type.
     pub statics: Vec<(u32, Option<usize>, Vec<String>)>,
@@ -58,66 +55,46 @@ impl Screen {
 
     pub fn finish(mut self) -> Vec<Refusal> {
         self.refusals.extend(self.macros.loose_pieces(&mut self.paths));
-        let Self { paths, mut names, mut types, mut refusals, .. } = self;
-        let mut refuse =
-            |line, message: &str| refusals.push(Refusal { line, message: message.into() });
-
-        // An import may rest on a later one, so all are bound until nothing changes.
-        let imports = paths.iter().filter(|it| matches!(it.role, Role::Import(_) | Role::Glob));
-        for round in 1..=MAX_ALIAS_CHAIN {
-            let changed = Vec::from_iter(imports.clone().filter(|import| names.bind(import)));
-            match changed.first() {
-                None => break,
-                Some(import) if round == MAX_ALIAS_CHAIN => refuse(import.line, rules::ALIASES),
-                Some(_) => {}
-            }
+        let paths = mem::take(&mut self.paths);
+        if let Some(import) = self.names.bind_all(&paths) {
+            self.refuse(import.line, Some(rules::ALIASES));
         }
-
-        let (mut reported, mut thread_locals) = (HashSet::new(), HashSet::new());
-        for (index, path) in paths.iter().enumerate() {
-            let places = names.follow(path);
+        let (mut reported, mut is_thread_local) = (HashSet::new(), Vec::new());
+        for path in &paths {
+            let (name, places) = (path.last(), self.names.follow(path));
             let is_ours = places.as_ref().is_ok_and(|it| it.contains(rules::SYS_THREAD_LOCAL));
-            if (is_ours || path.last() == "thread_local") && !self.macros.defines(path.last()) {
-                thread_locals.insert(index);
-            }
-            let is_called = path.role == Role::Macro;
-            let reason = places.err().or_else(|| match path.last() {
-                "thread_local"
-                    if !is_ours && (is_called || matches!(path.role, Role::Import(_))) =>
-                {
-                    rules::refusal("std::thread_local")
-                }
-                name @ ("cfg" | "global_allocator") => {
-                    path.new_name().and(attributes::reason(name))
-                }
-                name => {
-                    rules::builtin_macro(name).filter(|_| is_called || path.new_name().is_some())
-                }
-            });
+            is_thread_local.push((is_ours || name == "thread_local") && !self.macros.defines(name));
+            let reason = places.err().or_else(|| built_in(path).filter(|_| !is_ours));
             // A `use` of many lines gets one refusal for each cause.
-            if let Some(reason) = reason.filter(|it| reported.insert((path.statement, it.clone())))
-            {
-                refuse(path.line, &reason);
-            }
-            if let Some(name) = path.new_name() {
-                types.entry(name.to_owned()).or_default().push(path.last().to_owned());
+            let reason = reason.filter(|it| reported.insert((path.statement, it.clone())));
+            self.refuse(path.line, reason);
+            if let Some(new_name) = path.new_name() {
+                self.types.entry(new_name.to_owned()).or_default().push(name.to_owned());
             }
         }
-
-        let can_change = statics::can_change(&types);
-        for (line, within, types) in self.statics {
-            if !within.is_some_and(|it| thread_locals.contains(&it))
-                && types.iter().any(&can_change)
-            {
-                refuse(line, rules::STATIC);
+        let can_change = statics::can_change(&self.types);
+        for (line, call, types) in self.statics {
+            if !call.is_some_and(|call| is_thread_local[call]) && types.iter().any(&can_change) {
+                self.refusals.push(Refusal { line, message: rules::STATIC.to_owned() });
             }
         }
-        refusals.sort();
-        refusals.dedup();
-        refusals
+        self.refusals.sort();
+        self.refusals.dedup();
+        self.refusals
     }
 }
 
+/// Why `path` is refused, if it calls or renames a macro that is in scope everywhere.
+fn built_in(path: &Path) -> Option<String> {
+    let (is_called, is_renamed) = (path.role == Role::Macro, path.new_name().is_some());
+    match path.last() {
+        "thread_local" if path.role != Role::Plain => rules::refusal("std::thread_local"),
+        name @ ("cfg" | "global_allocator") if is_renamed => attributes::reason(name),
+        name => rules::builtin_macro(name).filter(|_| is_called || is_renamed),
+    }
+}
+
+/// Whether the item with these `attributes` is there in every build.
 fn is_certain(attributes: &[syn::Attribute]) -> bool {
     !attributes.iter().any(|it| it.path().is_ident("cfg") || it.path().is_ident("cfg_attr"))
 }
@@ -200,9 +177,8 @@ impl Visit<'_> for Screen {
 
     fn visit_attribute(&mut self, attribute: &syn::Attribute) {
         // An outer `macro_use` exports only as far as the file's own top level.
-        if !matches!(attribute.style, syn::AttrStyle::Outer)
-            || !attribute.path().is_ident("macro_use")
-        {
+        let is_outer = matches!(attribute.style, syn::AttrStyle::Outer);
+        if !is_outer || !attribute.path().is_ident("macro_use") {
             let tokens = tokens::read(&match &attribute.meta {
                 syn::Meta::List(list) => list.to_token_stream(),
                 other => other.path().to_token_stream(),
@@ -217,11 +193,9 @@ impl Visit<'_> for Screen {
             && let Expr::Path(function) = &*receiver.func
             && let Some(last) = function.path.segments.last()
             && (last.ident == "stdout" || last.ident == "stderr")
+            && call.method == "lock"
         {
-            self.refuse(
-                line(last.ident.span()),
-                (call.method == "lock").then_some(rules::OUTPUT_LOCK),
-            );
+            self.refuse(line(last.ident.span()), Some(rules::OUTPUT_LOCK));
         }
         visit::visit_expr_method_call(self, call);
     }

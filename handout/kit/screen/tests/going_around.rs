@@ -197,7 +197,7 @@ fn an_item_that_is_not_parsed_hides_nothing() {
         ("#[unsafe(no_mangle)] fn g() {}", "linker"),
         ("static A: Cell<u8> = a();", "static"),
     ];
-    for obstacle in ["let let;".to_owned(), "!".repeat(5000) + "a;"] {
+    for obstacle in ["let let;".to_owned(), "!".repeat(5000) + "a;", "1".repeat(100_000) + ";"] {
         for (code, words) in cases {
             assert_refused(&[(&format!("fn f() {{ {obstacle} {code} }}"), words)]);
         }

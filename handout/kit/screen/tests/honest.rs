@@ -109,6 +109,8 @@ fn ordinary_macros_are_allowed() {
         "macro_rules! log { ($text:tt $($rest:tt)*) => { eprintln!($text $($rest)*) } }
          use crate::sys::thread; fn f() { log!(\"{}\", std::mem::size_of::<A>()); thread::park() }",
         "macro_rules! m { ($n:ident) => { mod $n { use super::*; use std::ptr; } } }",
+ "macro_rules! log { ($($value:expr),*) => { $(dbg!($value);)* } }
+         use super::*; use std::thread; fn f() { log!(thread, checks, env) }",
     ]);
 }
 
@@ -154,7 +156,7 @@ fn a_syntax_error_is_left_to_the_compiler() {
 fn no_run_of_tokens_overflows_the_stack() {
     let runs = [("!", ""), ("|| ", ""), ("return ", ""), ("a = ", ""), ("", " + a"), ("", ".a")];
     let types = [("&", ""), ("A<", ">"), ("fn() -> ", ""), ("<", " as B>::C"), ("impl A<", ">")];
-    for times in [120, 240, 330, 490, 980, 20_000] {
+    for times in [60, 120, 160, 240, 490, 5000] {
         let run = |(left, right): (&str, &str)| left.repeat(times) + "a" + &right.repeat(times);
         assert_allowed(
             &runs.map(|it| format!("fn f() {{ {} }}", run(it))).each_ref().map(|it| &**it),
