@@ -5,8 +5,6 @@
 
 use crate::files::{self, Files, fingerprint, open_lock};
 use anyhow::{Context, Result};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use std::fs::{self, File};
 use std::path::PathBuf;
 use std::thread;
@@ -22,16 +20,10 @@ pub struct Cache {
     pub run: String,
 }
 
-/// One part's folder, which stays as it is until this drops.
-pub struct Entry {
-    pub folder: PathBuf,
-    run: String,
-    _in_use: File,
-}
-
 impl Cache {
-    /// The folder of `part`. If it was made from other files, it is emptied and given `contents`.
-    pub fn entry(&self, part: &str, contents: &Files) -> Result<Entry> {
+    /// Gives the folder of `part` these `contents`, unless it has them, and keeps them there until the
+    /// lock that this returns drops.
+    pub fn hold(&self, part: &str, contents: &Files) -> Result<File> {
         let key = fingerprint::of((&self.tools, fingerprint::of_files(contents)));
         let folder = self.folder.join(part);
         let key_file = folder.join("key");
@@ -40,7 +32,7 @@ impl Cache {
         loop {
             lock.lock_shared()?;
             if is_current() {
-                return Ok(Entry { folder, run: self.run.clone(), _in_use: lock });
+                return Ok(lock);
             }
             lock.unlock()?;
             // Waiting for the lock could mean waiting for whole checks that use the new contents.
@@ -61,28 +53,6 @@ impl Cache {
     }
 }
 
-impl Entry {
-    /// What `compute` gives. In one run, only the first process to ask for `name` calls it, and the
-    /// others wait. A value that `lasts` serves later runs too.
-    pub fn once<T: Serialize + DeserializeOwned>(
-        &self,
-        name: &str,
-        lasts: impl Fn(&T) -> bool,
-        compute: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        let file = self.folder.join(name.replace("::", "-")).with_extension("saved");
-        let lock = open_lock(&file.with_extension("lock"))?;
-        lock.lock()?;
-        let holds = |(run, value): &(String, T)| *run == self.run || lasts(value);
-        if let Some((_, value)) = files::read_json(&file).ok().filter(holds) {
-            return Ok(value);
-        }
-        let value = compute()?;
-        files::write(&file, serde_json::to_vec(&(&self.run, &value))?)?;
-        Ok(value)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -92,8 +62,9 @@ mod tests {
     /// Asks for a value that counts how often it has been computed.
     fn ask(folder: &Path, run: &str, text: &str, lasts: bool, count: &AtomicU32) -> u32 {
         let cache = Cache { folder: folder.into(), tools: String::new(), run: run.into() };
-        let entry = cache.entry("part", &Files::from([(text.into(), Vec::new())])).unwrap();
-        entry.once("value", |_| lasts, || Ok(count.fetch_add(1, Relaxed) + 1)).unwrap()
+        let files = Files::from([(text.into(), Vec::new())]);
+        let stage = crate::pipeline::Stage::in_cache(Some(&cache), "part", "", "", files).unwrap();
+        stage.once("value", |_| lasts, || Ok(count.fetch_add(1, Relaxed) + 1)).unwrap()
     }
 
     #[test]
@@ -122,7 +93,7 @@ mod tests {
         const FOLDER_VAR: &str = "SYNCLAB_TEST_FOLDER";
         if let Some(folder) = std::env::var_os(FOLDER_VAR) {
             let cache = Cache { folder: folder.into(), tools: String::new(), run: String::new() };
-            let error = cache.entry("part", &Files::new()).err().expect("it was used");
+            let error = cache.hold("part", &Files::new()).unwrap_err();
             return assert!(error.to_string().contains("cannot clear away"), "{error:#}");
         }
         let (folder, count) = (tempfile::tempdir().unwrap(), AtomicU32::new(0));

@@ -57,7 +57,7 @@ impl<'a> Job<'a> {
         let name = &self.part.name;
         match admit(name, file) {
             Ok(file) => self.build_and_run(file)?,
-            Err(failure) => self.fail(&failure),
+            Err(why) => self.decide_open_checks(|it| Some(CheckReport::failed(it, *why.clone()))),
         }
         let report = |(check, result): (_, OnceLock<_>)| {
             result.into_inner().ok_or_else(|| self.grader.course.rubric.no_such_check(check))
@@ -296,10 +296,6 @@ impl<'a> Job<'a> {
                 self.first_failure.call_once(|| self.progress.failed(report));
             }
         });
-    }
-
-    fn fail(&self, failure: &Failure) {
-        self.decide_open_checks(|check| Some(CheckReport::failed(check, failure.clone())));
     }
 
     fn is_gated(&self, check: &Check) -> bool {

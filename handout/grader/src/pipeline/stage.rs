@@ -1,13 +1,14 @@
 //! A folder that holds one part of a submission beside clean copies of its checks.
 
-use super::cache::{Cache, Entry};
+use super::Cache;
 use crate::course::layout;
 use crate::files::{self, Files};
 use crate::process::cleanup::Scratch;
 use anyhow::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::path::Path;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::path::{Path, PathBuf};
 
 /// The folder in which one part is built and run.
 pub struct Stage<'a> {
@@ -15,13 +16,13 @@ pub struct Stage<'a> {
     pub part: &'a str,
     /// What the student calls the part's file.
     pub shown_path: &'a str,
-    folder: Folder,
+    path: PathBuf,
+    cache: Option<&'a Cache>,
+    /// Keeps the folder as it is: the cache's lock on it, or a [`Scratch`].
+    _guard: Guard,
 }
 
-enum Folder {
-    Scratch(Scratch),
-    Cached(Entry),
-}
+type Guard = Box<dyn Send + Sync + UnwindSafe + RefUnwindSafe>;
 
 impl<'a> Stage<'a> {
     /// Lays out `source` and the course's `files` as the handout does, until this drops.
@@ -31,42 +32,46 @@ impl<'a> Stage<'a> {
 
     /// Likewise, in a folder that other processes share if there is a `cache`.
     pub(super) fn in_cache(
-        cache: Option<&Cache>,
+        cache: Option<&'a Cache>,
         part: &'a str,
         shown_path: &'a str,
         source: &str,
         mut files: Files,
     ) -> Result<Self> {
         files.entry(layout::source_file(part)).or_insert_with(|| source.into());
-        let folder = match cache {
-            Some(cache) => Folder::Cached(cache.entry(part, &files)?),
+        let (path, _guard): (_, Guard) = match cache {
+            Some(cache) => (cache.folder.join(part), Box::new(cache.hold(part, &files)?)),
             None => {
                 let scratch = Scratch::new()?;
                 files::write_tree(scratch.path(), &files)?;
-                Folder::Scratch(scratch)
+                (scratch.path().to_owned(), Box::new(scratch))
             }
         };
-        Ok(Self { part, shown_path, folder })
+        Ok(Self { part, shown_path, path, cache, _guard })
     }
 
     /// The folder.
     pub fn path(&self) -> &Path {
-        match &self.folder {
-            Folder::Scratch(scratch) => scratch.path(),
-            Folder::Cached(entry) => &entry.folder,
-        }
+        &self.path
     }
 
-    /// What `compute` gives. A cached stage may [have it already](Entry::once).
+    /// What `compute` gives. With a cache, only the first process of a run to ask for `name` calls it,
+    /// and the others wait. A value that `lasts` serves later runs too.
     pub(super) fn once<T: Serialize + DeserializeOwned>(
         &self,
         name: &str,
         lasts: impl Fn(&T) -> bool,
         compute: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        match &self.folder {
-            Folder::Scratch(_) => compute(),
-            Folder::Cached(entry) => entry.once(name, lasts, compute),
+        let Some(Cache { run, .. }) = self.cache else { return compute() };
+        let file = self.path.join(name.replace("::", "-")).with_extension("saved");
+        let lock = files::open_lock(&file.with_extension("lock"))?;
+        lock.lock()?;
+        let holds = |(saved_in, value): &(String, T)| saved_in == run || lasts(value);
+        if let Some((_, value)) = files::read_json(&file).ok().filter(holds) {
+            return Ok(value);
         }
+        let value = compute()?;
+        files::write(&file, serde_json::to_vec(&(run, &value))?).map(|()| value)
     }
 }

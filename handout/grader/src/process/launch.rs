@@ -3,7 +3,7 @@
 use super::cleanup::Group;
 use super::confine::{Confinement, Role};
 use super::monitor::{Excess, Limits, Monitor};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use std::ffi::OsString;
 use std::io;
 use std::path::Path;
@@ -115,16 +115,14 @@ impl Launcher {
     ) -> Result<Result<Finished, Excess>> {
         let mut command = self.command(stage, rustc, CheckOptions::default());
         command.args(arguments);
-        let finished = self.finish(command, Role::Compiler { stage });
-        finished.with_context(|| format!("cannot run {}", rustc.display()))
+        self.finish(command, Role::Compiler { stage })
     }
 
     /// Has the test binary `program` list its tests.
     pub(crate) fn list(&self, stage: &Path, program: &Path) -> Result<Result<Finished, Excess>> {
         let mut command = self.command(stage, program, CheckOptions::default());
         command.arg("--list");
-        let finished = self.finish(command, Role::Check { verdict: None });
-        finished.with_context(|| format!("cannot run {}", program.display()))
+        self.finish(command, Role::Check { verdict: None })
     }
 
     fn command(&self, stage: &Path, program: &Path, options: CheckOptions<'_>) -> Command {
@@ -171,14 +169,14 @@ impl Launcher {
         self.confinement.as_ref().map_or(only_memory, |it| it.limits).lowered_by_the_environment()
     }
 
-    fn finish(&self, command: Command, role: Role) -> io::Result<Result<Finished, Excess>> {
-        let monitor = &mut Monitor::default();
-        let end =
-            run_child(command, usize::MAX, |it| self.spawn(it, role, self.build_limit, monitor));
-        match (end?, monitor.excess) {
+    fn finish(&self, command: Command, role: Role) -> Result<Result<Finished, Excess>> {
+        let cannot_run = format!("cannot run {}", command.get_program().display());
+        let (time, monitor) = (self.build_limit, &mut Monitor::default());
+        let end = run_child(command, usize::MAX, |it| self.spawn(it, role, time, monitor));
+        match (end.context(cannot_run.clone())?, monitor.excess) {
             (End::ByItself(status, output), _) => Ok(Ok(Finished { status, output })),
             (_, Some(excess @ Excess::Starved(_))) => {
-                Err(io::Error::other(format!("it was stopped {excess}")))
+                bail!("{cannot_run}: it was stopped {excess}")
             }
             (_, excess) => Ok(Err(excess.expect("only the monitor stops it"))),
         }

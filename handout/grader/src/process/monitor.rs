@@ -60,11 +60,8 @@ impl Display for Excess {
         match self {
             Self::Time(limit) => write!(f, "after {} s", limit.as_secs()),
             Self::Starved(limit) => {
-                write!(
-                    f,
-                    "after {} s on a machine that was too busy to run it, or had paused it",
-                    limit.as_secs()
-                )
+                let time = Self::Time(*limit);
+                write!(f, "{time} on a machine that was too busy to run it, or had paused it")
             }
             Self::Memory(limit) => write!(f, "for using over {} MiB of memory", limit >> 20),
             Self::Threads(limit) => write!(f, "for running over {limit} threads"),

@@ -3,7 +3,7 @@
 use crate::{Cause, CheckPanic, End, Failure, FullVerdict, Outcome, Termination, Verdict, naps};
 use serde::{Deserialize, Serialize};
 use std::path::{self, Path};
-use std::process::{Child, Command};
+use std::process::{self, Child, Command};
 use std::time::Duration;
 use std::{env, fs, io};
 
@@ -51,9 +51,12 @@ pub enum Message {
 }
 
 impl Message {
-    /// The form in which it is written.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("it is plain data")
+    /// Writes it for the parent, if there is one. If that fails, the process ends.
+    pub fn send(&self) {
+        let json = serde_json::to_string(self).expect("it is plain data");
+        if env::var_os(VERDICT_VAR).is_some_and(|file| fs::write(file, json).is_err()) {
+            process::exit(CANNOT_REPORT);
+        }
     }
 }
 
@@ -203,7 +206,7 @@ mod tests {
     #[test]
     fn a_verdict_that_cannot_be_written_is_no_failure() {
         let outcome = |status: i32| {
-            let file = env::temp_dir().join(format!("synclab-{}-{status}", std::process::id()));
+            let file = env::temp_dir().join(format!("synclab-{}-{status}", process::id()));
             let mut command = Command::new("sh");
             command.args(["-c", &format!("exit {status}")]);
             supervise(command, "test", &file).outcome

@@ -70,10 +70,7 @@ impl Termination {
             Self::BadAccess => {
                 "segmentation fault: a wild or dangling pointer, or a stack overflow"
             }
-            Self::StackOverflow => {
-                let summary = "stack overflow. Does a call or a drop recurse without bound?";
-                return Failure::new(Cause::Crash, summary);
-            }
+            Self::StackOverflow => "stack overflow: a call or a drop may recurse without bound",
             Self::Aborted => "the process aborted",
             Self::Trapped => "the processor trapped, which points to undefined behaviour",
             _ => "the process ended before the check did",

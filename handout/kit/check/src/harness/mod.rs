@@ -27,7 +27,7 @@ use std::path::Path;
 use std::process::{self, Command};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::{env, fs, thread};
+use std::{env, thread};
 use synclab_verdict::{
     Cause, CheckPanic, Curve, Failure, FullVerdict, Message, Outcome, SEED_VAR, Searched, Series,
     Site, Topic, VERDICT_VAR, Verdict,
@@ -95,7 +95,7 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     if env::var_os(VERDICT_VAR).is_none() {
         return start_as_a_child();
     }
-    send(Message::Begun(CHECK.get_or_init(|| check).promise.clone()));
+    Message::Begun(CHECK.get_or_init(|| check).promise.clone()).send();
     orderings::replace(synclab_verdict::orderings_asked_for());
     panics::install_hook();
     listen_for_crashes();
@@ -217,10 +217,10 @@ pub(crate) fn save_failure(failure: Option<Failure>) {
     let mut findings = findings();
     findings.saved_failure.clone_from(&failure);
     let Some(check) = CHECK.get() else { return };
-    send(match failure {
-        Some(failure) => findings.message(check, Outcome::Failed(failure), None),
-        None => Message::Begun(check.promise.clone()),
-    });
+    match failure {
+        Some(failure) => findings.send(check, Outcome::Failed(failure), None),
+        None => Message::Begun(check.promise.clone()).send(),
+    }
 }
 
 /// Runs `body`, which may abandon executions in the middle of [`about_safety`].
@@ -241,26 +241,21 @@ fn conclude_after(check_panic: Option<CheckPanic>, outcome: Outcome) -> ! {
     let Some(check) = CHECK.get() else { panic!("outside a `#[check]`: {outcome:#?}") };
     // This lock is never released: the first verdict stands.
     let mut findings = findings();
-    send(match findings.saved_failure.take() {
-        Some(earlier) => findings.message(check, Outcome::Failed(earlier), None),
-        None => findings.message(check, outcome, check_panic),
-    });
+    match findings.saved_failure.take() {
+        Some(earlier) => findings.send(check, Outcome::Failed(earlier), None),
+        None => findings.send(check, outcome, check_panic),
+    }
     process::exit(0)
 }
 
 impl Findings {
-    fn message(&self, check: &Check, outcome: Outcome, check_panic: Option<CheckPanic>) -> Message {
+    fn send(&self, check: &Check, outcome: Outcome, check_panic: Option<CheckPanic>) {
         let notes = self.coverage.iter().chain(&self.notes).cloned().collect();
         let (curves, series) = (self.curves.clone(), self.series.clone());
         let (promise, operands) = (check.promise.clone(), orderings::seen());
         let verdict = Verdict { promise, outcome, notes, curves, series, operands };
-        Message::Concluded { full: Box::new(FullVerdict::new(verdict, self.search)), check_panic }
-    }
-}
-
-fn send(message: Message) {
-    if env::var_os(VERDICT_VAR).is_some_and(|file| fs::write(file, message.to_json()).is_err()) {
-        process::exit(synclab_verdict::CANNOT_REPORT);
+        let full = Box::new(FullVerdict::new(verdict, self.search));
+        Message::Concluded { full, check_panic }.send();
     }
 }
 
