@@ -1,6 +1,6 @@
 //! Code that goes wrong costs only the checks that meet it, and the cause is named.
 
-use crate::support::{PART, Run, Workdir, course, row, solution, solution_with};
+use crate::support::{PART, Run, Workdir, checkout, course, row, solution, solution_with};
 use rstest::rstest;
 use std::fs;
 use std::path::Path;
@@ -61,6 +61,21 @@ fn a_fault_at_run_time(#[case] statements: &str, #[case] cause: Cause, #[case] w
         assert_eq!(check.cause, Some(report::Cause::Found(cause)), "{}", check.name);
     }
     assert!(run.stdout.contains(words));
+}
+
+#[test]
+fn calls_that_are_too_long_cost_only_the_long_runs() {
+    let mut text = fs::read_to_string(checkout().join("solution/src/queue.rs")).unwrap();
+    let signature = text.find("pub fn push(").unwrap();
+    let body = signature + text[signature..].find('{').unwrap() + 1;
+    text.insert_str(body, "for turn in 0..200_000 { std::hint::black_box(turn); }");
+    let dir = Workdir::new();
+    dir.save("queue", &text);
+    let (long, short) = ("queue::api::holds_any_number_of_anything", "queue::api::is_send");
+    let run = dir.grade(&["work", "--check", long, "--check", short]);
+    let [check] = some_failed(&run)[..] else { panic!("both have failed") };
+    assert_eq!((&*check.name, check.cause), (long, Some(report::Cause::Found(Cause::Cost))));
+    assert!(check.message.contains("rounds of two pushes and a pop") && !check.promise.is_empty());
 }
 
 #[test]

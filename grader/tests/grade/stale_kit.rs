@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use synclab::{Course, Kit, Progress};
 
-const WORKSPACE: &str = "[workspace]\nresolver = '3'\nmembers = ['kit/*']";
+const WORKSPACE: &str = "[workspace]\nresolver = '3'\nmembers = ['check', 'sys']";
 const CHECK: &str = "
     package = { name = 'synclab-kit', edition = '2024' }
     lib.name = 'kit'
@@ -18,7 +18,7 @@ struct Handout(Workdir);
 impl Handout {
     fn new() -> Self {
         let handout = Self(Workdir::new());
-        handout.put("Cargo.toml", WORKSPACE);
+        handout.put("kit/Cargo.toml", WORKSPACE);
         handout.put("kit/check/Cargo.toml", CHECK);
         handout.put("kit/check/src/lib.rs", "pub static WORD: &str = sys::WORD;");
         handout.put("kit/sys/Cargo.toml", "package = { name = 'sys', edition = '2024' }");
@@ -46,7 +46,7 @@ impl Handout {
     fn build_with_cargo(&self) {
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["build", "--target-dir=target"]).env("CARGO_ENCODED_RUSTFLAGS", "");
-        assert_eq!(self.0.run(cargo.current_dir(self.0.path(""))).status, Some(0));
+        assert_eq!(self.0.run(cargo.current_dir(self.0.path("kit"))).status, Some(0));
     }
 
     /// Has the grader build the kit, which must hold `word`. Gives the library's date.
@@ -85,7 +85,8 @@ fn a_change_is_noticed_though_the_last_build_was_not_the_graders() {
 fn the_same_text_is_not_built_again() {
     let handout = Handout::new();
     handout.build_with_cargo();
-    let built = handout.0.path("target/debug/libkit.rlib").metadata().unwrap().modified().unwrap();
+    let library = handout.0.path("kit/target/debug/libkit.rlib");
+    let built = library.metadata().unwrap().modified().unwrap();
     assert_eq!(handout.expect("original"), built);
     handout.set_word("original");
     assert_eq!(handout.expect("original"), built);
