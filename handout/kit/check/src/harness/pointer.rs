@@ -18,7 +18,13 @@ pub(crate) fn take_suspect() -> Option<&'static str> {
 
 /// The function behind `call`, which may be spelt with its arguments, as in `add(1)`.
 pub(crate) fn function(call: &str) -> Option<Site> {
-    only_line_with(&["fn", call.split('(').next()?])
+    only_line_with(&declaration(call))
+}
+
+/// Whether `site` lies in that function itself, and not in a helper that it calls.
+pub(crate) fn is_in_function(site: &Site, call: &str) -> bool {
+    let around = lines_with(&["fn"]).take_while(|&line| line <= site.line).last();
+    lines_with(&declaration(call)).any(|line| Some(line) == around)
 }
 
 /// The `unsafe impl` that gives the type with this `name` a `bound`.
@@ -26,14 +32,20 @@ pub(crate) fn unsafe_impl(bound: &str, name: &str) -> Option<Site> {
     only_line_with(&[bound, "for", name])
 }
 
-/// The line whose code has these `words` in a row, if there is just one.
+fn declaration(call: &str) -> [&str; 2] {
+    ["fn", call.split('(').next().unwrap_or(call)]
+}
+
 fn only_line_with(words: &[&str]) -> Option<Site> {
-    let has_them = |line: &str| {
-        let code = line.split("//").next().unwrap_or_default();
+    if let [line] = Vec::from_iter(lines_with(words))[..] { site_at(line) } else { None }
+}
+
+/// The lines whose code has these `words` in a row.
+fn lines_with(words: &[&str]) -> impl Iterator<Item = u32> {
+    let lines = (1..).zip(source().map_or("", |source| source.text).lines());
+    lines.filter_map(move |(number, line)| {
+        let code = line.split("//").next()?;
         let all = Vec::from_iter(code.split(|c: char| !c.is_alphanumeric() && c != '_'));
-        all.windows(words.len()).any(|run| run == words)
-    };
-    let mut lines = (1..).zip(source()?.text.lines()).filter(|(_, line)| has_them(line));
-    let (number, _) = lines.next()?;
-    site_at(number).filter(|_| lines.next().is_none())
+        all.windows(words.len()).any(|run| run == words).then_some(number)
+    })
 }

@@ -16,12 +16,15 @@ pub fn line(
     topic: Option<Topic>,
 ) -> Option<Site> {
     let has = |mark| move |step: &Step| step.marks.contains(&mark);
+    if let Some(idle) = steps.iter().rposition(has(Mark::NoStep)) {
+        // A signal that is no function of the part's is the end of a guard.
+        return in_call(steps, idle).or_else(|| pointer::function("drop"));
+    }
     let evidence = last(steps, has(Mark::WrongSize)).or_else(|| match topic? {
         Topic::SpuriousCas | Topic::SpuriousWake => {
             last(steps, |step| step.event().and_then(marks::unusual) == topic)
         }
         Topic::Aba => last(steps, has(Mark::AbaExchange)),
-        Topic::NoStep => in_call(steps, steps.iter().rposition(has(Mark::NoStep))?),
         _ => None,
     });
     evidence.or_else(|| by_cause(machine, steps, fault))
@@ -71,10 +74,13 @@ fn last(steps: &[Step<'_>], is_wanted: impl Fn(&Step) -> bool) -> Option<Site> {
     steps.iter().rev().filter(|step| is_wanted(step)).find_map(site)
 }
 
-/// The last line of the call that begins at this index or, if it took no step, its function.
+/// The last line of the call that begins at this index. One in the function itself comes before one
+/// in a helper. If the call took no step, it is the function's first.
 fn in_call(steps: &[Step<'_>], call: usize) -> Option<Site> {
     let StepKind::Call(begun, _) = steps[call].kind else { return None };
-    last(steps, |step| step.call == Some(call)).or_else(|| pointer::function(begun.name))
+    let sites = || steps.iter().rev().filter(|step| step.call == Some(call)).filter_map(site);
+    let own = sites().find(|site| pointer::is_in_function(site, begun.name));
+    own.or_else(|| sites().next()).or_else(|| pointer::function(begun.name))
 }
 
 /// For threads that wait for ever: the last step of a thread that could have ended the wait. If
