@@ -58,6 +58,7 @@ impl Simulation for Model {
 
     fn add_timeline(&self, failure: Failure) -> Failure {
         let fault = Fault::new(failure.cause, failure.summary);
-        with(|machine| explain::fault(machine, &fault, &explain::Diagnosis::default()))
+        let told = with(|machine| explain::fault(machine, &fault, &explain::Diagnosis::default()));
+        Failure { breaks_safety: failure.breaks_safety, ..told }
     }
 }
