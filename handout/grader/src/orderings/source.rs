@@ -28,7 +28,8 @@ impl Prepared {
     pub fn lines(&self) -> BTreeSet<u32> {
         let Found { calls, orderings, helpers } = &self.found;
         let calls = orderings.iter().filter_map(|it| Some(&calls[it.argument?.0]));
-        let has_a_place = |call: &&Call| !helpers.iter().any(|body| body.contains(&call.end));
+        let has_a_place =
+            |call: &&Call| !helpers.iter().any(|body| body.contains(&call.name_bytes.start));
         calls.filter(has_a_place).map(|call| call.line).collect()
     }
 
