@@ -18,6 +18,7 @@ pub type OnlySync = std::sync::MutexGuard<'static, u32>;
 pub type Neither = std::rc::Rc<u32>;
 
 /// Its inherent constants exist only if `T` has the trait, and then hide those of [`Otherwise`].
+#[doc(hidden)]
 pub struct Probe<T>(PhantomData<T>);
 
 #[allow(missing_docs, non_upper_case_globals)]
@@ -32,6 +33,7 @@ impl<T: Sync> Probe<T> {
 
 /// The answers for a type that lacks a trait.
 #[allow(missing_docs, non_upper_case_globals)]
+#[doc(hidden)]
 pub trait Otherwise {
     const Send: bool = false;
     const Sync: bool = false;

@@ -22,26 +22,36 @@ mod text;
 mod timeline;
 mod topic;
 
+#[doc(hidden)]
 pub use blind_spots::{NO_HOOKS, NO_LINE_TABLES, NO_UNWINDING, blind_spot};
+#[doc(hidden)]
 pub use check_panic::{CheckPanic, course_panicked};
 #[doc(hidden)]
 pub use child::{End, run_child};
+#[doc(hidden)]
 pub use naps::naps;
-pub use orderings::{ORDERINGS_VAR, Operand, Replacement, Role, Strength, orderings_asked_for};
+#[doc(hidden)]
+pub use orderings::{ORDERINGS_VAR, Replacement, orderings_asked_for};
+pub use orderings::{Operand, Role, Strength};
+#[doc(hidden)]
 pub use outcomes::{Ending, Outcomes, Reach};
 pub use searched::Searched;
 #[expect(deprecated)]
+#[doc(hidden)]
 pub use supervise::HANGS_VAR;
 #[doc(hidden)]
 pub use supervise::{
     BACKSTOP, Message, NO_LONG_RUNS_VAR, SKIPPED_A_LONG_RUN, supervise_in_full,
     wants_whole_backtraces,
 };
+#[doc(hidden)]
 pub use supervise::{
     CANNOT_REPORT, LAST_WORDS, SEED_VAR, THOROUGH_VAR, VERDICT_VAR, supervise, supervise_with,
     wants_backtraces,
 };
+#[doc(hidden)]
 pub use termination::{Termination, was_stopped_from_outside};
+#[doc(hidden)]
 pub use text::harmless;
 pub use timeline::{Action, Row, Status, Timeline, Word};
 pub use topic::Topic;

@@ -6,6 +6,7 @@ mod blame;
 pub(crate) mod code;
 mod crashes;
 pub(crate) mod orderings;
+#[doc(hidden)]
 pub mod output;
 mod panics;
 pub(crate) mod pointer;
@@ -35,6 +36,7 @@ use synclab_verdict::{
 
 /// The part under test.
 #[derive(Clone, Copy)]
+#[doc(hidden)]
 pub struct Source {
     /// The part's name.
     pub part: &'static str,
@@ -72,6 +74,7 @@ static FINDINGS: LazyLock<Mutex<Findings>> = LazyLock::new(Mutex::default);
 static JOINED_FROM: OnceLock<&[(&str, Range<u32>)]> = OnceLock::new();
 
 /// The body of every `#[check]`.
+#[doc(hidden)]
 pub fn run(docs: &[&str], source: Source, body: impl FnOnce()) {
     crate::erase(body, |body| run_erased(docs, source, make_a_hasher, body));
 }
