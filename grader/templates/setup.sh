@@ -63,5 +63,5 @@ mkdir -p "$prefix/nothing"
 
 # Cargo takes locks in these, even when it has nothing to build.
 chmod -R a+rX "$prefix"/{course,rust}
-chown -R "$user" "$prefix/cargo" "$prefix"/course/handout/{,kit/}target
+chown -R "$user" "$prefix/cargo" "$prefix/course/handout/kit/target"
 chmod -R o= "$autograder/source"

@@ -17,11 +17,11 @@ const RUBRIC: &str = "version = 1
 /// Puts a `cargo` in `bin` that lends the grader and the kit of this checkout, to save their builds.
 fn lend_the_builds(dir: &Workdir) {
     Kit::build(&course(), &Progress::hidden()).unwrap();
-    let (cargo, kit) = (env!("CARGO"), course().handout.join("kit/target"));
+    let (cargo, kit) = (env!("CARGO"), course().handout.join("kit"));
     let script = format!(
         r#"[ "$3" = --manifest-path=grader/Cargo.toml ] || exec '{cargo}' "$@"
         mkdir -p "$5/debug" && ln -s '{SYNCLAB}' "$5/debug/synclab"
-        find handout -type f -exec touch -d @1 {{}} + && ln -s '{}' handout/kit/target"#,
+        rm -r handout/kit && ln -s '{}' handout/kit"#,
         kit.display()
     );
     dir.write_script("bin/cargo", &script);

@@ -13,7 +13,7 @@ fn mock_toolchain(dir: &Workdir, version: &str) {
     );
     dir.write_script(
         &format!("{version}/bin/cargo"),
-        r#"mkdir -p "$6/debug" "$CARGO_HOME" handout/target handout/kit/target && echo 'exit 1' >"$6/debug/synclab""#,
+        r#"mkdir -p "$6/debug" "$CARGO_HOME" handout/kit/target && echo 'exit 1' >"$6/debug/synclab""#,
     );
 }
 
