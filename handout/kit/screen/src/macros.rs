@@ -54,10 +54,10 @@ impl Macros {
             let reason = match path.last() {
                 // These are ordinary names too, and mean nothing without `mod` or `extern`.
                 "path" | "link" | "feature" => None,
-                "cfg" | "cfg_attr" | "env" | "mod" if !can_join => None,
-                "mod" => is_argument.then(|| rules::MODULE.to_owned()),
+                "mod" => (can_join && is_argument).then(|| rules::MODULE.to_owned()),
                 "macro_rules" => Some(rules::UNWRITTEN_MACRO.to_owned()),
                 "thread_local" if path.words.len() == 1 => rules::refusal("std::thread_local"),
+                _ if !can_join => None,
                 name => rules::builtin_macro(name).or_else(|| attributes::reason(name)),
             };
             refusals.extend(reason.map(|message| Refusal { line: path.line, message }));

@@ -35,6 +35,7 @@ fn what_neither_synchronizes_nor_reaches_outside_is_allowed() {
         "use std::sync::atomic; const O: atomic::Ordering = atomic::Ordering::Acquire;",
         "use std::{process, thread}; fn f() { if thread::panicking() { process::abort() } }",
         "fn f() { std::println!(\"{}\", line!()); ::std::dbg!(1); std::io::stdout().flush(); }",
+        "macro_rules! m { ($v:ident) => { let include = $v; } } fn f(asm: u8) { m!(asm); }",
         "use std::cell::*; use std::time::*; type A = Cell<Duration>;",
     ]);
 }
