@@ -144,7 +144,7 @@ impl Drop for Leaving<'_> {
     fn drop(&mut self) {
         self.0.inside.borrow_mut().retain(|&(holder, _)| holder != self.1);
         self.0.count_move(1);
-        holding(None);
         signalling("unlock");
+        holding(None);
     }
 }

@@ -111,8 +111,10 @@ impl Books {
             "one guard showed version {version}, and then version {later}."
         );
         self.guards.borrow_mut().retain(|&other| other != entry);
-        holding(None);
-        signal("drop(guard)", || drop(guard));
+        signal("drop(guard)", || {
+            holding(None);
+            drop(guard);
+        });
         version
     }
 

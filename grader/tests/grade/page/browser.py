@@ -260,6 +260,14 @@ class ReportPage(Page):
         self.expect_no_sideways_scrolling()
         self.problem.screenshot(path="cost.png")
 
+    def test_a_holder_holds_until_it_unlocks_and_only_one_thread_runs(self):
+        self.open("preempted")
+        self.find(".step").filter(has_text="calls unlock").click()
+        self.press("ArrowLeft")
+        for status in ["holds the lock; runs", "is releasing the lock; runs in unlock", "has ended"]:
+            expect(self.find(".threads td")).to_have_text(["is paused in lock", status])
+            self.press("ArrowRight")
+
     def test_a_graded_ordering_bug_leads_to_its_missing_link(self):
         self.open("graded")
         self.find(".step:has([data-link=missing])").click()

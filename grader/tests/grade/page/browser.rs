@@ -27,6 +27,11 @@ fn the_page_works_in_chromium() {
     assert_eq!(run.status, Some(1));
     write("graded.html", run.report().clone());
 
+    let split = "!self.held.load(Acquire) && { self.held.store(true, Relaxed); true }";
+    let split = solution().replace("!self.held.swap(true, Acquire)", split);
+    let run = Workdir::with_part(&split).grade(&["work", "--check", &check]);
+    write("preempted.html", run.report().clone());
+
     let mut python = Command::new(env::var_os("PYTHON").unwrap_or("python3".into()));
     python.arg(checkout().join("grader/tests/grade/page/browser.py")).current_dir(pages);
     assert!(python.status().expect("cannot run Python").success());

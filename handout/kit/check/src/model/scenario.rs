@@ -249,6 +249,8 @@ pub fn note(line: fmt::Arguments<'_>) {
 }
 
 /// Says what the calling thread holds from now on, such as "the lock", for the timeline.
+///
+/// `None` at the start of a call says that the call gives it up.
 pub fn holding(what: Option<&'static str>) {
     with(|machine| machine.aside(Aside::Holds(what)));
 }

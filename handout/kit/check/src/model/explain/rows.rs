@@ -116,6 +116,7 @@ fn add_memory(wording: &Wording<'_>, steps: &[Step<'_>], rows: &mut [Row]) -> Ve
 
 fn add_statuses(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
     let mut threads = vec![(Activity::default(), Vec::new(), String::new()); machine.threads.len()];
+    let mut last_to_run = None;
     for (step, row) in steps.iter().zip(rows) {
         if let Some(atomic) = step.atomic()
             && let (Some(lock), Some((holder, _))) = (lock_name(machine, atomic.id), atomic.wrote)
@@ -124,9 +125,10 @@ fn add_statuses(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
             threads[step.thread].1.extend((holder != 0).then_some(lock));
         }
         step.changes.iter().for_each(|&(thread, activity)| threads[thread].0 = activity);
-        for thread in step.changes.iter().map(|change| change.0).chain([step.thread]) {
+        let changed = step.changes.iter().map(|change| change.0);
+        for thread in changed.chain(last_to_run.replace(step.thread)).chain([step.thread]) {
             let (activity, locks, last) = &mut threads[thread];
-            let text = activity.describe(machine, locks);
+            let text = activity.describe(machine, locks, thread == step.thread);
             if text != *last {
                 last.clone_from(&text);
                 row.statuses.push(Status {

@@ -12,14 +12,17 @@ pub struct Activity {
     pub state: Option<State>,
     pub call: Option<&'static str>,
     pub holds: Option<&'static str>,
+    /// Whether its call, under way or about to begin, gives that up.
+    pub releases: bool,
 }
 
 impl Activity {
     /// In a few words, for a thread that also holds the stand-in `locks`.
-    pub fn describe(self, machine: &Machine, locks: &[String]) -> String {
+    pub fn describe(self, machine: &Machine, locks: &[String], is_running: bool) -> String {
         let within = self.call.map_or(String::new(), |call| format!(" in `{call}`"));
         let doing = match self.state.unwrap_or(State::Ready) {
-            State::Ready => format!("runs{within}"),
+            State::Ready if is_running => format!("runs{within}"),
+            State::Ready => format!("is paused{within}"),
             State::Polling | State::Deferred => format!("spins{within}"),
             State::Locking { lock, .. } => {
                 format!(
@@ -34,7 +37,14 @@ impl Activity {
             }
             State::Done => "has ended".into(),
         };
-        let held = Vec::from_iter(self.holds.into_iter().chain(locks.iter().map(String::as_str)));
+        // Only the part knows which step of the call lets go.
+        let (holds, doing) = match self.holds {
+            Some(it) if self.releases && self.call.is_some() => {
+                (None, format!("is releasing {it}; {doing}"))
+            }
+            holds => (holds, doing),
+        };
+        let held = Vec::from_iter(holds.into_iter().chain(locks.iter().map(String::as_str)));
         if held.is_empty() { doing } else { format!("holds {}; {doing}", held.join(" and ")) }
     }
 }

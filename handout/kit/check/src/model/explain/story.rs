@@ -159,6 +159,11 @@ impl<'a> Teller<'a> {
                 self.threads[thread].waiting_row = Some(StepKind::Exit);
             }
             Aside::State(state) => self.change(thread, |activity| activity.state = Some(state)),
+            Aside::Holds(None)
+                if matches!(self.threads[thread].waiting_row, Some(StepKind::Call(..))) =>
+            {
+                self.threads[thread].activity.releases = true;
+            }
             Aside::Holds(what) => self.change(thread, |activity| activity.holds = what),
             Aside::Scene(line) => {
                 self.steps.retain(|step| !matches!(step.kind, StepKind::Scene(it) if it == line));
@@ -194,7 +199,12 @@ impl<'a> Teller<'a> {
         {
             *is_idle = true;
         }
-        self.change(thread, |activity| activity.call = None);
+        self.change(thread, |activity| {
+            activity.call = None;
+            if std::mem::take(&mut activity.releases) {
+                activity.holds = None;
+            }
+        });
     }
 
     fn change(&mut self, thread: usize, change: impl FnOnce(&mut Activity)) {
