@@ -1,6 +1,6 @@
 //! The ways in which a student calls `grade` from day to day.
 
-use crate::support::{PART, Workdir, row, solution, solution_with};
+use crate::support::{PART, Workdir, course, row, solution, solution_with};
 use rstest::rstest;
 use std::fs;
 use std::process::{Command, Stdio};
@@ -23,10 +23,12 @@ fn a_parts_name_stands_for_that_part_unless_it_is_a_path() {
 #[case::watch(&["grade", "work", "--watch"])]
 #[case::github(&["github", "out/report.json"])]
 #[case::help(&["--help"])]
-#[case::package(&["package", "p.zip"])]
+#[case::package(&["package", "p.zip", "--course", "."])]
 fn a_command_ends_quietly_when_its_reader_has_left(#[case] arguments: &[&str]) {
     let dir = Workdir::with_part("use std::sync::Mutex;");
     dir.grade(&["work"]);
+    // Packaging pins a course's Rust, which must not happen to the checkout's.
+    fs::copy(course().rubric.path, dir.path("rubric.toml")).unwrap();
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     let mut command = Command::new(env!("CARGO_BIN_EXE_synclab"));

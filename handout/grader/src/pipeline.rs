@@ -7,7 +7,6 @@ mod grader;
 pub mod inputs;
 mod job;
 mod kit;
-mod parallel;
 mod progress;
 mod saved;
 mod stage;

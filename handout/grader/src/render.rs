@@ -4,12 +4,12 @@ pub mod chart;
 pub mod github;
 mod html;
 mod json;
-pub(crate) mod limits;
 mod terminal;
 
+#[doc(hidden)]
+pub use crate::report::limits::clipped;
 pub use html::{html, html_for, page};
 pub use json::{json, json_in_full, json_with_compiler};
-pub use limits::clipped;
 pub use terminal::Terminal;
 pub(crate) use terminal::{columns, why, wrapped};
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod blame;
 pub(crate) mod gate;
+pub(crate) mod limits;
 pub(crate) mod next;
 mod searches;
 
@@ -10,7 +11,6 @@ pub use searches::Searches;
 
 use crate::course::Points;
 use crate::course::rubric::{Check, Kind, Part};
-use crate::render::limits;
 use serde::{Deserialize, Serialize};
 use synclab_verdict::{self as verdict, Curve, Failure, Outcome, Verdict};
 

@@ -9,6 +9,7 @@ use crate::process::{Confinement, Launcher};
 use crate::report::{PartReport, Report, Searches};
 use crate::submission::Submission;
 use anyhow::{Context, Result};
+use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::num::NonZeroUsize;
 use std::process::Command;
@@ -121,7 +122,8 @@ impl Grader {
             progress.graded(&report);
             Ok((report, searches))
         };
-        let parts = self.pool.install(|| super::parallel::map(&selection.parts, &grade_part));
+        let each_part = selection.parts.par_iter().with_max_len(1);
+        let parts: Vec<_> = self.pool.install(|| each_part.map(grade_part).collect());
         progress.finish();
         let (parts, by_part): (Vec<_>, Vec<_>) = parts.into_iter().collect::<Result<_>>()?;
         let mut searches = Searches::default();

@@ -1,7 +1,7 @@
 //! Takes one part through the pipe.
 
 use super::compile::{Build, Finding, Programs};
-use super::{Grader, Progress, Stage, parallel};
+use super::{Grader, Progress, Stage};
 use crate::course::layout::{self, Suite};
 use crate::course::rubric::{Check, Kind, Part};
 use crate::course::{Course, hidden, traps};
@@ -9,6 +9,7 @@ use crate::process::CheckOptions;
 use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate};
 use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
+use rayon::prelude::*;
 use std::sync::{Mutex, Once, OnceLock};
 use synclab_screen::{screen, without_tests};
 use synclab_verdict::{
@@ -95,7 +96,7 @@ impl<'a> Job<'a> {
         let is_quick = |check: &Check| !self.is_gated(check) && check.kind != Kind::Shuttle;
         let is_needed = |&suite: &Suite| counts_steps || has_checks(suite);
         let suites = Vec::from_iter(Suite::ALL.into_iter().filter(is_needed));
-        let builds = parallel::map(&suites, &|&suite| {
+        let builds = suites.par_iter().with_max_len(1).map(|&suite| {
             let build = self.build(&stage, suite)?;
             let run_quick =
                 || self.decide_open_checks(|check| is_quick(check).then(|| run(&build, check))?);
@@ -106,7 +107,7 @@ impl<'a> Job<'a> {
             }
             Ok(build)
         });
-        let mut builds = builds.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut builds = builds.collect::<Result<Vec<_>>>()?;
         self.compare_suites(&stage, &mut builds)?;
 
         let holder = |check: &Check| builds.iter().find(|build| holds(build, check));
@@ -288,7 +289,7 @@ impl<'a> Job<'a> {
     fn decide_open_checks(&self, decide: impl Fn(&Check) -> Option<CheckReport> + Sync) {
         let checks = self.part.checks.iter().zip(&self.results);
         let open = Vec::from_iter(checks.filter(|(_, result)| result.get().is_none()));
-        parallel::map(&open, &|&(check, result)| {
+        open.par_iter().with_max_len(1).for_each(|&(check, result)| {
             let Some(report) = decide(check) else { return };
             let report = result.get_or_init(|| report);
             self.progress.advance();

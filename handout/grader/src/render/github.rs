@@ -1,8 +1,8 @@
 //! A report for GitHub Actions: a job summary, and annotations on the student's lines.
 
-use super::limits::MESSAGE_BYTES;
 use super::{clipped, next_step, rerun, standing};
 use crate::course::Points;
+use crate::report::limits::MESSAGE_BYTES;
 use crate::report::{CheckReport, PartReport, Report, Status};
 
 /// GitHub drops the whole of a summary that is over 1 MiB.

@@ -1,7 +1,7 @@
 //! The report as JSON, together with what travels beside it.
 
-use super::limits::{has_room, start_of};
 use crate::course::Points;
+use crate::report::limits::{has_room, start_of};
 use crate::report::{Cause, CheckReport, Next, PartReport, Report, Searches, Source};
 use serde::Serialize;
 use synclab_verdict::{Cause::Refused, Searched};

@@ -1,7 +1,7 @@
 //! A part's source, with line numbers.
 
 use super::lanes;
-use crate::render::limits::{LINE_BYTES, clipped, start_of};
+use crate::report::limits::{LINE_BYTES, clipped, start_of};
 use crate::report::{CheckReport, Source};
 use maud::{Markup, html};
 use std::collections::BTreeMap;

@@ -2,7 +2,8 @@
 
 use super::{listing, plot, prose, stepper, word};
 use crate::course::Points;
-use crate::render::{limits::has_room, rerun};
+use crate::render::rerun;
+use crate::report::limits::has_room;
 use crate::report::{CheckReport, PartReport, Report};
 use maud::{Markup, html};
 use synclab_verdict::Failure;

@@ -1,6 +1,6 @@
 //! Keeps a report small, however much the part holds or prints.
 
-use crate::report::{CheckReport, PartReport};
+use super::{CheckReport, PartReport};
 use serde_json::Value;
 use synclab_verdict::Failure;
 
