@@ -17,10 +17,12 @@ PRELUDE = {"Box", "Clone", "Copy", "Default", "Eq", "Fn", "FnMut", "FnOnce", "Op
 def document(checkout):
     """Rustdoc's JSON for each library in `checkout`."""
     flags = "-Zunstable-options --output-format=json --document-hidden-items"
+    # In a shared folder, cargo would take one release's crates for another's.
+    env = os.environ | {"RUSTDOCFLAGS": flags, "CARGO_TARGET_DIR": str(checkout.resolve() / "target")}
     for folder in [".", "handout", "handout/kit"]:
         def cargo(*words):
             return subprocess.check_output(["cargo", "+nightly", *words, "--locked", "--no-deps"],
-                                           cwd=checkout / folder, env=os.environ | {"RUSTDOCFLAGS": flags})
+                                           cwd=checkout / folder, env=env)
         workspace = json.loads(cargo("metadata", "--format-version=1"))
         if Path(workspace["workspace_root"]).samefile(checkout / folder):
             libraries = {target["name"]: package["name"] for package in workspace["packages"]
