@@ -29,7 +29,8 @@ const TEMPLATES: [(&str, &str); 3] = [
 ];
 
 /// What a package has beside the handout. Not the staff's tests, and not the hidden checks.
-const STAFF: [&str; 3] = ["grader/Cargo.toml", "grader/src", "grader/templates"];
+const STAFF: [&str; 4] =
+    ["grader/Cargo.toml", "grader/platform_names.rs", "grader/src", "grader/templates"];
 
 /// The repository that students get: the handout, less the tests of the kit and the grader.
 ///

@@ -48,6 +48,8 @@ fn a_release_is_the_handout_with_its_manifests_as_they_are() {
             assert_eq!(handout.get(name), Some(bytes), "{name}");
         } else if name.ends_with(".rs") {
             assert!(handout.contains_key(name) || name.ends_with("/stub.rs"), "{name}");
+            let text = String::from_utf8_lossy(bytes).to_lowercase();
+            assert!(!["canvas", "moodle", "roster"].iter().any(|it| text.contains(it)), "{name}");
         }
     }
 }

@@ -6,14 +6,17 @@ mod account;
 mod archive;
 mod choice;
 #[cfg(test)]
+#[cfg(feature = "staff")]
 mod fixtures;
 pub mod names;
+#[cfg_attr(feature = "staff", path = "../../../grader/platform_names.rs")]
+mod prefixes;
 mod search;
 mod stub;
 #[cfg(test)]
+#[cfg(feature = "staff")]
 mod tests;
 mod tree;
-mod uploads;
 
 use crate::files::text;
 use std::collections::BTreeMap;

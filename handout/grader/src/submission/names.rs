@@ -1,8 +1,10 @@
 //! What a file's name says: whether it is litter, an archive, or meant to hold a part.
 
+use super::prefixes::original;
 use std::iter;
 
-pub use super::uploads::{Upload, blackboard, brightspace, canvas, canvas_group, moodle};
+#[cfg(feature = "staff")]
+pub use super::prefixes::*;
 
 /// Whether a tool made this file or folder, rather than the student.
 pub fn is_litter(name: &str) -> bool {
@@ -67,10 +69,8 @@ fn letters(name: &str) -> String {
     name.replace([' ', '_', '-'], "").to_lowercase()
 }
 
-/// `name` without what a platform puts in front of it.
-fn original(name: &str) -> &str {
-    let platforms = [moodle, blackboard, brightspace, canvas_group, canvas];
-    platforms.iter().find_map(|read| read(name)).map_or(name, |upload| upload.original)
+pub(super) fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// What the file may have been called, without `extension`. Each stem undoes one more renaming.
@@ -97,7 +97,7 @@ fn without_copy_mark(name: &str) -> Option<&str> {
     };
     let last_word = || {
         let (stem, mark) = name.rsplit_once(SEPARATORS)?;
-        (super::uploads::is_number(mark) || mark.eq_ignore_ascii_case("copy")).then_some(stem)
+        (is_number(mark) || mark.eq_ignore_ascii_case("copy")).then_some(stem)
     };
     // Windows writes ` - Copy` in the user's language.
     let after_dash = || Some(name.rsplit_once(" - ").filter(|(_, mark)| !mark.contains('.'))?.0);

@@ -189,8 +189,8 @@ class Stepper {
    * @param {HTMLElement} current
    */
   drawArrows(current) {
-    const canvas = this.find(".arrows");
-    const origin = canvas.getBoundingClientRect();
+    const drawing = this.find(".arrows");
+    const origin = drawing.getBoundingClientRect();
     const lanes = all(this.root, ".lane").map((lane) => lane.getBoundingClientRect().left - origin.left);
     // The first lane lies half a pitch from the edge.
     const pitch = 2 * lanes[0];
@@ -207,9 +207,9 @@ class Stepper {
         return isDrawn ? [arrow(link, from, to, pitch, step === current)] : [];
       }),
     );
-    canvas.replaceChildren(...arrows);
+    drawing.replaceChildren(...arrows);
     // Moves the arrows that matter most to the front.
-    canvas.append(...all(canvas, ".missing, .current"));
+    drawing.append(...all(drawing, ".missing, .current"));
   }
 }
 

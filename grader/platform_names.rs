@@ -1,4 +1,15 @@
 //! Reads what each platform puts in front of the name of a file that a student uploaded.
+//!
+//! This is the module `submission::prefixes` of `synclab-grader`, under its feature `staff`. It is
+//! kept here because all of `handout/` goes to students.
+
+use super::names::is_number;
+
+/// `name` without what a platform puts in front of it.
+pub(super) fn original(name: &str) -> &str {
+    let platforms = [moodle, blackboard, brightspace, canvas_group, canvas];
+    platforms.iter().find_map(|read| read(name)).map_or(name, |upload| upload.original)
+}
 
 /// A file or folder as a platform's export names it.
 #[derive(Clone, Copy, Default)]
@@ -80,8 +91,4 @@ pub fn brightspace(name: &str) -> Option<Upload<'_>> {
             Upload { student: rest[..at].trim(), key, time, original, ..Upload::default() };
         (numbers.count() >= 3 && !time.contains("- ")).then_some(upload)
     })
-}
-
-pub fn is_number(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
