@@ -65,10 +65,12 @@ fn only_what_changed_is_graded_again() {
 
     term.write("course/hidden/hidden.toml", "version = 1\nseed = 1");
     term.hand_in_refused("bo");
-    assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (graded 2 parts)"));
+    // A file that students share counts for whoever comes first, and with one job that is ada.
+    let progress = || term.expect(0, term.class("out").args(["--jobs", "1"])).stderr;
+    assert!(progress().contains("ada: 0 (graded 2 parts)"));
 
     term.verdicts(PART).iter().for_each(|file| term.write(file, "{ damaged"));
-    assert!(term.expect(0, &mut term.class("out")).stderr.contains("ada: 0 (graded 1 part)"));
+    assert!(progress().contains("ada: 0 (graded 1 part)"));
 }
 
 #[cfg(unix)]
