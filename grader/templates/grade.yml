@@ -52,9 +52,10 @@ jobs:
             ~/.cargo/registry/index
             kit/target
 
+      # Listing the checks builds the grader and the kit, and runs no part.
       - name: Build the tools
         if: ${{ steps.restore.outputs.cache-hit != 'true' }}
-        run: cargo synclab-core --version
+        run: cargo synclab list-checks >/dev/null
 
       # Only a finished build is saved, and before any part has run.
       - name: Save the tools
