@@ -17,9 +17,9 @@ use prose::prose;
 
 const STYLE: &str = concat!(include_str!("html/style.css"), include_str!("html/timeline.css"));
 const SCRIPT: &str = include_str!("html/stepper.js");
-/// Written out, so that students need not build a hashing crate. When the script changes, the test
+/// Written out, so that students need not build a crate for Base64. When the script changes, the test
 /// `the_policy_allows_the_script_and_nothing_else` gives the new value.
-const SCRIPT_HASH: &str = "sha256-k2C2ZTo4i5ALWkj3PAfrd7ApoqsQ46AOeOYSB6E0Z0Q=";
+const SCRIPT_HASH: &str = "sha256-kPXh31oHX1ZuSgh36i+gAVgB0qj41CD2Q18d+Z/N+DU=";
 
 /// The report as HTML.
 pub fn html(report: &Report) -> String {
