@@ -28,8 +28,8 @@ fn in_files(path: &Path) -> Vec<String> {
     if path.is_dir() {
         return fs::read_dir(path).unwrap().flat_map(|it| in_files(&it.unwrap().path())).collect();
     }
-    // This one reads the student's code.
-    if path.ends_with("explain/source.rs") {
+    // `source.rs` reads the student's code.
+    if path.extension() != Some("rs".as_ref()) || path.ends_with("explain/source.rs") {
         return Vec::new();
     }
     let strings = tested_strings(fs::read_to_string(path).unwrap().parse().unwrap());
