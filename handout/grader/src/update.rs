@@ -61,7 +61,7 @@ fn write(folder: &Path, files: &Files, mut released: Manifest) -> Result<Changes
     changes.written.iter().try_for_each(|name| files::write(&folder.join(name), &files[name]))?;
     for name in &changes.removed {
         fs::remove_file(folder.join(name))?;
-        // Cargo takes every folder in `kit/` for a crate, even an empty one.
+        // A folder goes with its last file.
         let mut parents = Path::new(name).ancestors().skip(1);
         let _ = parents.try_for_each(|parent| fs::remove_dir(folder.join(parent)));
     }

@@ -1,8 +1,8 @@
 //! Finds the parts that are the same in several submissions, but for layout and comments.
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
-use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
+use synclab_grader::files::fingerprint;
 
 /// Submissions that share some parts.
 pub struct Group {
@@ -13,7 +13,7 @@ pub struct Group {
 
 /// The rows that have each text of each part.
 #[derive(Default)]
-pub struct Copies(BTreeMap<(String, [u8; 32]), Vec<usize>>);
+pub struct Copies(BTreeMap<(String, String), Vec<usize>>);
 
 impl Copies {
     pub fn add(&mut self, row: usize, part: &str, text: &str) {
@@ -34,9 +34,9 @@ impl Copies {
 }
 
 /// A digest of the tokens in `text`, less doc comments and the commas that `rustfmt` moves.
-fn digest(text: &str) -> [u8; 32] {
+fn digest(text: &str) -> String {
     let Ok(tokens) = text.parse::<TokenStream>() else {
-        return Sha256::digest(String::from_iter(text.split_whitespace())).into();
+        return fingerprint::of_bytes(String::from_iter(text.split_whitespace()));
     };
     // A loop, because a file may nest deeper than the stack allows.
     let (mut words, mut open) = (Vec::new(), vec![tokens.into_iter()]);
@@ -57,7 +57,7 @@ fn digest(text: &str) -> [u8; 32] {
     }
     // The lexer keeps every text that it has read, for the sake of line numbers.
     proc_macro2::extra::invalidate_current_thread_spans();
-    Sha256::digest(words.join(" ")).into()
+    fingerprint::of_bytes(words.join(" "))
 }
 
 /// Whether `group`, after these `words`, is the `[doc = "…"]` that a doc comment turns into.

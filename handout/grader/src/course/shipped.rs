@@ -8,7 +8,7 @@ use walkdir::DirEntry;
 /// What `grade` and `bench` need of a handout. It leaves out `src`, which may hold somebody's answers.
 pub const CHECKS: [&str; 5] = ["Cargo.toml", "Cargo.lock", "benches", "kit", "tests"];
 /// The grader's source. Cargo needs it in order to build the kit, whose workspace it is in.
-pub(crate) const GRADER: &str = "grader";
+const GRADER: &str = "grader";
 
 /// Any other file may be an editor's backup or a report, and those quote the source.
 const EXTENSIONS: [&str; 12] =
