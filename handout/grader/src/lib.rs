@@ -16,7 +16,8 @@ pub mod course;
 pub mod files;
 mod orderings;
 pub mod pipeline;
-mod playground;
+#[doc(hidden)]
+pub mod playground;
 pub mod process;
 pub mod render;
 pub mod report;

@@ -1,18 +1,25 @@
-//! Builds a program of the playground, and has the kit find its outcomes.
+//! Builds a program of the playground or a part's model checks, once, and then runs any number of
+//! schedules on it.
 
 mod joined;
+mod labels;
+mod session;
 pub mod text;
 
+pub use session::Session;
+
+use crate::course::Selection;
 use crate::course::layout::Suite;
-use crate::files::{self, Files};
+use crate::course::rubric::Kind;
+use crate::files::Files;
 use crate::pipeline::{CompileError, Grader, Stage, admit};
+use crate::report::Source;
 use crate::submission::Submission;
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use joined::{Joined, NAME, Origin, parts_named};
 use proc_macro2::TokenStream;
 use std::path::Path;
 use synclab_screen::{screen, without_tests};
-use synclab_verdict::{Cause, Failure, Outcome, Outcomes};
 
 const ROOT: (&str, &str) = ("play.rs", include_str!("../templates/playground.rs"));
 const TEST: &str = "program::__play";
@@ -21,83 +28,143 @@ const TEST: &str = "program::__play";
 pub struct Program {
     /// As the user would type it.
     pub path: String,
+    /// What it holds.
     pub text: String,
 }
 
+/// Where a program gets the parts that it uses.
+#[derive(Clone, Copy)]
+pub struct Parts<'a> {
+    /// The folder that has `src`.
+    pub folder: &'a Path,
+    /// Whether a part that another part uses is the kit's stand-in, as it is in the checks.
+    pub stand_ins: bool,
+}
+
 /// A result, or what is wrong with the student's code.
-type OrMistake<T> = Result<T, String>;
+pub type OrMistake<T> = Result<T, String>;
 
-/// The outcomes of `program`, with a timeline for the one at index `shown`. It may use the parts in
-/// the folder `work`. An `Err` is no fault of the student's code.
-pub fn play(
-    grader: &Grader,
-    program: &Program,
-    work: &Path,
-    shown: Option<usize>,
-) -> Result<OrMistake<Outcomes>> {
-    let Program { path, text } = program;
-    // What goes around `sys` would run unseen, and leave outcomes out.
-    if let Some(refusal) = screen(NAME, text).first() {
-        let (line, why) = (refusal.line, &refusal.message);
-        return Ok(Err(format!(
-            "Not allowed: {path}:{line}: {why}\n\
-             A program keeps the rules for a part, and starts its threads with `threads![..]`."
-        )));
-    }
-    let text = without_tests(text);
-    let parts = match parts_used(grader, &text, work)? {
-        Ok(parts) => parts,
-        Err(why) => return Ok(Err(why)),
-    };
-    let file = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    let joined = Joined::new(file, &text, &parts, shown);
-    // With a bracket left open, the compiler would complain of the lines that were added.
-    let source = if text.parse::<TokenStream>().is_ok() { &joined.text } else { &text };
+impl<'g> Session<'g> {
+    /// Builds `program`. An `Err` is no fault of the student's code.
+    pub fn of_program(
+        grader: &'g Grader,
+        Program { path, text }: &Program,
+        parts: Parts,
+    ) -> Result<OrMistake<Self>> {
+        // What goes around `sys` would run unseen, and leave outcomes out.
+        if let Some(refusal) = screen(NAME, text).first() {
+            let (line, why) = (refusal.line, &refusal.message);
+            return Ok(Err(format!(
+                "Not allowed: {path}:{line}: {why}\n\
+                 A program keeps the rules for a part, and starts its threads with `threads![..]`."
+            )));
+        }
+        let own = Source { path: path.clone(), text: text.clone() };
+        let text = without_tests(text);
+        let used = match parts_used(grader, &text, parts)? {
+            Ok(used) => used,
+            Err(why) => return Ok(Err(why)),
+        };
+        let file = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        let joined = Joined::new(file, &text, &used.parts, &used.stand_ins);
+        // With a bracket left open, the compiler would complain of the lines that were added.
+        let source = if text.parse::<TokenStream>().is_ok() { &joined.text } else { &text };
 
-    let root = Files::from([(ROOT.0.to_owned(), ROOT.1.into())]);
-    let stage = Stage::new(NAME, path, source, root)?;
-    let build = grader.compiler().benches(&stage, Suite::Model, ROOT.0)?;
-    if let Some(error) = &build.error {
-        return Ok(Err(does_not_compile(error, &joined, path)));
+        let root = Files::from([(ROOT.0.to_owned(), ROOT.1.into())]);
+        let stage = Stage::new(NAME, path, source, root)?;
+        let build = grader.compiler().benches(&stage, Suite::Model, ROOT.0)?;
+        if let Some(error) = &build.error {
+            return Ok(Err(does_not_compile(error, &joined, path)));
+        }
+        let sources = [vec![own], used.sources].concat();
+        Ok(Ok(Self::new(grader, path, sources, stage, build.program, vec![TEST.to_owned()])))
     }
-    let verdict = grader.launcher.check(stage.path(), &build.program, TEST, None);
-    match verdict.outcome {
-        Outcome::Passed => match files::read_json(&stage.path().join(Outcomes::FILE)) {
-            Ok(outcomes) => Ok(Ok(outcomes)),
-            Err(why) => bail!("the search ended early ({why:#}). {}", verdict.notes.join(" ")),
-        },
-        Outcome::Failed(failure) => Ok(Err(cut_short(&failure, path))),
-        Outcome::Error(why) => bail!("cannot run {path}: {why}"),
+
+    /// Builds the model check that has `name` in its name, with the part in `folder`. It has only the
+    /// public scenarios.
+    pub fn of_check(grader: &'g Grader, name: &str, folder: &Path) -> Result<OrMistake<Self>> {
+        let selection = Selection::new(&grader.course.rubric, &[], &[name.to_owned()])?;
+        let mut found = Vec::from_iter(selection.parts.iter().flat_map(|part| {
+            let is_a_search = |kind| matches!(kind, Kind::Loom | Kind::Shuttle);
+            part.checks.iter().filter(move |it| is_a_search(it.kind)).map(|it| (&part.name, it))
+        }));
+        ensure!(!found.is_empty(), "only a `loom` or a `shuttle` check has schedules to follow.");
+        if let Some(&exact) = found.iter().find(|(_, check)| check.name == name) {
+            found = vec![exact];
+        }
+        let [(part, check)] = found[..] else {
+            let names = Vec::from_iter(found.iter().map(|(_, check)| check.name.as_str()));
+            bail!("several checks have `{name}` in their names. Pick one:\n{}", names.join("\n"));
+        };
+        let submission = read_parts(grader, folder)?;
+        let file = match admit(part, submission.part(part)) {
+            Ok(file) => file,
+            Err(failure) => return Ok(Err(failure.to_string())),
+        };
+        let checks = grader.course.check_files(part)?;
+        let stage = Stage::new(part, &file.path, &without_tests(&file.text), checks)?;
+        let build = grader.compiler().checks(&stage, Suite::Model)?;
+        let tests = Vec::from_iter(build.tests.into_iter().filter(|test| check.has_test(test)));
+        match build.error {
+            Some(error) if tests.is_empty() => return Ok(Err(error.to_string())),
+            _ if tests.is_empty() => return Err(grader.course.rubric.no_such_check(check)),
+            _ => {}
+        }
+        let sources = vec![Source { path: file.path.clone(), text: file.text.clone() }];
+        Ok(Ok(Self::new(grader, &check.name, sources, stage, build.program, tests)))
     }
 }
 
-/// The name and the text of each part that `program` uses, be it through another part.
-fn parts_used<'a>(
-    grader: &'a Grader,
-    program: &str,
-    work: &Path,
-) -> Result<OrMistake<Vec<(&'a str, String)>>> {
-    let names = Vec::from_iter(grader.course.rubric.parts.iter().map(|part| part.name.as_str()));
-    let mut wanted = parts_named(program, &names);
-    let mut parts = Vec::new();
+fn part_names(grader: &Grader) -> Vec<&str> {
+    grader.course.rubric.parts.iter().map(|part| part.name.as_str()).collect()
+}
+
+fn read_parts(grader: &Grader, folder: &Path) -> Result<Submission> {
+    let names = part_names(grader);
+    Submission::or_refused(Submission::read(folder, &names), &names)
+}
+
+/// The parts that a program uses, be it through another part.
+#[derive(Default)]
+struct Used<'a> {
+    /// Each one's name, and the text to build.
+    parts: Vec<(&'a str, String)>,
+    sources: Vec<Source>,
+    stand_ins: Vec<&'a str>,
+}
+
+fn parts_used<'a>(grader: &'a Grader, program: &str, from: Parts) -> Result<OrMistake<Used<'a>>> {
+    let names = part_names(grader);
+    let (mut wanted, mut used) = (parts_named(program, &names), Used::default());
     if wanted.is_empty() {
-        return Ok(Ok(parts));
+        return Ok(Ok(used));
     }
-    let submission = Submission::or_refused(Submission::read(work, &names), &names)?;
+    let submission = read_parts(grader, from.folder)?;
+    // The program gets the same stand-in as the part does, so that the two agree on its types.
+    for &name in wanted.iter().filter(|_| from.stand_ins) {
+        if let Some(Ok(file)) = submission.part(name) {
+            let others = parts_named(&without_tests(&file.text), &names);
+            used.stand_ins.extend(others.into_iter().filter(|&other| other != name));
+        }
+    }
+    used.stand_ins.sort_unstable();
+    used.stand_ins.dedup();
     while let Some(name) = wanted.pop() {
-        if parts.iter().all(|(known, _)| *known != name) {
-            let text = match admit(name, submission.part(name)) {
-                Ok(file) => without_tests(&file.text),
+        if !used.stand_ins.contains(&name) && used.parts.iter().all(|(known, _)| *known != name) {
+            let file = match admit(name, submission.part(name)) {
+                Ok(file) => file,
                 Err(failure) => return Ok(Err(format!("The program uses `{name}`.\n{failure}"))),
             };
+            let text = without_tests(&file.text);
             if text.parse::<TokenStream>().is_err() {
                 return Ok(Err(broken_part(name)));
             }
             wanted.extend(parts_named(&text, &names));
-            parts.push((name, text));
+            used.parts.push((name, text));
+            used.sources.push(Source { path: file.path.clone(), text: file.text.clone() });
         }
     }
-    Ok(Ok(parts))
+    Ok(Ok(used))
 }
 
 fn does_not_compile(error: &CompileError, joined: &Joined, path: &str) -> String {
@@ -114,12 +181,4 @@ fn does_not_compile(error: &CompileError, joined: &Joined, path: &str) -> String
 
 fn broken_part(name: &str) -> String {
     format!("The program uses `{name}`, which does not compile. See why: cargo grade {name}")
-}
-
-/// What to say of a failure that ended the whole search.
-fn cut_short(failure: &Failure, path: &str) -> String {
-    match (failure.cause, &failure.site) {
-        (Cause::NotStarted, Some(site)) => format!("{path} reaches a `todo!()` at {site}."),
-        _ => format!("The outcomes of {path} cannot be listed.\n\n{failure}"),
-    }
 }

@@ -8,6 +8,7 @@ mod terminal;
 
 #[doc(hidden)]
 pub use crate::report::limits::clipped;
+pub(crate) use html::execution;
 pub use html::{html, html_for, page};
 pub use json::{json, json_in_full, json_with_compiler};
 pub use terminal::Terminal;

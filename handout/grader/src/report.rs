@@ -16,6 +16,8 @@ use synclab_verdict::{self as verdict, Curve, Failure, Outcome, Verdict};
 
 /// The note by which a check that did not pass remembers how to run it again.
 const THOROUGH: &str = "This grade was thorough: it searched deeper than a plain `cargo grade`.";
+/// Begins the note that has the command which replays a check's failure.
+const REPLAY: &str = "Replay it: ";
 
 /// The grade of one submission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -270,6 +272,16 @@ impl CheckReport {
     /// Whether it went wrong in a thorough grade, so that a plain one may not show the same.
     pub(crate) fn needs_thorough(&self) -> bool {
         self.notes.iter().any(|note| note == THOROUGH)
+    }
+
+    /// Records the `command` that replays its failure.
+    pub(crate) fn set_replay(&mut self, command: &str) {
+        self.notes.push(format!("{REPLAY}{command}"));
+    }
+
+    /// That command, if there is one.
+    pub(crate) fn replay(&self) -> Option<&str> {
+        self.notes.iter().find_map(|note| note.strip_prefix(REPLAY))
     }
 
     /// Whether, because of this result, the part's stress and perf checks earn nothing.

@@ -6,58 +6,127 @@ use crate::course::Course;
 use crate::course::layout::PLAYGROUND;
 use crate::files;
 use crate::pipeline::{Grader, Progress, Setup};
-use crate::playground::{self, Program, text};
-use anyhow::{Result, bail, ensure};
-use clap::Args;
+use crate::playground::{OrMistake, Parts, Program, Session, text};
+use crate::render;
+use anyhow::{Context, Result, bail, ensure};
+use clap::{ArgGroup, Args};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use synclab_verdict::harmless;
+use synclab_verdict::steering::{End, Request, Schedule, Then};
 
-/// List every outcome of a small program in playground/
+/// List every outcome of a small program in playground/, or run one schedule
 #[derive(Debug, Args)]
-#[command(after_help = "Exit status: 0 listed, 1 the program needs mending, 2 could not run.")]
+#[command(
+    group = ArgGroup::new("subject").args(["name", "check"]),
+    group = ArgGroup::new("one").args(["timeline", "schedule", "check"]).multiple(true),
+    after_help = "Exit status: 0 listed or run, 1 the program needs mending, 2 could not run, or \
+        could not follow the schedule."
+)]
 pub struct PlayArgs {
     /// A program in playground/, or the path of a .rs file [default: list the programs]
     name: Option<String>,
     /// Show how the outcome with this number comes about
-    #[arg(long, value_name = "N", requires = "name")]
+    #[arg(long, value_name = "N", requires = "name", conflicts_with_all = ["schedule", "check"])]
     timeline: Option<NonZeroUsize>,
-    /// Take the parts that the program uses from this folder's src/ [default: the handout]
-    #[arg(long, value_name = "DIR", requires = "name")]
+    /// Run one execution, such as 'A2 B* A*'. See chapters/steering.md
+    #[arg(long, value_name = "TEXT", requires = "subject")]
+    schedule: Option<String>,
+    /// Run this model check's scenario instead [default schedule: that of its failure]
+    #[arg(long, value_name = "NAME")]
+    check: Option<String>,
+    /// Look for the check's failure as deeply as an official grade does
+    #[arg(long, requires = "check", conflicts_with_all = ["name", "schedule"])]
+    thorough: bool,
+    /// Look for the check's failure with this seed
+    #[arg(long, value_name = "N", requires = "check", conflicts_with_all = ["name", "schedule"])]
+    seed: Option<u64>,
+    /// Also write the execution as a page in which you can step through it
+    #[arg(long, value_name = "FILE", requires = "one")]
+    html: Option<PathBuf>,
+    /// Take the parts from this folder's src/ [default: the handout]
+    #[arg(long, value_name = "DIR", requires = "subject")]
     parts_from: Option<PathBuf>,
+    /// Use the kit's stand-ins for the parts that your part uses, as the checks do
+    #[arg(long, requires = "subject")]
+    stand_ins: bool,
 }
 
 /// Runs the command.
-pub fn run(PlayArgs { name, timeline, parts_from }: &PlayArgs) -> Result<Exit> {
+pub fn run(arguments: &PlayArgs) -> Result<Exit> {
+    let PlayArgs { name, check, thorough, seed, parts_from, stand_ins, .. } = arguments;
+    let schedule = arguments.schedule.as_deref().map(str::parse::<Schedule>);
+    let schedule = schedule.transpose().map_err(anyhow::Error::msg)?;
     let course = Course::at_hand(None)?;
     let work = own_work(&course);
     let folder = work.join(PLAYGROUND);
     let folder = folder.strip_prefix(".").unwrap_or(&folder);
-    let Some(name) = name else { return list(folder) };
-    let program = read(folder, name)?;
+    if name.is_none() && check.is_none() {
+        return list(folder);
+    }
+    let program = name.as_ref().map(|name| read(folder, name)).transpose()?;
 
-    let grader = Grader::set_up(course, Setup::default(), &Progress::on_stderr())?;
-    let index = timeline.map(|number| number.get() - 1);
-    let parts_from = parts_from.as_ref().unwrap_or(&work);
-    let outcomes = match playground::play(&grader, &program, parts_from, index)? {
-        Ok(outcomes) => outcomes,
-        Err(to_mend) => {
-            show(&format!("{to_mend}\n"));
-            return Ok(Exit::BelowFullMarks);
+    let setup = Setup { seed: *seed, ..Setup::default() };
+    let grader = Grader::set_up(course, setup, &Progress::on_stderr())?.thorough(*thorough);
+    let parts = Parts { folder: parts_from.as_ref().unwrap_or(&work), stand_ins: *stand_ins };
+    let session = match &program {
+        Some(program) => Session::of_program(&grader, program, parts)?,
+        None => Session::of_check(&grader, check.as_deref().unwrap_or_default(), parts.folder)?,
+    };
+    let played = match session {
+        Ok(session) => play(&session, arguments, schedule)?,
+        Err(to_mend) => Err(to_mend),
+    };
+    played.as_ref().err().inspect(|to_mend| show(&format!("{to_mend}\n")));
+    Ok(if played.is_ok() { Exit::Success } else { Exit::BelowFullMarks })
+}
+
+fn play(session: &Session, arguments: &PlayArgs, typed: Option<Schedule>) -> Result<OrMistake<()>> {
+    let name = &session.name;
+    let (schedule, outcome) = match typed {
+        Some(schedule) => (schedule, None),
+        None if arguments.check.is_some() => {
+            let why = || format!("`{name}` has no failing schedule. To run one, add --schedule.");
+            (session.failing_schedule()?.with_context(why)?, None)
+        }
+        None => {
+            let mut listing = match session.outcomes()? {
+                Ok(listing) => listing,
+                Err(to_mend) => return Ok(Err(to_mend)),
+            };
+            let Some(number) = arguments.timeline.map(NonZeroUsize::get) else {
+                show(&text::list(name, &listing));
+                show(
+                    "\nTo see how an outcome comes about, add its schedule, or its number as in `--timeline 1`.\n",
+                );
+                return Ok(Ok(()));
+            };
+            let count = text::counted(listing.schedules.len() as u64, "outcome");
+            ensure!(
+                number <= listing.schedules.len(),
+                "there is no outcome {number}: {name} has {count}."
+            );
+            let outcome = text::outcome(&listing.outcomes, number - 1);
+            (listing.schedules.swap_remove(number - 1), Some(outcome))
         }
     };
-    match (index, &outcomes.shown) {
-        (None, _) => {
-            show(&text::list(&program.path, &outcomes));
-            show("To see how an outcome comes about, add its number, as in `--timeline 1`.\n");
-        }
-        (Some(index), Some(shown)) => show(&text::timeline(&outcomes, index, shown)),
-        (Some(index), None) => {
-            let count = text::counted(outcomes.endings.len() as u64, "outcome");
-            bail!("there is no outcome {}: {} has {count}.", index + 1, program.path);
-        }
+    let execution = session.ask(&Request { schedule, then: Then::Finish })?;
+    if let Some(misfit) = &execution.misfit {
+        execution.timeline.iter().for_each(|so_far| show(&format!("{so_far}\n\n")));
+        bail!("{misfit}");
+    } else if let Some(to_mend) = session.unwritten(&execution.end) {
+        return Ok(Err(to_mend));
     }
-    Ok(Exit::Success)
+    let headline = outcome.unwrap_or_else(|| match (&arguments.check, &execution.end) {
+        (Some(_), End::Finished) => "nothing goes wrong".to_owned(),
+        _ => text::headline(&execution),
+    });
+    let story = text::story(&execution);
+    show(&format!("{headline}\n\n{story}\n\nThis was {}\n", text::option(&execution.schedule)));
+    if let Some(file) = &arguments.html {
+        files::write(file, render::execution(name, &headline, &execution, &session.sources))?;
+    }
+    Ok(Ok(()))
 }
 
 /// Nearly all that this command prints quotes the student's files.
@@ -65,7 +134,8 @@ fn show(text: &str) {
     anstream::print!("{}", harmless(text));
 }
 
-fn read(folder: &Path, name: &str) -> Result<Program> {
+/// The program that `name` means, which is a path or the name of one in `folder`.
+pub(super) fn read(folder: &Path, name: &str) -> Result<Program> {
     let in_folder = folder.join(format!("{}.rs", name.trim_end_matches(".rs")));
     let as_typed = Some(PathBuf::from(name)).filter(|_| name.ends_with(".rs"));
     let Some(path) = as_typed.into_iter().chain([in_folder]).find(|path| path.is_file()) else {

@@ -12,12 +12,15 @@ use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use std::sync::{Mutex, Once, OnceLock};
 use synclab_screen::{screen, without_tests};
+use synclab_verdict::steering::Schedule;
 use synclab_verdict::{
     Cause, Failure, FullVerdict, NO_UNWINDING, Outcome, Site, Verdict, blind_spot,
 };
 
 /// A file with more refusals than this would bury the first.
 const SHOWN_REFUSALS: usize = 10;
+/// The most characters of a schedule that a report shows.
+const LONGEST_SCHEDULE: usize = 160;
 const NEEDS_THE_HOOKS: &str = "An official grade must look for them. Grade with a version of Rust \
     that the kit's `model-flags` work with.";
 const NEEDS_TO_UNWIND: &str = "An official grade must run all of it. Grade on Linux, or in WSL.";
@@ -218,22 +221,31 @@ impl<'a> Job<'a> {
         let Grader { course, launcher, .. } = self.grader;
         let run = |test: &String, seed| {
             self.progress.working(&check.name);
-            let FullVerdict { verdict, search, .. } = self.run_test(stage, build, test, seed);
+            let FullVerdict { verdict, search, schedule, .. } =
+                self.run_test(stage, build, test, seed);
             if let Some(search) = search {
                 self.searches.lock().expect("nothing panics under it").add(&check.name, search);
             }
-            verdict
+            (verdict, schedule)
         };
         let public = build.tests.iter().filter(|test| check.has_test(test));
-        let mut verdicts = public.map(|test| run(test, launcher.seed));
+        let mut replay = None;
+        let mut verdicts = public.enumerate().map(|(case, test)| {
+            let (verdict, schedule) = run(test, launcher.seed);
+            replay = schedule.and_then(|it| self.replay_command(check, &it.in_case(case)));
+            verdict
+        });
         let mut all = verdicts.next()?;
         add_while_passing(&mut all, verdicts);
 
         let Some(hidden) = course.hidden.as_ref().filter(|_| all.outcome == Outcome::Passed) else {
-            return Some(CheckReport::from_verdict(check, all));
+            let mut report = CheckReport::from_verdict(check, all);
+            replay.filter(|_| report.failure.is_some()).inspect(|it| report.set_replay(it));
+            return Some(report);
         };
+        // A schedule would give a hidden scenario away, so these get none.
         let tests = build.tests.iter().filter(|test| hidden.runs(check, test));
-        add_while_passing(&mut all, tests.map(|test| run(test, Some(hidden.seed))));
+        add_while_passing(&mut all, tests.map(|test| run(test, Some(hidden.seed)).0));
         if let Outcome::Failed(failure) = &mut all.outcome {
             failure.details.push(hidden::REMARK.to_owned());
         }
@@ -241,6 +253,18 @@ impl<'a> Job<'a> {
             hidden: all.outcome != Outcome::Passed,
             ..CheckReport::from_verdict(check, all)
         })
+    }
+
+    /// The command that replays the failure of `check`. For a long `schedule`, it searches again.
+    fn replay_command(&self, check: &Check, schedule: &Schedule) -> Option<String> {
+        let Grader { launcher, is_thorough, .. } = self.grader;
+        let mut options = format!(" --schedule '{schedule}'");
+        if options.len() > LONGEST_SCHEDULE {
+            options = launcher.seed.map(|seed| format!(" --seed {seed}")).unwrap_or_default();
+            options += if *is_thorough { " --thorough" } else { "" };
+        }
+        let command = format!("cargo synclab play --check {}{options}", check.name);
+        matches!(check.kind, Kind::Loom | Kind::Shuttle).then_some(command)
     }
 
     /// Runs one test, and turns into an error whatever is not the part's doing.
@@ -254,7 +278,8 @@ impl<'a> Job<'a> {
             // Any other mistake is for the checks themselves to find.
             _ => None,
         };
-        let options = CheckOptions { seed, is_thorough: *is_thorough, too_slow, orderings: None };
+        let options =
+            CheckOptions { seed, is_thorough: *is_thorough, too_slow, ..Default::default() };
         let run = |build: &Build| launcher.check_with(stage.path(), &build.program, test, options);
         let mut full = run(build);
         let verdict = &mut full.verdict;

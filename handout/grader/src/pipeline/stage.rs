@@ -55,6 +55,11 @@ impl<'a> Stage<'a> {
         &self.path
     }
 
+    /// The folder, and what keeps it, for those who have built all that they need.
+    pub(crate) fn into_folder(self) -> (PathBuf, Box<dyn Send + Sync>) {
+        (self.path, self._guard)
+    }
+
     /// What `compute` gives. With a cache, only the first process of a run to ask for `name` calls it,
     /// and the others wait. A value that `lasts` serves later runs too.
     pub(super) fn once<T: Serialize + DeserializeOwned>(

@@ -3,6 +3,7 @@
 //! The kit follows the lines of just one file. So the parts are appended to the program, and the
 //! kit is told which lines came from where.
 
+use super::labels::labelled;
 use std::ops::Range;
 
 /// What the joined file is called, without `.rs`. The crate's template has this name too.
@@ -26,14 +27,15 @@ pub enum Origin<'a> {
 }
 
 impl Joined {
-    /// Joins `program`, whose file has the name `file`, with each part's name and text. Running it
-    /// gives a timeline for the outcome with the index `shown`.
-    pub fn new(file: &str, program: &str, parts: &[(&str, String)], shown: Option<usize>) -> Self {
+    /// Joins `program`, whose file has the name `file`, with each part's name and text, and with the
+    /// kit's `stand_ins` for other parts.
+    pub fn new(file: &str, program: &str, parts: &[(&str, String)], stand_ins: &[&str]) -> Self {
         let mut joined = Self::default();
         joined.add(file.to_owned(), program);
         // What a part prints is no part of an outcome.
         joined.text += "pub mod __parts { use super::super::*;\n\
             macro_rules! println { ($($line:tt)*) => { ::kit::println!($($line)*) } }\n";
+        joined.text += &format!("pub use ::kit::model::given::{{{}}};\n", stand_ins.join(", "));
         for (name, text) in parts {
             joined.text += &format!("pub mod {name} {{\n");
             joined.add(format!("{name}.rs"), text);
@@ -42,7 +44,7 @@ impl Joined {
         let pieces = &joined.pieces;
         joined.text += &format!(
             "}}\n#[::kit::check] fn __play() {{ ::kit::harness::joined_from(&{pieces:?});\n\
-             ::kit::model::playground::run(main, {shown:?}) }}\n"
+             ::kit::model::playground::run(main, None) }}\n"
         );
         joined
     }
@@ -50,7 +52,7 @@ impl Joined {
     fn add(&mut self, file: String, text: &str) {
         let [before, length] = [&self.text, text].map(|it| it.lines().count() as u32);
         self.pieces.push((file, before + 1..before + 1 + length));
-        self.text.extend(text.lines().flat_map(|line| [line, "\n"]));
+        self.text.extend(labelled(text).lines().flat_map(|line| [line, "\n"]));
     }
 
     pub fn origin(&self, line: u32) -> Origin<'_> {
@@ -82,7 +84,7 @@ mod tests {
     #[test]
     fn each_line_leads_back_to_its_own_file() {
         let parts = [("a", "a1\na2".to_owned()), ("b", "b1\n".to_owned())];
-        let joined = Joined::new("mine.rs", "p1\np2\n", &parts, None);
+        let joined = Joined::new("mine.rs", "p1\np2\n", &parts, &[]);
         let line = |text| joined.text.lines().position(|it| it == text).unwrap() as u32 + 1;
         let origins = ["p2", "a2", "}", "b1"].map(|text| joined.origin(line(text)));
         assert_eq!(origins, [Origin::Program, Origin::Part("a"), Origin::Glue, Origin::Part("b")]);

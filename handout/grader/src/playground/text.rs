@@ -1,13 +1,14 @@
 //! A program's outcomes as text.
 
-use synclab_verdict::{Ending, Failure, Outcomes, Reach};
+use synclab_verdict::steering::{End, Execution, Schedule};
+use synclab_verdict::{Ending, Listing, Outcomes, Reach};
 
 const WIDTH: usize = 98;
 const UNUSUAL: &str = "* No plain interleaving gives this. It takes a stale read, a late store or a \
     spurious event.";
 
 /// Every outcome, and how far the search got.
-pub fn list(name: &str, outcomes: &Outcomes) -> String {
+pub fn list(name: &str, Listing { outcomes, schedules }: &Listing) -> String {
     let Outcomes { endings, executions, reach, has_waits, .. } = outcomes;
     let mut text = format!("{name} has {}:\n\n", counted(endings.len() as u64, "outcome"));
     let rows = rows(outcomes);
@@ -34,29 +35,50 @@ pub fn list(name: &str, outcomes: &Outcomes) -> String {
     if matches!(&endings[..], [(Ending::Printed(threads), _)] if threads.is_empty()) {
         remarks.push("An outcome is what the threads print, so give them a `println!`.".to_owned());
     }
-    remarks.iter().fold(text, |text, it| format!("{text}\n{}\n", textwrap::fill(it, WIDTH)))
+    text.extend(remarks.iter().map(|it| format!("\n{}\n", textwrap::fill(it, WIDTH))));
+    text += "\nA schedule for each:\n\n";
+    let digits = endings.len().to_string().len();
+    text.extend((1..).zip(schedules).map(|(n, it)| format!("  {n:digits$}  {}\n", option(it))));
+    text
 }
 
-/// The outcome at `index`, and the simplest execution that has it.
-pub fn timeline(outcomes: &Outcomes, index: usize, shown: &Failure) -> String {
-    let story = match (&outcomes.endings[index].0, &shown.timeline) {
-        (Ending::Printed(_), Some(timeline)) => timeline.to_string(),
-        (Ending::Printed(_), None) => "The program takes no step.".to_owned(),
-        _ => shown.to_string(),
-    };
-    format!("{}\n\n{story}\n", rows(outcomes)[index])
+/// The option that has `play` follow `schedule`.
+pub fn option(schedule: &Schedule) -> String {
+    format!("--schedule '{schedule}'")
 }
 
-/// A numbered line for each outcome. What one thread prints lines up from row to row.
-fn rows(Outcomes { endings, reach, .. }: &Outcomes) -> Vec<String> {
-    let cells = |ending: &Ending| match ending {
+/// The line of the list for the outcome at `index`.
+pub fn outcome(outcomes: &Outcomes, index: usize) -> String {
+    rows(outcomes).swap_remove(index)
+}
+
+/// How `execution` has ended, in one line.
+pub fn headline(execution: &Execution) -> String {
+    execution.ending().map_or_else(String::new, |ending| cells(&ending).join("   "))
+}
+
+/// The steps of `execution`, and what is wrong if anything is.
+pub fn story(execution: &Execution) -> String {
+    match (&execution.end, &execution.timeline) {
+        (End::Failed(failure), _) => failure.to_string(),
+        (_, Some(timeline)) => timeline.to_string(),
+        (_, None) => "The program takes no step.".to_owned(),
+    }
+}
+
+fn cells(ending: &Ending) -> Vec<String> {
+    match ending {
         Ending::Printed(threads) if threads.is_empty() => vec!["nothing is printed".to_owned()],
         Ending::Printed(threads) => {
             threads.iter().map(|(name, lines)| format!("{name}: {}", lines.join(", "))).collect()
         }
         Ending::Fault(cause) => vec![cause.to_string().to_lowercase()],
         Ending::Panic(summary) => vec![summary.clone()],
-    };
+    }
+}
+
+/// A numbered line for each outcome. What one thread prints lines up from row to row.
+fn rows(Outcomes { endings, reach, .. }: &Outcomes) -> Vec<String> {
     let table = Vec::from_iter(endings.iter().map(|(ending, _)| cells(ending)));
     let width = |column: usize| {
         let before_another = table.iter().filter(|cells| column + 1 < cells.len());

@@ -10,6 +10,7 @@ use std::path::Path;
 use std::process::{self, Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
+use synclab_verdict::steering::{REQUEST_VAR, Request};
 use synclab_verdict::{
     BACKSTOP, Cause, End, Failure, FullVerdict, NO_LONG_RUNS_VAR, ORDERINGS_VAR, Outcome,
     Replacement, SEED_VAR, SKIPPED_A_LONG_RUN, THOROUGH_VAR, Termination, Verdict, run_child,
@@ -44,6 +45,8 @@ pub(crate) struct CheckOptions<'a> {
     pub orderings: Option<&'a [Replacement]>,
     /// What becomes of a check that comes to a long run, if the part is too slow for one.
     pub too_slow: Option<&'a Failure>,
+    /// The one execution to run, in place of the check's searches.
+    pub request: Option<&'a Request>,
 }
 
 /// A process that ended by itself.
@@ -137,6 +140,7 @@ impl Launcher {
             (THOROUGH_VAR, options.is_thorough.then(|| "1".into())),
             (ORDERINGS_VAR, options.orderings.map(json)),
             (NO_LONG_RUNS_VAR, options.too_slow.map(|_| "1".into())),
+            (REQUEST_VAR, options.request.map(|it| serde_json::json!(it).to_string())),
             ("RUSTC_BOOTSTRAP", None),
         ] {
             command.env_remove(name).envs(value.map(|value| (name, value)));
@@ -191,7 +195,7 @@ mod tests {
     fn a_check_inherits_nothing_that_would_change_its_verdict() {
         let (stage, program) = (Path::new("stage"), Path::new("program"));
         let command = Launcher::default().command(stage, program, CheckOptions::default());
-        for name in [SEED_VAR, THOROUGH_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR] {
+        for name in [SEED_VAR, THOROUGH_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR, REQUEST_VAR] {
             assert!(command.get_envs().any(|it| it == (name.as_ref(), None)), "{name}");
         }
     }

@@ -3,12 +3,15 @@
 //! `maud` escapes whatever is spliced into a template, so a student's text stays text. The page's
 //! policy forbids loading anything, and running any script but the one that steps through timelines.
 
+mod execution;
 mod lanes;
 mod listing;
 mod plot;
 mod problem;
 mod prose;
 mod stepper;
+
+pub use execution::execution;
 
 use super::{next_step_naming, standing};
 use crate::report::{CheckReport, PartReport, Report, Status, next};

@@ -121,9 +121,12 @@ impl<'a> Terminal<'a> {
             let others: Vec<_> = group[1..].iter().map(|check| check.key()).collect();
             self.paragraph(f, "  ", &format!("The same goes for {}.", others.join(", ")))?;
         }
-        let command = rerun(self.report, first);
-        let fits = "  Run it again: ".len() + command.len() <= self.width;
-        writeln!(f, "  Run it again:{}{command}", if fits { " " } else { "\n  " })?;
+        let rerun = rerun(self.report, first);
+        for (title, command) in [("Replay it:", first.replay()), ("Run it again:", Some(&rerun))] {
+            let Some(command) = command.map(harmless) else { continue };
+            let fits = title.len() + 3 + command.len() <= self.width;
+            writeln!(f, "  {title}{}{command}", if fits { " " } else { "\n  " })?;
+        }
         match (hints.next(), self.hints) {
             (None, _) => writeln!(f),
             (Some(_), 0) => writeln!(f, "  For a hint, add --hint.\n"),

@@ -1,7 +1,7 @@
 //! Generated checks: proptest makes up calls from a part's whole API, and shrinks what fails.
 //! [`Stalls`] also makes up the schedule.
 
-use crate::harness::{self, activity::set_program};
+use crate::harness::{self, activity::set_program, replay};
 use crate::model::{Loom, Search, Shuttle};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, TestCaseError};
@@ -81,11 +81,36 @@ impl Programs<'_> {
 
     fn search(&self, with: &dyn Search, program: &Program, thorough: bool) -> Option<Box<Failure>> {
         set_program(program.to_string());
+        // The start, and then each thread's calls, with a 0 before them.
+        let number = |list: &[Op], op| list.iter().take_while(|&&it| it != op).count() as u64;
+        let mut data = vec![number(self.starts, program.start)];
+        for ops in &program.threads {
+            data.push(0);
+            data.extend(ops.iter().map(|op| 1 + number(self.ops, op)));
+        }
+        replay::set_data(data);
         with.search(&|| (self.run)(program), thorough)
+    }
+
+    /// Searches the one program that [`search`](Self::search) wrote down as `data`.
+    fn search_again(&self, with: &dyn Search, data: replay::Data<'_>) -> Option<()> {
+        let start = self.starts.get(data.next()? as usize)?;
+        let mut program = Program { start, threads: Vec::new() };
+        for number in data {
+            match (number as usize).checked_sub(1) {
+                None => program.threads.push(Vec::new()),
+                Some(op) => program.threads.last_mut()?.push(self.ops.get(op)?),
+            }
+        }
+        (!program.threads.is_empty()).then(|| _ = self.search(with, &program, false))
     }
 
     /// Searches `count` programs of up to six threads with `shuttle`.
     pub fn check_with_shuttle(&self, count: u32, shuttle: Shuttle) {
+        replay::numbered(|| self.sample(count, shuttle), |data| self.search_again(&shuttle, data));
+    }
+
+    fn sample(&self, count: u32, shuttle: Shuttle) {
         // Most bugs need few threads, and a schedule is likelier to hit them there.
         for (threads, ops) in [(3, 3), (6, 3)] {
             let outcome = runner(count / 2).run(&self.up_to(threads, ops), |program| {
@@ -103,6 +128,10 @@ impl Programs<'_> {
 
     /// Searches `count` programs of two threads with `loom`, the shortest first.
     pub fn check_with_loom(&self, count: u32, loom: Loom) {
+        replay::numbered(|| self.explore(count, loom), |data| self.search_again(&loom, data));
+    }
+
+    fn explore(&self, count: u32, loom: Loom) {
         let (strategy, mut runner) = (self.up_to(2, 2), runner(count));
         let trees = (0..count).filter_map(|_| strategy.new_tree(&mut runner).ok());
         let mut programs: Vec<_> = trees.map(|tree| tree.current()).collect();

@@ -15,7 +15,10 @@ mod child;
 mod naps;
 mod orderings;
 mod outcomes;
+mod schedule;
 mod searched;
+#[doc(hidden)]
+pub mod steering;
 mod supervise;
 mod termination;
 mod text;
@@ -34,7 +37,7 @@ pub use naps::naps;
 pub use orderings::{ORDERINGS_VAR, Replacement, orderings_asked_for};
 pub use orderings::{Operand, Role, Strength};
 #[doc(hidden)]
-pub use outcomes::{Ending, Outcomes, Reach};
+pub use outcomes::{Ending, Listing, Outcomes, Reach};
 pub use searched::Searched;
 #[expect(deprecated)]
 #[doc(hidden)]
@@ -100,12 +103,20 @@ pub struct FullVerdict {
     /// How far its systematic searches got, if it ran any.
     #[serde(default)]
     pub search: Option<Searched>,
+    /// The schedule that replays its failure, if a model checker found that.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub schedule: Option<steering::Schedule>,
+    /// Its answer, if it was given a request.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub execution: Option<steering::Execution>,
 }
 
 impl FullVerdict {
     /// Puts the two together.
     pub fn new(verdict: Verdict, search: Option<Searched>) -> Self {
-        Self { verdict, search }
+        Self { verdict, search, schedule: None, execution: None }
     }
 }
 

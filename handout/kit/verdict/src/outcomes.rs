@@ -1,5 +1,6 @@
 //! The outcomes of a program in the playground.
 
+use crate::steering::Schedule;
 use crate::{Cause, Failure};
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +25,23 @@ impl Outcomes {
     pub const FILE: &str = "outcomes.json";
 
     /// The form in which they are written.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("outcomes are plain data")
+    }
+}
+
+/// [`Outcomes`], and how to get each. As JSON it can also be read as outcomes alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Listing {
+    /// What the search found.
+    #[serde(flatten)]
+    pub outcomes: Outcomes,
+    /// For each of its endings, the simplest schedule that leads there.
+    pub schedules: Vec<Schedule>,
+}
+
+impl Listing {
+    /// The form in which it is written.
     pub fn to_json(&self) -> String {
         serde_json::to_string(self).expect("outcomes are plain data")
     }

@@ -44,6 +44,15 @@ pub fn colour(thread: usize) -> String {
     format!("t{}", thread % COLOURS)
 }
 
+/// What the anchors of `file`'s lines begin with. Only a program's timeline has a second file.
+pub fn id_of_file(timeline: &Timeline, file: &str, id: &str) -> String {
+    let first = timeline.rows.iter().find_map(|row| row.site.as_ref());
+    if first.is_none_or(|first| first.file == file) {
+        return id.to_owned();
+    }
+    format!("{id}-{}", file.replace(|c: char| !c.is_ascii_alphanumeric(), "_"))
+}
+
 fn step(timeline: &Timeline, index: usize, row: &Row, id: &str) -> Markup {
     let name = row.thread.and_then(|thread| timeline.threads.get(thread));
     let kind = row.thread.map_or("remark".to_owned(), colour);
@@ -57,7 +66,10 @@ fn step(timeline: &Timeline, index: usize, row: &Row, id: &str) -> Markup {
                 @if let Some(name) = name { b.who { (name) } " " }
                 span.what { (prose(&row.text)) }
                 @if let Some(site) = &row.site {
-                    " " a.site href={ "#" (id) "-" (site.line) } title=(site) { "line " (site.line) }
+                    @let file = id_of_file(timeline, &site.file, id);
+                    " " a.site href={ "#" (file) "-" (site.line) } title=(site) {
+                        @if file == id { "line " (site.line) } @else { (site) }
+                    }
                 }
                 @if let Some(mark) = &row.mark { div.mark { "▲ " (prose(mark)) } }
                 div.facts { (links(timeline, row, id)) (state(timeline, row)) }

@@ -43,6 +43,7 @@ pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: 
                 @for other in &group[1..] {
                     div.aside { "The same goes for " code { (other.key()) } }
                 }
+                @if let Some(command) = first.replay() { div.aside { "Replay it: " code { (command) } } }
                 div.aside { "Run it again: " code { (rerun(report, first)) } }
             }
         }

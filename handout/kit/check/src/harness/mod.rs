@@ -10,6 +10,7 @@ pub(crate) mod orderings;
 pub mod output;
 mod panics;
 pub(crate) mod pointer;
+pub(crate) mod replay;
 pub(crate) mod simulation;
 mod watchdog;
 
@@ -29,6 +30,7 @@ use std::process::{self, Command};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, thread};
+use synclab_verdict::steering::{Execution, Schedule};
 use synclab_verdict::{
     Cause, CheckPanic, Curve, Failure, FullVerdict, Message, Outcome, SEED_VAR, Searched, Series,
     Site, Topic, VERDICT_VAR, Verdict,
@@ -65,6 +67,10 @@ pub(crate) struct Findings {
     pub search: Option<Searched>,
     /// A failure that is being simplified. It is the verdict if anything ends the check meanwhile.
     saved_failure: Option<Box<Failure>>,
+    /// The schedule of the last failure that was put into words, and that of the saved one.
+    latest_schedule: Option<Schedule>,
+    saved_schedule: Option<Schedule>,
+    execution: Option<Execution>,
 }
 
 /// How many calls of [`about_safety`] are under way.
@@ -219,6 +225,7 @@ pub(crate) fn save_failure(failure: Option<Failure>) {
     let failure = failure.map(completed);
     let mut findings = findings();
     findings.saved_failure.clone_from(&failure);
+    findings.saved_schedule = failure.as_ref().and(findings.latest_schedule.clone());
     let Some(check) = CHECK.get() else { return };
     match failure {
         Some(failure) => findings.send(check, Outcome::Failed(failure), None),
@@ -256,8 +263,12 @@ impl Findings {
         let notes = self.coverage.iter().chain(&self.notes).cloned().collect();
         let (curves, series) = (self.curves.clone(), self.series.clone());
         let (promise, operands) = (check.promise.clone(), orderings::seen());
+        let has_a_timeline = matches!(&outcome, Outcome::Failed(it) if it.timeline.is_some());
+        let schedule = self.saved_schedule.as_ref().or(self.latest_schedule.as_ref());
         let verdict = Verdict { promise, outcome, notes, curves, series, operands };
-        let full = Box::new(FullVerdict::new(verdict, self.search));
+        let mut full = Box::new(FullVerdict::new(verdict, self.search));
+        full.schedule = schedule.filter(|_| has_a_timeline).cloned();
+        full.execution.clone_from(&self.execution);
         Message::Concluded { full, check_panic }.send();
     }
 }

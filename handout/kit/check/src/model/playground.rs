@@ -2,18 +2,19 @@
 //!
 //! An outcome is what each thread prints, or else the mistake that ends the execution.
 
-use super::explain::{self, Diagnosis};
-use super::machine::{self, AccessKind, Call, Fault, What};
+use super::machine::{self, Aside, Call, What};
 use super::runtime::{attempt, unwatched, with};
-use super::search::{Path, every_execution};
-use crate::harness;
+use super::search::{PLAYGROUND, Path, Steering, every_execution};
+use crate::harness::{self, replay};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::{fmt, fs, panic};
-use synclab_verdict::{Cause, Ending, Failure, Outcomes, Site};
+use synclab_verdict::steering::{End, Execution, Request, Schedule, Then};
+use synclab_verdict::{Cause, Ending, Failure, Listing, Outcomes, Site};
 
 /// What a program gets from `use crate::prelude::*`.
 pub mod prelude {
+    pub use crate::model::given;
     pub use crate::model::sys::atomic::Ordering::*;
     pub use crate::model::sys::atomic::*;
     pub use crate::model::sys::cell::UnsafeCell;
@@ -35,6 +36,8 @@ macro_rules! playground_threads {
 
 /// A thread's later lines are no part of an outcome. It is likely to be printing as it waits.
 const MOST_LINES: usize = 12;
+/// Plain memory is watched for races only during a call, so a thread is in this one between others.
+const MAIN: Call = Call { name: "main", argument: None, is_a_signal: false };
 
 thread_local! {
     /// What each thread has printed in this execution.
@@ -43,53 +46,99 @@ thread_local! {
 }
 
 /// Writes the outcomes of `main` to their file, with a timeline for the one at index `shown`.
+/// If the process has a request for one execution, it answers that instead.
 pub fn run(main: fn(), shown: Option<usize>) {
     remember_where_panics_happen();
     let scenario = || {
         unwatched(|| drop(PRINTED.take()));
         as_a_thread(main)();
     };
-    let mut simplest = BTreeMap::<Ending, Path>::new();
+    let steering = Steering::new(&scenario, PLAYGROUND).adding(add_what_is_ours);
+    if replay::request().is_some() {
+        steering.serve();
+    }
+    let mut simplest = BTreeMap::<Ending, (Path, Schedule)>::new();
     let mut has_waits = false;
     let (executions, reach) = every_execution(&scenario, &mut |path, found| {
         has_waits |= with(|it| it.events.iter().any(|event| matches!(event.what, What::Repeats)));
         let ending = match found.map(|found| found.fault) {
             Some(fault) if fault.cause == Cause::Panic => Ending::Panic(fault.summary),
             Some(fault) => Ending::Fault(fault.cause),
-            None => {
-                let threads = PRINTED.take().into_iter();
-                Ending::Printed(threads.map(|(it, lines)| (machine::name(it), lines)).collect())
-            }
+            None => Ending::Printed(printed()),
         };
-        let best = simplest.entry(ending).or_insert_with(|| path.clone());
-        if path.unusual_steps() < best.unusual_steps() {
-            *best = path.clone();
+        if simplest.get(&ending).is_none_or(|best| path.unusual_steps() < best.0.unusual_steps()) {
+            simplest.insert(ending, (path.clone(), with(|machine| machine.schedule())));
         }
     });
 
-    let shown = shown.and_then(|index| simplest.values().nth(index));
-    let shown = shown.map(|path| {
-        path.replay(&scenario).map_or_else(story, |it| it.explain(&Diagnosis::Unknown))
-    });
-    let endings = simplest.into_iter().map(|(it, path)| (it, path.unusual_steps() > 0)).collect();
+    let split =
+        |(ending, (path, schedule)): (_, (Path, _))| ((ending, path.unusual_steps() > 0), schedule);
+    let (endings, schedules): (_, Vec<_>) = simplest.into_iter().map(split).unzip();
+    let shown =
+        shown.and_then(|index| schedules.get(index).cloned()).map(|schedule| {
+            match steering.answer(&Request { schedule, then: Then::Finish }) {
+                Execution { end: End::Failed(failure), .. } => *failure,
+                Execution { timeline, .. } => {
+                    Failure { timeline, ..Failure::new(Cause::Promise, "") }
+                }
+            }
+        });
     let outcomes = Outcomes { endings, executions, reach, has_waits, shown };
-    if let Err(why) = fs::write(Outcomes::FILE, outcomes.to_json()) {
+    if let Err(why) = fs::write(Outcomes::FILE, Listing { outcomes, schedules }.to_json()) {
         harness::misused(&format!("cannot write the outcomes: {why}"));
     }
 }
 
-/// The last execution, which ended well, with each use of a cell in view.
-fn story() -> Failure {
-    with(|machine| {
-        for event in &mut machine.events {
-            if let What::Plain { kind: AccessKind::Read | AccessKind::Write, shown, .. } =
-                &mut event.what
-            {
-                *shown |= event.site.is_some();
+/// Takes what each thread has printed in the last execution.
+fn printed() -> Vec<(String, Vec<String>)> {
+    PRINTED.take().into_iter().map(|(thread, lines)| (machine::name(thread), lines)).collect()
+}
+
+fn add_what_is_ours(execution: &mut Execution) {
+    execution.printed = printed();
+    execution.threads.iter_mut().for_each(|it| _ = it.call.take_if(|call| call == MAIN.name));
+}
+
+/// Labels a call in the timeline until it drops. `play` puts one at the top of each public function.
+#[doc(hidden)]
+pub struct Label {
+    is_outermost: bool,
+}
+
+impl Label {
+    /// Unlike a check's call, this leaves the detector of waiting as it is: a program may well wait
+    /// by making one call again and again.
+    pub fn new(name: &'static str) -> Self {
+        with(|machine| {
+            let call = &mut machine.threads[machine.me].call;
+            let is_outermost = call.is_some_and(|call| call.name == MAIN.name);
+            if is_outermost {
+                *call = Some(Call { name, ..MAIN });
+                machine.aside(Aside::Call(Some(Call { name, ..MAIN })));
             }
+            Self { is_outermost }
+        })
+    }
+}
+
+impl Drop for Label {
+    fn drop(&mut self) {
+        if !self.is_outermost {
+            return;
         }
-        explain::fault(machine, &Fault::new(Cause::Promise, ""), &Diagnosis::Unknown)
-    })
+        with(|machine| {
+            let me = &mut machine.threads[machine.me];
+            me.call = Some(MAIN);
+            // A call that only repeats the last one has left no event, and gets no row either.
+            let last_event = machine.events.last().map_or(0, |event| event.tick);
+            let is_empty = |(tick, _, aside): &mut _| {
+                me.quiet && *tick >= last_event && matches!(aside, Aside::Call(Some(_)))
+            };
+            if machine.asides.pop_if(is_empty).is_none() {
+                machine.aside(Aside::Call(None));
+            }
+        });
+    }
 }
 
 /// Wraps one of the program's threads. A panic in it ends only this execution.
@@ -98,10 +147,7 @@ pub fn as_a_thread(body: impl FnOnce()) -> impl FnOnce() {
 }
 
 fn run_thread(body: &mut dyn FnMut()) {
-    // Plain memory is watched for races only during a call.
-    with(|machine| {
-        machine.threads[machine.me].call = Some(Call { name: "main", ..Call::default() })
-    });
+    with(|machine| machine.threads[machine.me].call = Some(MAIN));
     if let Some(message) = harness::panic_message(body) {
         let thread = machine::name(with(|machine| machine.me));
         let place = LAST_PANIC.take().map_or(String::new(), |site| format!(" at {site}"));

@@ -1,6 +1,6 @@
 //! What the stand-ins rest on, on the simulated machine: locking is a single step.
 
-use super::machine::{Method, ObjectKind, Operation, Sleep, State, Update};
+use super::machine::{Intent, Method, ObjectKind, Operation, Sleep, State, Update};
 use super::runtime::{self, attempt, with};
 use super::sys::{AtomicWord, futex};
 use std::panic::Location;
@@ -69,6 +69,7 @@ impl RawCondvar {
     pub(crate) fn wait(&self, held: &RawLock) {
         let (site, address) = (Location::caller(), self.address());
         let count = Update::Modify(&|waits| waits + 1);
+        runtime::intend(Intent::Sleep("Condvar::wait", None));
         self.0.step(&Operation::hidden(Some(site), Relaxed, count), false);
         attempt(|machine| machine.add_sleeper(address, Sleep::OnACondvar, site));
         held.unlock();

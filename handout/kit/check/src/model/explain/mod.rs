@@ -9,12 +9,14 @@ mod fold;
 mod marks;
 mod missing_order;
 mod names;
+mod next;
 mod rows;
 mod source;
 mod status;
 mod story;
 mod wording;
 
+pub use next::{doing, so_far, thread};
 pub use source::line as source_line;
 
 use super::machine::{Fault, Machine, Mark};

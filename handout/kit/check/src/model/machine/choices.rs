@@ -1,6 +1,7 @@
 //! What the rules leave open. The machine asks, and a search answers.
 
 use super::{Caller, Machine, Tick};
+use synclab_verdict::steering::Choice;
 
 /// A way for a step to go that the rules allow, and that a simple machine would not take.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +24,8 @@ pub struct Offer {
     pub missed: Option<Tick>,
     /// If that step only reads: the store that it would read.
     pub read: Option<Tick>,
+    /// How a schedule asks for it.
+    pub choice: Choice,
 }
 
 /// What the machine needs from a search.
@@ -33,13 +36,18 @@ pub trait Choices {
 
 impl Machine {
     pub(super) fn offer(&self, kind: Unusual, site: Option<Caller>) -> Offer {
-        Offer { thread: self.me, kind, site, missed: None, read: None }
+        let choice = Choice { spurious: kind == Unusual::Spurious, ..Choice::default() };
+        Offer { thread: self.me, kind, site, missed: None, read: None, choice }
     }
 
     /// Asks the search whether the running thread takes an unusual step.
     pub(super) fn takes(&self, offer: Offer) -> bool {
         let allowed = self.settings.spurious || offer.kind != Unusual::Spurious;
-        allowed && !self.threads[self.me].quiet && self.choices.accepts(offer)
+        let takes = allowed && !self.threads[self.me].quiet && self.choices.accepts(offer);
+        if takes {
+            self.journal.borrow_mut().choose(offer.choice);
+        }
+        takes
     }
 }
 

@@ -50,9 +50,10 @@
 use super::clock::{Clock, MAX_THREADS, VectorClock};
 use super::{
     AccessKind, Atomic, Bytes, Caller, Effect, Format, Id, Machine, Method, Offer, Resource,
-    Result, Tick, Unusual, UnusualStep, What,
+    Result, Tick, Unusual, UnusualStep, Way, What,
 };
 use std::sync::atomic::Ordering::{self, AcqRel, Acquire, Release, SeqCst};
+use synclab_verdict::steering::Choice;
 
 /// How many stores a word remembers.
 const HISTORY: usize = 8;
@@ -262,19 +263,41 @@ impl Machine {
     fn place(&self, id: Id, op: &Operation<'_>) -> usize {
         let stores = &self.objects[id].stores;
         let last = stores.len() - 1;
-        let may_fail = op.is_weak_exchange() && self.settings.spurious;
-        let fits = |place: usize| {
-            let writes = op.update.over(stores[place].value).is_some();
-            self.allows(id, op, place, writes) || may_fail && self.allows(id, op, place, false)
-        };
-        let mut older = (self.oldest_readable(id, false)..last).rev();
-        let takes = |place: usize| {
+        let takes = |&place: &usize| {
             let only_reads = op.update.over(stores[place].value).is_none();
             let (missed, read) = (Some(stores[place + 1].tick), Some(stores[place].tick));
             let read = read.filter(|_| only_reads);
-            self.takes(Offer { missed, read, ..self.offer(Unusual::Stale, op.site) })
+            let choice = Choice { older: (last - place) as u32, ..Choice::default() };
+            self.takes(Offer { missed, read, choice, ..self.offer(Unusual::Stale, op.site) })
         };
-        older.find(|&place| fits(place) && takes(place)).unwrap_or(last)
+        self.older_places(id, op).find(takes).unwrap_or(last)
+    }
+
+    /// The stores that `op` may act on instead of the newest, the latest first.
+    #[inline]
+    fn older_places(&self, id: Id, op: &Operation<'_>) -> impl Iterator<Item = usize> {
+        let stores = &self.objects[id].stores;
+        let may_fail = op.is_weak_exchange() && self.settings.spurious;
+        (self.oldest_readable(id, false)..stores.len() - 1).rev().filter(move |&place| {
+            let writes = op.update.over(stores[place].value).is_some();
+            self.allows(id, op, place, writes) || may_fail && self.allows(id, op, place, false)
+        })
+    }
+
+    /// A way for each store that `op` may act on, and whether it could also fail there for no reason.
+    pub(super) fn stores_for(&self, id: Id, op: &Operation<'_>) -> Vec<(Way, bool)> {
+        let stores = &self.objects[id].stores;
+        let Some(last) = stores.len().checked_sub(1) else { return Vec::new() };
+        let way = |place: usize| {
+            let Store { value, tick, .. } = stores[place];
+            let could_fail = op.is_weak_exchange() && op.update.over(value).is_some();
+            let is_spurious = could_fail && !self.allows(id, op, place, true);
+            let choice = Choice { older: (last - place) as u32, ..Choice::default() };
+            let way = Way { choice, store: Some((value, tick)), is_spurious };
+            (way, could_fail && !is_spurious && self.settings.spurious)
+        };
+        let older = self.older_places(id, op).filter(|_| self.settings.is_weak());
+        [last].into_iter().chain(older).map(way).collect()
     }
 
     /// Whether `op`, which `writes` or not, may act on a store that coherence lets it see.

@@ -7,6 +7,7 @@ mod fault;
 mod fences;
 mod footprint;
 mod heap;
+mod journal;
 mod memory;
 mod number_map;
 mod objects;
@@ -14,6 +15,7 @@ mod plain;
 mod priorities;
 mod sizes;
 mod stacks;
+mod steps;
 mod threads;
 mod time_slices;
 mod trace;
@@ -31,10 +33,13 @@ pub use objects::{Id, ObjectKind};
 pub use plain::Bytes;
 pub use sizes::ATOMIC_BYTES;
 pub use stacks::STACK_BYTES;
+pub use steps::{Intent, Way};
+pub use synclab_verdict::steering::thread_name as name;
 pub use threads::{Call, State};
 pub use trace::{Aside, Atomic, Event, Format, Method, Remark, Sleep, UnusualStep, What};
 pub use waiting::{BRANCHES_A_BATCH, Effect, HINT_CYCLES, Pace};
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::panic::Location;
@@ -75,6 +80,9 @@ pub struct Settings {
     pub trusts_earlier_runs: bool,
     /// An execution with more steps than this will never end.
     pub most_steps: usize,
+    /// Whether it follows a typed schedule, and whether that begins before there is a second thread.
+    pub is_steered: bool,
+    pub is_from_start: bool,
 }
 
 impl Settings {
@@ -88,6 +96,8 @@ impl Settings {
         patience: waiting::PATIENCE,
         trusts_earlier_runs: false,
         most_steps: 400_000,
+        is_steered: false,
+        is_from_start: false,
     };
 
     /// Whether orderings mean what they say.
@@ -141,6 +151,9 @@ pub struct Machine {
     pub footprint: Footprint,
     /// The stores that it could have missed in that time, had the fences run in another order.
     pub forced_by_fences: Vec<Tick>,
+    pub journal: RefCell<journal::Journal>,
+    /// Set by [`halt`](Self::halt).
+    pub halted: Option<Result<()>>,
 }
 
 impl Machine {
@@ -185,7 +198,17 @@ impl Machine {
             epoch: 0,
             forced_by_fences: Vec::new(),
             footprint: Footprint::default(),
+            journal: RefCell::default(),
+            halted: None,
         }
+    }
+
+    /// For a strategy that is to pick a thread: ends the execution instead, with this `result`.
+    /// Returns the thread to pick, which does nothing more.
+    pub fn halt(&mut self, result: Result<()>) -> usize {
+        self.close_turn();
+        self.halted = Some(result);
+        self.threads.iter().position(|thread| thread.state != State::Done).unwrap_or(0)
     }
 
     /// Begins a step of the running thread.
@@ -199,13 +222,5 @@ impl Machine {
 
     fn finds_races(&self) -> bool {
         matches!(self.settings.memory, Memory::Weak | Memory::Sequential)
-    }
-}
-
-/// A thread's name in a timeline.
-pub fn name(thread: usize) -> String {
-    match u8::try_from(thread) {
-        Ok(index @ 0..26) => char::from(b'A' + index).to_string(),
-        _ => format!("T{thread}"),
     }
 }

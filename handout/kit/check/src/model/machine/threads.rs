@@ -2,6 +2,7 @@
 
 use super::clock::{Clock, MAX_THREADS, VectorClock};
 use super::priorities::Levels;
+use super::steps::Steps;
 use super::time_slices::Slices;
 use super::waiting::{LoopDetector, Patience};
 use super::{
@@ -9,6 +10,7 @@ use super::{
     Result, Sleep, Tick, Unusual, What,
 };
 use crate::harness;
+use smallvec::SmallVec;
 use std::any::Any;
 use synclab_verdict::Cause;
 
@@ -75,6 +77,7 @@ pub struct Thread {
     /// For each thread, the last of its stores that this one has read, with any ordering.
     pub read_from: VectorClock,
     pub loops: LoopDetector,
+    pub steps: Steps,
     /// The machine's count of progress at its last step.
     pub progress_seen: u32,
     /// A bit for each thread that has started or woken it, or whose end it has waited for, since a
@@ -155,6 +158,12 @@ impl Machine {
             });
         let (token, _) = self.create_timeless(ObjectKind::Internal, 0);
         self.alone = self.threads.is_empty();
+        if let [first] = &mut self.threads[..] {
+            self.journal.get_mut().add_second_thread(self.settings.is_from_start);
+            if self.settings.is_steered && !self.settings.is_from_start {
+                first.steps.due = 0;
+            }
+        }
         self.threads.push(Thread {
             state: State::Ready,
             clock,
@@ -162,6 +171,7 @@ impl Machine {
             acquirable: Clock::default(),
             read_from: VectorClock::default(),
             loops: LoopDetector::default(),
+            steps: Steps::NONE,
             progress_seen: 0,
             follows: bit(self.me),
             quiet: false,
@@ -224,7 +234,7 @@ impl Machine {
     pub fn wake(&mut self, thread: usize) {
         let cycles = self.threads[self.me].cycles;
         let woken = &mut self.threads[thread];
-        if woken.state != State::Ready {
+        if woken.state != State::Ready && !woken.steps.is_stopped_for_good {
             (woken.state, woken.cycles) = (State::Ready, woken.cycles.max(cycles));
             woken.loops.forget_polls();
             woken.follows |= bit(self.me);
@@ -274,16 +284,23 @@ impl Machine {
     }
 
     pub fn has_sleepers(&self, address: usize) -> bool {
-        self.waiting.sleepers.iter().any(|&(_, on)| on == address)
+        self.sleepers(address).next().is_some()
+    }
+
+    /// The threads that sleep on `address`, the oldest first.
+    pub(super) fn sleepers(&self, address: usize) -> impl Iterator<Item = usize> {
+        self.waiting.sleepers.iter().filter(move |it| it.1 == address).map(|&(thread, _)| thread)
     }
 
     /// Wakes all the threads that sleep on `address`, or any one of them.
     pub fn wake_sleepers(&mut self, address: usize, all: bool) -> Vec<usize> {
-        let sleepers = self.waiting.sleepers.iter().filter(|&&(_, on)| on == address);
-        let mut woken: Vec<_> = sleepers.map(|&(thread, _)| thread).collect();
+        let mut woken = Vec::from_iter(self.sleepers(address));
         if !all && woken.len() > 1 {
-            let other =
-                woken[1..].iter().rev().find(|_| self.takes(self.offer(Unusual::Sleeper, None)));
+            let other = woken[1..].iter().rev().find(|&&sleeper| {
+                let mut offer = self.offer(Unusual::Sleeper, None);
+                offer.choice.wakes = Some(sleeper);
+                self.takes(offer)
+            });
             woken = vec![*other.unwrap_or(&woken[0])];
         }
         self.footprint.touch(Resource::Sleepers(address), !woken.is_empty());
@@ -294,6 +311,16 @@ impl Machine {
             }
         }
         woken
+    }
+
+    /// The threads that can run. If they are `ranked`, a more urgent one keeps the others waiting.
+    #[inline]
+    pub fn ready(&self, ranked: bool) -> SmallVec<[usize; MAX_THREADS]> {
+        let threads = &self.threads;
+        let rank = |index: usize| ranked.then(|| (threads[index].urgency, !threads[index].lags));
+        let ready = || (0..threads.len()).filter(|&index| threads[index].state == State::Ready);
+        let top = ready().filter_map(rank).max();
+        ready().filter(|&index| rank(index) == top).collect()
     }
 
     /// Takes the running thread off the machine, and makes sure that some thread can run.

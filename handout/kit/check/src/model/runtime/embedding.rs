@@ -1,8 +1,8 @@
 //! Takes over the harness's allocator, output and failures while an execution is under way.
 
 use super::{attempt, context, end_early, is_running, with};
-use crate::harness::pointer;
 use crate::harness::simulation::Simulation;
+use crate::harness::{pointer, replay};
 use crate::model::explain;
 use crate::model::machine::{Caller, Fault};
 use std::alloc::Layout;
@@ -58,6 +58,7 @@ impl Simulation for Model {
 
     fn add_timeline(&self, failure: Failure) -> Failure {
         let fault = Fault::new(failure.cause, failure.summary);
+        replay::remember(with(|machine| machine.schedule()));
         let told = with(|machine| explain::fault(machine, &fault, &explain::Diagnosis::default()));
         Failure { breaks_safety: failure.breaks_safety, ..told }
     }

@@ -12,8 +12,8 @@ pub(super) use context::{under, with_engine};
 pub(super) use plain::plain_work;
 
 use super::machine::{
-    self, Aside, Caller, Choices, Fault, Id, Machine, Offer, Operation, Pace, Remark, Settings,
-    State, What,
+    self, Aside, Caller, Choices, Fault, Id, Intent, Machine, Offer, Operation, Pace, Remark,
+    Settings, State, What,
 };
 use crate::harness::{self, simulation};
 use context::context;
@@ -148,7 +148,13 @@ fn drop_locals() {
 }
 
 fn run_as(thread: usize) {
-    with(|machine| machine.me = thread);
+    let halted = with(|machine| {
+        machine.me = if machine.halted.is_some() { machine.me } else { thread };
+        machine.halted.take()
+    });
+    if let Some(result) = halted {
+        end_early(result.err());
+    }
     context().calls.switch_to(thread);
 }
 
@@ -181,6 +187,11 @@ pub(super) fn switch() {
 
 /// Lets the engine switch threads before a step on object `id`.
 pub(super) fn offer_switch(id: Id) {
+    stop_if_asked(id);
+    switch();
+}
+
+fn stop_if_asked(id: Id) {
     let stops = attempt(|machine| {
         machine.set_quiet(false)?;
         let left = &mut machine.threads[machine.me].steps_left;
@@ -195,7 +206,6 @@ pub(super) fn offer_switch(id: Id) {
     if stops {
         wait(State::Stopped, None);
     }
-    switch();
 }
 
 /// Blocks the running thread until the machine wakes it.
@@ -208,14 +218,44 @@ pub(super) fn wait(state: State, site: Option<Caller>) {
 
 /// Does what must come before a step that is to run at `pace`.
 pub(super) fn prepare(id: Id, op: &Operation<'_>, pace: Pace) {
+    let (is_a_step, hits) = with(|it| (it.come_to(id, op), it.hits_breakpoint(op.site)));
     match pace {
-        _ if with(|machine| machine.hits_breakpoint(op.site)) => {}
-        Pace::Quiet | Pace::Skip => return attempt(|machine| machine.set_quiet(true)),
+        _ if hits => {}
+        Pace::Quiet | Pace::Skip => {
+            return attempt(|machine| machine.set_quiet(true).map(|()| machine.count_step(op)));
+        }
         Pace::Block => wait(State::Polling, op.site),
         Pace::Defer => wait(State::Deferred, op.site),
         Pace::Explore => {}
     }
-    offer_switch(id);
+    stop_if_asked(id);
+    switch_before(op, is_a_step);
+}
+
+fn switch_before(op: &Operation<'_>, is_a_step: bool) {
+    with(|machine| machine.threads[machine.me].steps.is_at_a_step = is_a_step);
+    switch();
+    with(|machine| machine.count_step(op));
+}
+
+/// Says that the running thread's next operation is a step, and what kind.
+pub(super) fn intend(intent: Intent) {
+    with(|machine| machine.threads[machine.me].steps.intent = Some(intent));
+}
+
+/// Does what must come before a step whose place among other threads' steps makes no difference.
+/// Only a typed schedule switches threads there.
+pub(super) fn approach_alone(op: &Operation<'_>) {
+    let may_switch = with(|machine| {
+        let me = &machine.threads[machine.me];
+        machine.settings.is_steered && (!me.quiet || me.steps.is_due(op))
+    });
+    if may_switch {
+        attempt(|machine| machine.set_quiet(false));
+        switch_before(op, with(|machine| machine.come_to(0, op)));
+    } else {
+        with(|machine| machine.count_step(op));
+    }
 }
 
 /// Paces `op` on object `id` and does what must come before it.

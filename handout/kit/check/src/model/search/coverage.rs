@@ -135,7 +135,7 @@ impl Systematic {
         LEVELS[..self.levels.min(LEVELS.len() - 1)].last().copied()
     }
 
-    fn figures(self) -> Searched {
+    pub fn figures(self) -> Searched {
         let Bounds { preemptions, unusual } = self.bounds().unwrap_or_default();
         Searched::new(self.executions, preemptions.into(), unusual.into(), self.is_complete())
             .with_distinct(self.distinct)

@@ -45,8 +45,13 @@ pub struct Found {
 impl Found {
     /// Puts it into words. It must be the last execution that has run.
     pub fn explain(&self, diagnosis: &Diagnosis) -> Failure {
-        runtime::with(|machine| explain::fault(machine, &self.fault, diagnosis))
+        explain_last(&self.fault, diagnosis)
     }
+}
+
+fn explain_last(fault: &Fault, diagnosis: &Diagnosis) -> Failure {
+    harness::replay::remember(runtime::with(|machine| machine.schedule()));
+    runtime::with(|machine| explain::fault(machine, fault, diagnosis))
 }
 
 /// The threads that carry a scenario: loom's or shuttle's.
@@ -103,7 +108,11 @@ impl<'a> Driver<'a> {
         let thread = runtime::with(|machine| {
             let has_begun = !session.recorder.script.picks.is_empty();
             let staying = Some(machine.me).filter(|me| has_begun && ready.contains(me));
-            session.strategy.pick(Point { machine, ready, staying, tasks })
+            let thread = session.strategy.pick(Point { machine, ready, staying, tasks });
+            if machine.halted.is_none() {
+                machine.note_pick(thread, thread == staying.unwrap_or(ready[0]));
+            }
+            thread
         });
         session.recorder.pick(thread);
         thread
@@ -147,13 +156,17 @@ impl Engine for Driver<'_> {
 
     fn next_item(&self, thread: usize, begins: bool) -> bool {
         let Session { strategy, recorder, .. } = &mut *self.session.borrow_mut();
-        recorder.advance(thread, begins, strategy.skipped())
+        let runs = recorder.advance(thread, begins, strategy.skipped());
+        if let Some(item) = recorder.script.skipped.last().filter(|_| begins && !runs) {
+            runtime::with(|machine| machine.journal.get_mut().leave_out(thread, item.number));
+        }
+        runs
     }
 
     fn halt(&self, fault: Option<Box<Fault>>) -> ! {
         // A thread that is unwinding cannot be abandoned, so the check ends here.
         if let Some(fault) = fault.as_ref().filter(|_| std::thread::panicking()) {
-            harness::reject(runtime::with(|it| explain::fault(it, fault, &Diagnosis::default())));
+            harness::reject(explain_last(fault, &Diagnosis::default()));
         }
         self.session.borrow_mut().fault = fault;
         self.threads.abandon(self)

@@ -69,7 +69,7 @@ pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
     };
     let mut best = save(first);
     let mut retell = |found: &Found, diagnosis: &Diagnosis| {
-        let settings = Settings { detailed: true, ..found.settings };
+        let settings = Settings { detailed: true, trusts_earlier_runs: false, ..found.settings };
         let again = harness::experiment(|| {
             Experiments { scenario, budget: 1 }.run(&found.script, settings, 1)
         });

@@ -3,7 +3,7 @@
 use super::driver::Plan;
 use super::strategy::systematic::{Budgets, LEVELS, Systematic};
 use super::threads::on_loom;
-use super::{Search, coverage, experiment};
+use super::{Search, Steering, coverage, experiment};
 use crate::harness;
 use crate::model::machine::{Memory, Settings};
 use synclab_verdict::Failure;
@@ -71,6 +71,14 @@ impl Loom {
 
 impl Search for Loom {
     fn search(&self, scenario: &dyn Fn(), _: bool) -> Option<Box<Failure>> {
+        let steering = Steering::new(scenario, self.settings).ignoring_priorities();
+        harness::replay::numbered(|| self.explore(scenario), |_| steering.serve());
+        None
+    }
+}
+
+impl Loom {
+    fn explore(&self, scenario: &dyn Fn()) {
         let mut search = Systematic::new(self.budgets());
         let explain = |found| experiment::investigate(scenario, found);
         let spent = on_loom::run(Plan::unlimited(scenario, self.settings), &mut search, &explain);
@@ -80,6 +88,5 @@ impl Search for Loom {
             steps: search.steps,
             levels: search.levels_finished(),
         });
-        None
     }
 }

@@ -4,6 +4,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`Loom`], [`Shuttle`] | What a check asks for: a systematic search, or a sampled one |
+//! | `steer` | Answers a request for one execution, in place of a search |
 //! | `experiment`, `shrink`, `diagnose` | Simplify a failure, and find out what it needs |
 //! | `threads` | Run the scenario's threads, on loom or on shuttle |
 //! | `driver` | Puts each decision to a strategy, and writes it down as a `script` |
@@ -17,12 +18,14 @@ mod loom;
 mod script;
 mod shrink;
 mod shuttle;
+mod steer;
 mod strategy;
 mod threads;
 
 pub use self::loom::Loom;
 pub use self::shuttle::Shuttle;
-pub use strategy::breadth_first::{Path, every_execution};
+pub use steer::Steering;
+pub use strategy::breadth_first::{Path, SETTINGS as PLAYGROUND, every_execution};
 
 use synclab_verdict::Failure;
 

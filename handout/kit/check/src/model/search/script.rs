@@ -6,7 +6,7 @@ use crate::model::machine::{Offer, Unusual};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stretch {
     pub thread: usize,
-    number: u32,
+    pub number: u32,
 }
 
 /// An [`Offer`] of an unusual step, by its place in a thread's life.

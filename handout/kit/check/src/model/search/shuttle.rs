@@ -7,8 +7,8 @@ use super::strategy::bursts::Bursts;
 use super::strategy::lowest_clock::LowestClock;
 use super::strategy::shuttles_own::ShuttlesOwn;
 use super::threads::on_shuttle;
-use super::{Search, coverage, experiment};
-use crate::harness;
+use super::{Search, Steering, coverage, experiment};
+use crate::harness::{self, replay};
 use crate::model::explain::Diagnosis;
 use crate::model::machine::{MAX_THREADS, Memory, Random, Settings};
 use std::cell::Cell;
@@ -116,10 +116,20 @@ impl Shuttle {
     }
 
     fn check_stops_erased(&self, threads: usize, scenario: &dyn Fn(&[u32], &mut [bool])) {
+        let rebuild = |data: replay::Data<'_>| {
+            let steps = Vec::from_iter(data.map(|steps| steps as u32));
+            let run = || scenario(&steps, &mut [false; MAX_THREADS][..threads]);
+            (steps.len() == threads).then(|| self.check(run))
+        };
+        replay::numbered(|| self.try_each_stop(threads, scenario), rebuild);
+    }
+
+    fn try_each_stop(&self, threads: usize, scenario: &dyn Fn(&[u32], &mut [bool])) {
         const MOST_STEPS: u32 = 150;
         const MOST_SEARCHES: u32 = 4000;
         let mut steps = vec![0; threads];
         for _ in 0..MOST_SEARCHES {
+            replay::set_data(steps.iter().copied().map(u64::from));
             let reached = Cell::new([false; MAX_THREADS]);
             self.check(|| {
                 let mut stopped = [false; MAX_THREADS];
@@ -176,6 +186,13 @@ impl Shuttle {
 
 impl Search for Shuttle {
     fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
+        let steering = Steering::new(scenario, self.settings);
+        replay::numbered(|| self.sample(scenario, thorough), |_| steering.serve())
+    }
+}
+
+impl Shuttle {
+    fn sample(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
         let mut executions = 0;
         for (mut strategy, runs, settings) in self.mix() {
             let plan = Plan { scenario, settings, runs, budget: runs * STEPS_A_RUN };

@@ -33,8 +33,8 @@ type Point = u64;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rival {
-    op: Op,
-    breakpoints: BTreeSet<Point>,
+    pub op: Op,
+    pub breakpoints: BTreeSet<Point>,
 }
 
 /// How the rivals' turns ended.

@@ -36,7 +36,7 @@ pub use schedule::Schedule;
 use super::machine::Random;
 use super::runtime::with;
 use crate::generate::Op;
-use crate::harness;
+use crate::harness::{self, replay};
 use corpus::{Corpus, Shares};
 use endings::Endings;
 use livelock::Frontier;
@@ -104,7 +104,11 @@ impl<'a> Stalls<'a> {
 
     /// Looks for a schedule under which calls run for ever and none returns, and ends the check if
     /// there is one. This is only for a part that promises to be lock-free.
-    pub fn check_for_livelock(&self, Budget(mut left): Budget) {
+    pub fn check_for_livelock(&self, budget: Budget) {
+        replay::numbered(|| self.chase(budget), |data| self.run_again(data));
+    }
+
+    fn chase(&self, Budget(mut left): Budget) {
         harness::describe(format_args!("calls take turns, and are switched at the worst steps"));
         let mut frontier = Frontier::new(self.ops);
         while left > 0
@@ -118,7 +122,11 @@ impl<'a> Stalls<'a> {
     }
 
     /// Shares out the steps by `first` until the first restart, and then by `later`.
-    fn follow_leads(&self, first: &Shares, later: &Shares, Budget(mut left): Budget) {
+    fn follow_leads(&self, first: &Shares, later: &Shares, budget: Budget) {
+        replay::numbered(|| self.explore(first, later, budget), |data| self.run_again(data));
+    }
+
+    fn explore(&self, first: &Shares, later: &Shares, Budget(mut left): Budget) {
         harness::describe(format_args!("calls are stopped partway, while others go on"));
         let mut endings = Endings::new(self.ops, self.rounds, Random::default());
         let mut corpus = Corpus::new(first);
@@ -135,8 +143,19 @@ impl<'a> Stalls<'a> {
         harness::describe(format_args!(""));
     }
 
+    /// Every call that a schedule can make.
+    fn calls(&self) -> Vec<Op> {
+        [self.ops, &self.rounds.concat()].concat()
+    }
+
+    /// Runs the one schedule that was written down as `data`.
+    fn run_again(&self, data: replay::Data<'_>) -> Option<()> {
+        Schedule::from_data(data, &self.calls()).map(|schedule| _ = self.execute(&schedule))
+    }
+
     /// Runs `schedule` once, and gives the steps that it took.
     fn execute(&self, schedule: &Schedule) -> Result<u64, Box<Failure>> {
+        replay::set_data(schedule.to_data(&self.calls()));
         let steps = Cell::new(0);
         let failure = schedule.shuttle().failure(|| {
             (self.run)(schedule);
@@ -157,6 +176,7 @@ impl<'a> Stalls<'a> {
         };
         let mut schedule = shrink::run(schedule.copy(), &fails);
         schedule.is_shown = true;
+        replay::set_data(schedule.to_data(&self.calls()));
         schedule.shuttle().check(|| (self.run)(&schedule));
         harness::reject(failure)
     }

@@ -3,6 +3,7 @@
 use super::leads::Lead;
 use super::livelock::{Chase, Rival};
 use crate::generate::Op;
+use crate::harness::replay::Data;
 use crate::model::{Memory, Shuttle};
 use std::cell::RefCell;
 
@@ -75,6 +76,45 @@ impl Schedule {
 
     pub(super) fn copy(&self) -> Self {
         Self::new(self.turns.clone(), self.rivals.clone(), self.variant)
+    }
+
+    /// As small numbers, with each of the `calls` given by its index. A typed schedule says the rest.
+    pub(super) fn to_data(&self, calls: &[Op]) -> Vec<u64> {
+        let number = |op| calls.iter().take_while(|&&it| it != op).count() as u64;
+        let flags = u64::from(self.variant.is_weak) + 2 * u64::from(self.is_shown);
+        let mut data = vec![flags + 4 * self.rivals.len() as u64];
+        for Rival { op, breakpoints } in &self.rivals {
+            data.extend([number(*op), breakpoints.len() as u64].iter().chain(breakpoints));
+        }
+        for Turn { action, stop } in &self.turns {
+            let action = match *action {
+                Action::Call(op) => 4 * number(op),
+                Action::Resume(index) => 4 * index as u64 + 2,
+            };
+            data.push(action + u64::from(stop.is_some()));
+            data.extend(stop.map(u64::from));
+        }
+        data
+    }
+
+    /// The reverse of [`to_data`](Self::to_data).
+    pub(super) fn from_data(data: Data<'_>, calls: &[Op]) -> Option<Self> {
+        let call = |number: u64| calls.get(number as usize).copied();
+        let (first, mut rivals, mut turns) = (data.next()?, Vec::new(), Vec::new());
+        for _ in 0..first / 4 {
+            let (op, count) = (call(data.next()?)?, data.next()?);
+            rivals.push(Rival { op, breakpoints: data.take(count as usize).collect() });
+        }
+        while let Some(number) = data.next() {
+            let action = match number & 2 {
+                0 => Action::Call(call(number / 4)?),
+                _ => Action::Resume(number as usize / 4),
+            };
+            let stop = if number & 1 == 1 { Some((data.next()? as u32).max(1)) } else { None };
+            turns.push(Turn { action, stop });
+        }
+        let variant = Variant { is_weak: first & 1 == 1, ..Variant::default() };
+        Some(Self { is_shown: first & 2 == 2, ..Self::new(turns, rivals, variant) })
     }
 
     /// The search that runs this schedule once.

@@ -5,7 +5,9 @@ pub use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::AtomicWord;
 use crate::harness::orderings;
-use crate::model::machine::{Effect, Fence, Format, Memory, Method, ObjectKind, Operation, Update};
+use crate::model::machine::{
+    Effect, Fence, Format, Intent, Memory, Method, ObjectKind, Operation, Update,
+};
 use crate::model::runtime::{self, attempt};
 use Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
 use std::fmt;
@@ -35,9 +37,12 @@ pub fn heavy_fence() {
 #[track_caller]
 fn run_fence(fence: Fence) {
     let site = Location::caller();
+    let op = Operation::hidden(Some(site), SeqCst, Update::Load);
+    runtime::intend(Intent::Fence(fence));
     // Only fences that take a place in the global order can conflict with another thread's.
-    if !matches!(fence, Fence::Plain(Acquire | Release | AcqRel)) {
-        let op = Operation::hidden(Some(site), SeqCst, Update::Load);
+    if matches!(fence, Fence::Plain(Acquire | Release | AcqRel)) {
+        runtime::approach_alone(&op);
+    } else {
         runtime::approach(0, &op);
         runtime::with(|machine| machine.note_step(0, &op, Effect::Nothing));
     }

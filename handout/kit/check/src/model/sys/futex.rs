@@ -1,7 +1,7 @@
 //! Sleeping on an atomic word.
 
 use super::atomic::AtomicU32;
-use crate::model::machine::{Caller, Effect, Operation, Sleep, State, Update, What};
+use crate::model::machine::{Caller, Effect, Intent, Operation, Sleep, State, Update, What};
 use crate::model::runtime::{self, attempt, with};
 use std::panic::Location;
 use std::sync::atomic::Ordering::Relaxed;
@@ -10,6 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 #[track_caller]
 pub fn wait(word: &AtomicU32, expected: u32) {
     let site = Location::caller();
+    runtime::intend(Intent::Sleep("futex::wait", Some(expected.into())));
     let (value, _) =
         word.word().step(&Operation::hidden(Some(site), Relaxed, Update::LoadNewest), false);
     if value != u64::from(expected) {
@@ -41,6 +42,7 @@ pub(in crate::model) fn wake(address: usize, all: bool, name: &'static str, site
     // Waking nobody is a poll; waking somebody changes something.
     let update = if wakes { Update::Modify(&|bits| !bits) } else { Update::Load };
     let op = Operation::hidden(Some(site), Relaxed, update);
+    runtime::intend(Intent::Wake(name, Some(address).filter(|_| !all)));
     runtime::approach(id, &op);
     attempt(|machine| {
         let woken = machine.wake_sleepers(address, all);

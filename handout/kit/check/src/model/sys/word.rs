@@ -125,7 +125,11 @@ impl AtomicWord {
                 None => self,
             };
             let id = word.locate(machine, op.site)?;
-            Ok((word, id, machine.pace(id, op)))
+            let pace = machine.pace(id, op);
+            if pace == Pace::Skip {
+                machine.count_step(op);
+            }
+            Ok((word, id, pace))
         });
         if pace == Pace::Skip {
             let bits = word.bits.load(Relaxed);

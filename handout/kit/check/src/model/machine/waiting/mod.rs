@@ -59,8 +59,11 @@ impl Machine {
     /// Decides how to run the running thread's next step, which is `op` on object `id`.
     #[inline]
     pub fn pace(&mut self, id: Id, op: &Operation<'_>) -> Pace {
-        let pace = self.choose_pace(id, op);
+        let mut pace = self.choose_pace(id, op);
         let me = &mut self.threads[self.me];
+        if matches!(pace, Pace::Quiet | Pace::Skip) && me.steps.is_due(op) {
+            pace = Pace::Explore;
+        }
         me.branches = 0;
         if !matches!(pace, Pace::Quiet | Pace::Skip) {
             me.loops.back_off = 0;

@@ -20,7 +20,7 @@ const OVERHEAD: u64 = 200;
 /// A wait loop could read a stale value any number of times.
 const MOST_UNUSUAL_STEPS: usize = 6;
 
-const SETTINGS: Settings =
+pub const SETTINGS: Settings =
     Settings { memory: Memory::Weak, most_steps: 10_000, ..Settings::DEFAULT };
 
 /// An execution.
@@ -43,15 +43,11 @@ impl Path {
         self.departures.iter().filter(|it| it.is_unusual).count()
     }
 
-    /// Runs it again, for a timeline.
-    pub fn replay(&self, scenario: &dyn Fn()) -> Option<Box<Found>> {
-        self.run(scenario, Settings { detailed: true, ..SETTINGS }).0
-    }
-
     /// Returns how it fails, if it does, and the departures that could come after its own.
-    fn run(&self, scenario: &dyn Fn(), settings: Settings) -> (Option<Box<Found>>, Vec<Departure>) {
+    fn run(&self, scenario: &dyn Fn()) -> (Option<Box<Found>>, Vec<Departure>) {
         let mut walk = Walk { path: self.clone(), ..Walk::default() };
-        let found = on_shuttle::run(Plan { scenario, settings, runs: 1, budget: 1 }, &mut walk);
+        let plan = Plan { scenario, settings: SETTINGS, runs: 1, budget: 1 };
+        let found = on_shuttle::run(plan, &mut walk);
         (found.err(), walk.further)
     }
 }
@@ -67,7 +63,7 @@ pub fn every_execution(
         if spent >= BUDGET {
             return (executions, Reach::Departures(path.departures.len() - 1));
         }
-        let (found, further) = path.run(scenario, SETTINGS);
+        let (found, further) = path.run(scenario);
         executions += 1;
         spent += OVERHEAD + runtime::with(|machine| machine.effort);
         visit(&path, found);

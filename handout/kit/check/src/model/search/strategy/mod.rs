@@ -7,6 +7,7 @@ pub mod lowest_clock;
 pub mod replay;
 pub mod shuttles_own;
 pub mod systematic;
+pub mod typed;
 
 use super::script::{OfferId, Stretch};
 use crate::model::machine::{Machine, Offer};

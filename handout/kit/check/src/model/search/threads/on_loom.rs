@@ -8,9 +8,8 @@
 //! its threads serve many executions in a row. They do so on stacks that last for the whole search,
 //! so that a part which hashes an address takes the same steps each time.
 
-use super::List;
 use crate::harness;
-use crate::model::machine::{STACK_BYTES, State};
+use crate::model::machine::STACK_BYTES;
 use crate::model::runtime;
 use crate::model::search::driver::{Driver, Found, Plan, Spent, Threads};
 use crate::model::search::strategy::Strategy;
@@ -99,10 +98,7 @@ impl Pool<'_> {
 
     /// Wakes the thread that `driver` picks or, if the execution is over, the first.
     fn hand_over(&self, driver: &Driver<'_>) {
-        let ready: List<usize> = runtime::with(|machine| {
-            let threads = &machine.threads;
-            (0..threads.len()).filter(|&index| threads[index].state == State::Ready).collect()
-        });
+        let ready = runtime::with(|machine| machine.ready(false));
         self.wake(if ready.is_empty() { 0 } else { driver.pick(&ready, &[]) });
     }
 

@@ -5,7 +5,7 @@
 //! long. So one runner serves them all: it lives in a coroutine, which pauses between two plans.
 
 use super::List;
-use crate::model::machine::{STACK_BYTES, State};
+use crate::model::machine::STACK_BYTES;
 use crate::model::runtime;
 use crate::model::search::driver::{Driver, Found, Plan, Spent, Threads};
 use crate::model::search::strategy::Strategy;
@@ -98,13 +98,7 @@ impl Scheduler for Bridge {
 
 /// The threads that can run, less those that a more urgent one keeps waiting.
 fn most_urgent() -> List<usize> {
-    runtime::with(|machine| {
-        let threads = &machine.threads;
-        let rank = |index: usize| (threads[index].urgency, !threads[index].lags);
-        let ready = || (0..threads.len()).filter(|&index| threads[index].state == State::Ready);
-        let top = ready().map(rank).max();
-        ready().filter(|&index| Some(rank(index)) == top).collect()
-    })
+    runtime::with(|machine| machine.ready(true))
 }
 
 impl Threads for Cell<Request> {

@@ -6,7 +6,7 @@ pub use local::LocalKey;
 
 use super::Tag;
 use crate::model::machine::{
-    Caller, HINT_CYCLES, Id, ObjectKind, Operation, Sleep, State, Update, What,
+    Caller, HINT_CYCLES, Id, Intent, ObjectKind, Operation, Sleep, State, Update, What,
 };
 use crate::model::runtime::{self, attempt, with};
 use std::fmt;
@@ -42,6 +42,7 @@ impl Thread {
     pub fn unpark(&self) {
         let (site, ThreadId(index)) = (Location::caller(), self.id());
         let token = with(|machine| machine.threads[index].token);
+        runtime::intend(Intent::Wake("unpark", None));
         swap_token(token, 1, Release, site);
         attempt(|machine| {
             let woken = machine.wake_sleepers(parking_address(token), true);
@@ -79,6 +80,7 @@ pub fn panicking() -> bool {
 pub fn park() {
     let site = Location::caller();
     let token = with(|machine| machine.threads[machine.me].token);
+    runtime::intend(Intent::Sleep("park", Some(0)));
     if swap_token(token, 0, Acquire, site) {
         attempt(|machine| machine.remark(Some(site), What::Sleep(Sleep::TokenTaken)));
     } else if attempt(|machine| machine.add_sleeper(parking_address(token), Sleep::Parked, site)) {

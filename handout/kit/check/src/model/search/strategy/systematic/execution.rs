@@ -24,7 +24,7 @@ pub struct Execution {
     unusual: Vec<(usize, Option<Caller>)>,
     /// Whether a store has landed before an earlier one. A stale read may then be one that no order of
     /// the steps gives, though nothing orders it after the store that it misses.
-    has_late_store: bool,
+    pub has_late_store: bool,
     /// Whether it has turned out to be equivalent to another. It then just runs to its end.
     is_redundant: bool,
 }

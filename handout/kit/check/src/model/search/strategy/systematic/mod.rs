@@ -62,6 +62,8 @@ pub struct Systematic {
     pub distinct: Distinct,
     /// The scenario's items to leave out.
     pub skipped: Vec<Stretch>,
+    /// Whether it takes over from another strategy, and so cannot reorder the first steps.
+    pub starts_midway: bool,
     /// Whether it is still finding out which wait loops never give up, as it does in the first level.
     is_learning: bool,
     execution: Execution,
@@ -70,7 +72,8 @@ pub struct Systematic {
 impl Systematic {
     pub fn new(budgets: Budgets) -> Self {
         let (distinct, execution) = Default::default();
-        Self { budgets, steps: 0, distinct, skipped: Vec::new(), is_learning: true, execution }
+        let (skipped, starts_midway) = Default::default();
+        Self { budgets, steps: 0, distinct, skipped, starts_midway, is_learning: true, execution }
     }
 
     /// How many of the [`LEVELS`] have been searched to their end.
@@ -82,6 +85,7 @@ impl Systematic {
 impl Strategy for Systematic {
     fn begin(&mut self) -> bool {
         self.execution.clear();
+        self.execution.has_late_store = self.starts_midway;
         self.execution.tree.begin(|level| self.steps < self.budgets[level])
     }
 

@@ -1,0 +1,74 @@
+//! Names each scenario of a check, so that a schedule can come back to it with no search.
+//!
+//! A check makes the same searches in the same order every time, so a number tells them apart. A
+//! search that makes up its scenarios also writes down the one that is running, as more numbers.
+
+use super::{findings, misused};
+use std::cell::{Cell, RefCell};
+use std::sync::LazyLock;
+use synclab_verdict::steering::{Execution, Request, Scenario, Schedule};
+
+thread_local! {
+    static SEARCHES: Cell<u32> = const { Cell::new(0) };
+    /// The scenario that is being searched.
+    static CURRENT: RefCell<Option<Scenario>> = const { RefCell::new(None) };
+}
+
+/// What this process is to answer in place of searching.
+pub(crate) fn request() -> Option<&'static Request> {
+    static REQUEST: LazyLock<Option<Request>> = LazyLock::new(Request::of_this_process);
+    REQUEST.as_ref()
+}
+
+/// The numbers that a search wrote down with [`set_data`].
+pub(crate) type Data<'a> = &'a mut dyn Iterator<Item = u64>;
+
+/// Runs `search` as the check's next, or as a piece of the one that is under way.
+///
+/// If there is a request, no search runs. The one that it names is to `rebuild` its scenario and
+/// search just that, which answers the request and ends the process.
+pub(crate) fn numbered<R: Default>(
+    search: impl FnOnce() -> R,
+    rebuild: impl FnOnce(Data<'_>) -> Option<()>,
+) -> R {
+    let is_outermost = CURRENT.with_borrow(Option::is_none);
+    if is_outermost {
+        let search = SEARCHES.replace(SEARCHES.get() + 1);
+        CURRENT.set(Some(Scenario { search, ..Scenario::default() }));
+    }
+    let result = match request().map(|it| it.schedule.scenario.clone().unwrap_or_default()) {
+        None => search(),
+        Some(wanted) if wanted.search + 1 == SEARCHES.get() => {
+            CURRENT.set(Some(wanted.clone()));
+            rebuild(&mut wanted.data.into_iter());
+            misused("the check has no such scenario")
+        }
+        Some(_) => R::default(),
+    };
+    if is_outermost {
+        CURRENT.take();
+    }
+    result
+}
+
+/// Writes down the scenario that the search under way has made up.
+pub(crate) fn set_data(data: impl IntoIterator<Item = u64>) {
+    CURRENT.with_borrow_mut(|current| {
+        current.iter_mut().zip([data]).for_each(|(it, data)| it.data = Vec::from_iter(data));
+    });
+}
+
+/// `schedule`, with the scenario that is being searched.
+pub(crate) fn in_this_scenario(schedule: Schedule) -> Schedule {
+    Schedule { scenario: CURRENT.with_borrow(Clone::clone), ..schedule }
+}
+
+/// Keeps `schedule`, for the case that its failure becomes the verdict.
+pub(crate) fn remember(schedule: Schedule) {
+    findings().latest_schedule = Some(in_this_scenario(schedule));
+}
+
+/// Makes `execution` the answer to the request, however the process ends.
+pub(crate) fn answer(execution: Execution) {
+    findings().execution = Some(execution);
+}
