@@ -25,11 +25,14 @@ fn each_way_of_testing_a_string_is_found() {
 }
 
 fn in_files(path: &Path) -> Vec<String> {
+    // It reads the student's code.
+    if path.with_extension("").ends_with("explain/source") {
+        return Vec::new();
+    }
     if path.is_dir() {
         return fs::read_dir(path).unwrap().flat_map(|it| in_files(&it.unwrap().path())).collect();
     }
-    // `source.rs` reads the student's code.
-    if path.extension() != Some("rs".as_ref()) || path.ends_with("explain/source.rs") {
+    if path.extension() != Some("rs".as_ref()) {
         return Vec::new();
     }
     let strings = tested_strings(fs::read_to_string(path).unwrap().parse().unwrap());

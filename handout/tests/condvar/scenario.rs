@@ -138,7 +138,7 @@ impl Books {
         ensure!(
             self.notifies.borrow().iter().any(overlaps) || spurious_wakes() > 0 || !is_sequential(),
             call = WAIT,
-            "{}'s `wait` returned without a notify.",
+            "{}'s `wait` returned, though every notify so far was over before that `wait` began.",
             span.thread
         );
     }

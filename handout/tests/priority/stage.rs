@@ -6,7 +6,7 @@
 use crate::priority::{PiMutex, PiMutexGuard};
 use kit::harness::fail_unsafe;
 use kit::model::sys::scheduler::Priority;
-use kit::model::{Flag, Worker, call_with, note, pause, scope, settle};
+use kit::model::{Flag, Worker, call_with, holding_numbered, note, pause, scope, settle};
 use kit::{ensure, fail};
 use std::cell::{Cell, RefCell};
 
@@ -206,6 +206,7 @@ impl Stage {
 
     fn admit<G>(&self, me: usize, lock: usize, guard: G) -> G {
         note(format_args!("gets mutex {lock}"));
+        holding_numbered("mutex", lock, true);
         if let Some(other) = self.holders[lock].replace(Some(me)) {
             let [me, other] = [me, other].map(|actor| self.worker(actor));
             fail_unsafe(format_args!("{me} got mutex {lock} while {other} still held it."));
@@ -218,6 +219,7 @@ impl Stage {
             pause();
             self.holders[lock].set(None);
             call_with("unlock", lock as u64, || drop(guard));
+            holding_numbered("mutex", lock, false);
         }
     }
 

@@ -37,6 +37,7 @@ macro_rules! lock {
             /// Takes the lock, waiting until it is free.
             #[track_caller]
             pub fn lock(&self) -> $Guard<'_, T> {
+                self.raw.guards(&self.value);
                 self.raw.lock($sleeps);
                 $Guard { lock: self, lent: PhantomData }
             }
@@ -44,6 +45,7 @@ macro_rules! lock {
             /// Takes the lock if it is free.
             #[track_caller]
             pub fn try_lock(&self) -> Option<$Guard<'_, T>> {
+                self.raw.guards(&self.value);
                 self.raw.try_lock().then(|| $Guard { lock: self, lent: PhantomData })
             }
 

@@ -37,7 +37,19 @@ pub(crate) fn callers() -> Vec<usize> {
 
 /// The part's innermost line among `callers`.
 pub(crate) fn line_in_part(callers: &[usize]) -> Option<u32> {
-    frames(callers).filter(|frame| is_the_parts(&frame.file)).find_map(|frame| frame.line)
+    calls_in_part(callers).first().map(|&(line, _)| line)
+}
+
+/// The line and the column of each of the part's calls among `callers`. An unknown column is 0.
+pub(crate) fn calls_in_part(callers: &[usize]) -> Vec<(u32, u32)> {
+    thread_local!(static KNOWN: RefCell<BTreeMap<usize, Vec<(u32, u32)>>> = RefCell::default());
+    let look_up = |&address: &usize| {
+        let in_part = Vec::from_iter(frames(&[address]).filter(|it| is_the_parts(&it.file)));
+        Vec::from_iter(in_part.iter().filter_map(|it| Some((it.line?, it.column.unwrap_or(0)))))
+    };
+    KNOWN.with_borrow_mut(|known| {
+        callers.iter().flat_map(|&it| known.entry(it).or_insert_with_key(look_up).clone()).collect()
+    })
 }
 
 /// A call under way.
@@ -45,6 +57,7 @@ pub(super) struct Frame {
     pub file: PathBuf,
     /// The compiler does not always keep it.
     pub line: Option<u32>,
+    pub column: Option<u32>,
     pub function: String,
 }
 
@@ -56,6 +69,7 @@ pub(super) fn frames(addresses: &[usize]) -> impl Iterator<Item = Frame> {
             frames.extend(symbol.filename().map(|file| Frame {
                 file: without_detours(file),
                 line: symbol.lineno().filter(|&line| line != 0),
+                column: symbol.colno(),
                 function: symbol.name().map_or(String::new(), |name| format!("{name:#}")),
             }));
         });

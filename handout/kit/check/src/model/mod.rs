@@ -34,8 +34,8 @@ pub use machine::Memory;
 pub use runtime::unwatched;
 pub use scenario::{
     Flag, Scope, Status, Worker, abandon, allow_leaks, call, call_with, calling, each,
-    forget_trace, holding, is_sequential, note, pause, returned, scope, settle, signal, signalling,
-    skip_ahead, spurious_wakes, threads, unrecorded,
+    forget_trace, holding, holding_numbered, is_sequential, note, pause, returned, scope, settle,
+    signal, signalling, skip_ahead, spurious_wakes, threads, unrecorded,
 };
 pub use search::{Loom, Shuttle};
 pub use value::Value;

@@ -23,6 +23,11 @@ impl Default for RawLock {
 }
 
 impl RawLock {
+    /// Says where the lock's value lies, so that a timeline can show it change.
+    pub(crate) fn guards<T: ?Sized>(&self, value: &T) {
+        self.0.guards(std::ptr::from_ref(value).addr(), size_of_val(value));
+    }
+
     #[track_caller]
     pub(crate) fn lock(&self, asleep: bool) {
         self.take(Method::Lock, asleep);

@@ -255,6 +255,11 @@ pub fn holding(what: Option<&'static str>) {
     with(|machine| machine.aside(Aside::Holds(what)));
 }
 
+/// Says whether the calling thread `holds` one of several things from now on, such as "mutex 2".
+pub fn holding_numbered(noun: &'static str, number: usize, holds: bool) {
+    with(|machine| machine.aside(Aside::HoldsNumbered(noun, number as u32, holds)));
+}
+
 /// Runs `body` on each of `items`. To simplify a failure, the search may leave any of them out, so
 /// the scenario must be fair without.
 pub fn each<T: Copy>(items: &[T], mut body: impl FnMut(T)) {

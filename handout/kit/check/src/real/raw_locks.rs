@@ -16,6 +16,9 @@ struct State {
 }
 
 impl RawLock {
+    /// Only a timeline cares where the value lies.
+    pub(crate) fn guards<T: ?Sized>(&self, _value: &T) {}
+
     /// Always sleeps: real threads cannot tell the difference, and it suits any number of cores.
     pub(crate) fn lock(&self, _sleeps: bool) {
         let mut state = lock(&self.state);

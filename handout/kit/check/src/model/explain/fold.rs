@@ -53,7 +53,9 @@ pub fn shorten(steps: &mut Vec<Step<'_>>, by_answers: bool) {
         let Step { thread, kind, folded, .. } = steps[index];
         match (kind, calls.get(&thread)) {
             (StepKind::Call(..) | StepKind::Exit, _) => _ = calls.insert(thread, index),
-            (StepKind::Event(Event { site: Some(_), .. }), Some(&call)) if !folded => {
+            (StepKind::Event(Event { site: Some(_), .. }) | StepKind::Change, Some(&call))
+                if !folded =>
+            {
                 steps[call].folded = false
             }
             _ => {}

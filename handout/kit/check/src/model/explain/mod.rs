@@ -6,6 +6,7 @@
 
 mod blame;
 mod fold;
+mod guarded;
 mod marks;
 mod missing_order;
 mod names;
@@ -14,6 +15,7 @@ mod rows;
 mod source;
 mod status;
 mod story;
+mod values;
 mod wording;
 
 pub use next::{doing, so_far, thread};
@@ -40,9 +42,7 @@ pub enum Diagnosis {
 pub fn fault(machine: &Machine, fault: &Fault, diagnosis: &Diagnosis) -> Failure {
     let mut failure = Failure::new(fault.cause, &fault.summary);
     if matches!(fault.cause, Cause::Promise | Cause::Deadlock | Cause::EndlessLoop | Cause::Crash) {
-        let waits =
-            (0..machine.threads.len()).filter_map(|it| status::at_the_end(machine, it, fault));
-        failure.details = waits.take(16).collect();
+        failure.details = status::at_the_end(machine, fault);
     }
     // Neither the schedule nor an ordering has anything to do with this mistake.
     let mixes_sizes = fault.marks.iter().any(|&(_, mark)| mark == Mark::WrongSize);

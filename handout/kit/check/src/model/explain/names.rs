@@ -1,157 +1,137 @@
-//! Names for nodes and words, and values in a form that can be read.
+//! Gives each object one name, which is the part's own word for it.
+//!
+//! | Evidence, the best first | Example | Name |
+//! |---|---|---|
+//! | The field in which it was made | `head: Link::new()` | `head` |
+//! | The field through which steps reach it | `self.head.load(..)` | `head` |
+//! | The variable in which it was made | `let ready = AtomicBool::new(false)` | `ready` |
+//! | The variable through which steps reach it | `word.load(..)` | `word` |
+//!
+//! Objects that share a name are told apart by their node (`B1.next`), or else by the thread that
+//! made them (`B's ready`), or else by their order (`forks #2`).
 
-use super::source;
+use super::source::{self, Place};
 use super::story::Step;
-use crate::model::machine::{Atomic, Format, Machine, Method, name};
-
-/// An address has this many bits. A part may keep a count above them, and a tag in the lowest three.
-const ADDRESS_BITS: u32 = 48;
-const NO_INDEX: u64 = u32::MAX as u64;
-
-/// Something that a pointer or an index leads to.
-pub struct Node {
-    noun: &'static str,
-    /// Its index in an arena, or a name such as `B1`.
-    label: String,
-    is_in_arena: bool,
-}
-
-impl Node {
-    pub fn name(&self) -> String {
-        format!("{} {}", self.noun, self.label)
-    }
-
-    /// As in `B1.next`. An index alone would read as a number.
-    pub fn field(&self, field: &str) -> String {
-        format!("{}{}.{field}", if self.is_in_arena { self.noun } else { "" }, self.label)
-    }
-}
+use super::values::Values;
+use crate::model::machine::{Event, Id, Machine, Method, ObjectKind, What, name};
+use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Names<'a> {
     machine: &'a Machine,
-    /// Each address that some word held, and the thread that mentioned it first.
-    pointers: Vec<(usize, usize)>,
-    /// If words hold an arena's index and a count: how far up the index lies, and those words' names.
-    packed: Option<(u32, Vec<Option<&'static str>>)>,
+    fields: BTreeMap<Id, String>,
+    full: BTreeMap<Id, String>,
+    /// The stand-in locks that the part has no name for.
+    nameless: Vec<Id>,
+    pub values: Values<'a>,
 }
 
 impl<'a> Names<'a> {
-    pub fn new(machine: &'a Machine, steps: &[Step<'_>]) -> Self {
-        let mut names = Self { machine, pointers: Vec::new(), packed: None };
-        let mut wide = Vec::new();
-        for (step, atomic) in steps.iter().filter_map(|step| Some((step, step.atomic()?))) {
-            for bits in values(atomic) {
-                match names.address(bits, atomic.format) {
-                    Some(address) if names.pointers.iter().any(|it| it.0 == address) => {}
-                    Some(address) => names.pointers.push((address, step.thread)),
-                    None if atomic.format == Format::Unsigned(64) => wide.push((word(step), bits)),
-                    None => {}
+    pub fn new(machine: &'a Machine) -> Self {
+        let fields = fields(machine);
+        let values = Values::new(machine, &fields);
+        let owner = |id: Id| values.owner(machine.address_of(id));
+        let is_a_threads = |id: &Id| machine.births.get(id).is_some_and(|it| it.among_others);
+        let per_thread = fields.iter().filter(|&(id, _)| is_a_threads(id) && owner(*id).is_none());
+        let per_thread = BTreeSet::from_iter(per_thread.map(|(_, field)| field));
+        let mut sharers = BTreeMap::<_, Vec<Id>>::new();
+        for (&id, field) in &fields {
+            let full = match (owner(id), machine.births.get(&id)) {
+                (Some(node), _) => node.field(field),
+                (_, Some(birth)) if per_thread.contains(field) => {
+                    format!("{}'s {field}", name(birth.thread))
                 }
-            }
+                _ => field.clone(),
+            };
+            sharers.entry((full, machine.kind_of(id) as u8)).or_default().push(id);
         }
-        let counts =
-            |step: &&Step| step.atomic().is_some_and(|it| matches!(it.method, Method::Fetch(_)));
-        let counters = Vec::from_iter(steps.iter().filter(counts).map(word));
-        wide.retain(|(word, _)| !counters.contains(word));
-        let is_index = |half: u64| half == NO_INDEX || half < machine.arena_nodes.len() as u64;
-        let halves = |shift: u32| wide.iter().map(move |(_, bits)| bits >> shift & NO_INDEX);
-        let evidence =
-            |shift| (halves(shift).all(is_index), halves(shift).any(|it| it == NO_INDEX));
-        let shift = [0, 32].into_iter().find(|&shift| evidence(shift) > evidence(32 - shift));
-        let words = wide.iter().map(|&(word, _)| word);
-        let shift = shift.filter(|&shift| !machine.arena_nodes.is_empty() && evidence(shift).0);
-        names.packed = shift.map(|shift| (shift, words.collect()));
-        names
+        let mut full = BTreeMap::new();
+        for ((shared, _), ids) in sharers {
+            // One that takes the place of another, as a node on a stack does, takes its name too.
+            let mut numbers = BTreeMap::new();
+            let place = |id: Id| Some(machine.address_of(id)).filter(|&it| it != 0).unwrap_or(id);
+            for &id in &ids {
+                let next = numbers.len() + 1;
+                numbers.entry(place(id)).or_insert(next);
+            }
+            full.extend(ids.iter().map(|&id| match numbers.len() {
+                1 => (id, shared.clone()),
+                _ => (id, format!("{shared} #{}", numbers[&place(id)])),
+            }));
+        }
+        let nameless = machine.locks().filter(|lock| !full.contains_key(lock)).collect();
+        Self { machine, fields, full, nameless, values }
     }
 
-    /// The node that holds the memory at `address`.
-    pub fn owner(&self, address: usize) -> Option<Node> {
-        let in_arena = self.machine.arena_nodes.iter().rfind(|node| node.0.contains(&address));
-        if let Some((_, index)) = in_arena {
-            return Some(Node { noun: "node", label: index.to_string(), is_in_arena: true });
-        }
-        let pointers = self.pointers.iter().map(|&(pointer, _)| pointer);
-        self.node(pointers.filter(|&pointer| self.machine.is_inside(address, pointer)).max()?)
+    /// What object `id` is called: `B1.next`.
+    pub fn of(&self, id: Id) -> Option<&str> {
+        self.full.get(&id).map(String::as_str)
     }
 
-    /// `node B1` is the first pointer that B brought up.
-    fn node(&self, address: usize) -> Option<Node> {
-        let index = self.pointers.iter().position(|&(known, _)| known == address)?;
-        let thread = self.pointers[index].1;
-        let number = self.pointers[..=index].iter().filter(|&&(_, by)| by == thread).count();
-        // If the nodes are in an arena, this is something else.
-        let noun = if self.machine.arena_nodes.is_empty() { "node" } else { "box" };
-        Some(Node { noun, label: format!("{}{number}", name(thread)), is_in_arena: false })
+    /// Likewise, without what tells it from others: `next`.
+    pub fn field(&self, id: Id) -> Option<&str> {
+        self.fields.get(&id).map(String::as_str)
     }
 
-    /// Where `bits` point, if they are a pointer.
-    fn address(&self, bits: u64, format: Format) -> Option<usize> {
-        let address = (bits & ((1 << ADDRESS_BITS) - 8)) as usize;
-        let is_pointer = match format {
-            Format::Pointer => address >= 1 << 16,
-            Format::Unsigned(_) => {
-                self.machine.heap_range().contains(&address) || self.machine.is_near_object(address)
-            }
-            _ => false,
-        };
-        is_pointer.then_some(address)
-    }
-
-    /// `bits`, as a value of the word that `step` uses.
-    pub fn value(&self, bits: u64, step: &Step<'_>) -> String {
-        let format = step.atomic().map_or(Format::Opaque, |atomic| atomic.format);
-        let tags = || {
-            let tags = [bits & 7, bits >> ADDRESS_BITS].into_iter().filter(|&tag| tag != 0);
-            String::from_iter(tags.map(|tag| format!(" + tag {tag}")))
-        };
-        if let Some(address) = self.address(bits, format) {
-            return self.node(address).map_or("a node".to_owned(), |node| node.name()) + &tags();
+    /// How a sentence refers to object `id`. A lock that is not the part's own goes by its number.
+    pub fn phrase(&self, id: Id) -> Option<String> {
+        if self.machine.scheduler == Some(id) {
+            return Some("the scheduler's lock".to_owned());
         }
-        match (format, &self.packed) {
-            (Format::Bool, _) => (bits != 0).to_string(),
-            (Format::Signed(width), _) => {
-                (bits.cast_signed() << (64 - width) >> (64 - width)).to_string()
-            }
-            (Format::Pointer, _) if bits << (64 - ADDRESS_BITS) >> (64 - ADDRESS_BITS) < 8 => {
-                "null".to_owned() + &tags()
-            }
-            (Format::Unsigned(64), Some((shift, words))) if words.contains(&word(step)) => {
-                let (index, count) = (bits >> shift & NO_INDEX, bits >> (32 - shift) & NO_INDEX);
-                match index {
-                    NO_INDEX => format!("(none, count {count})"),
-                    _ => format!("(node {index}, count {count})"),
-                }
-            }
-            _ => number(bits),
-        }
+        self.of(id).map(|name| format!("`{name}`")).or_else(|| {
+            let number = self.nameless.binary_search(&id).ok()? + 1;
+            Some(if self.nameless.len() == 1 {
+                "the mutex".into()
+            } else {
+                format!("lock {number}")
+            })
+        })
     }
 }
 
-fn values(atomic: &Atomic) -> impl Iterator<Item = u64> {
-    [atomic.read.map(|read| read.0), atomic.wrote.map(|wrote| wrote.0)].into_iter().flatten()
-}
-
-/// What the part calls the word that `step` uses.
+/// What the line of `step` calls the word that it uses.
 pub fn word(step: &Step<'_>) -> Option<&'static str> {
-    source::receiver(step.event()?.site?)
+    Some(source::receiver(source::spot(step.event()?.site?)?)?.name)
 }
 
-/// A large number as the flags or the fields that it is most likely made of.
-fn number(bits: u64) -> String {
-    let near = |most: u64| most.checked_sub(bits).filter(|&below| below < 256);
-    let split = if bits > NO_INDEX { 32 } else { 16 };
-    let (high, low) = (bits >> split, bits & ((1 << split) - 1));
-    let plus_low = || if low == 0 { String::new() } else { format!(" + {}", number(low)) };
-    match (near(u64::MAX).map(|it| ("u64", it)).or(near(NO_INDEX).map(|it| ("u32", it))), high) {
-        (Some((kind, 0)), _) => format!("{kind}::MAX"),
-        (Some((kind, below)), _) => format!("{kind}::MAX - {below}"),
-        (None, 0) => bits.to_string(),
-        (None, 1) => format!("2^{split}{}", plus_low()),
-        (None, 2..256) => format!("{high}·2^{split}{}", plus_low()),
-        (None, _) if high.count_ones() <= 3 => {
-            let set = (split..64).rev().filter(|bit| bits >> bit & 1 == 1);
-            Vec::from_iter(set.map(|bit| format!("2^{bit}"))).join(" + ") + &plus_low()
+/// Each object's name, as far as the part's text has one.
+fn fields(machine: &Machine) -> BTreeMap<Id, String> {
+    use ObjectKind::{Atomic, Cell, Lock, Value};
+    let made =
+        machine.births.keys().filter(|&&id| matches!(machine.kind_of(id), Atomic | Cell | Lock));
+    let mut uses = BTreeMap::from_iter(made.map(|&id| (id, None::<Place>)));
+    let mut seen = BTreeSet::new();
+    for event in machine.events.iter().filter(|event| names_its_object(event)) {
+        let best = uses.entry(event.object).or_default();
+        let is_new = event.details.is_some()
+            || seen.insert((event.object, event.site.and_then(source::spot)));
+        if is_new && best.as_ref().is_none_or(|place| !place.is_a_field) {
+            // In a method of a wrapper, the receiver is `self`, and only the caller has a name.
+            let place = source::spots(event).into_iter().find_map(source::receiver);
+            *best = place.filter(|it| it.is_a_field || best.is_none()).or(best.take());
         }
-        (None, _) => format!("{high}·2^{split}{}", plus_low()),
     }
+    let name = |(id, used): (Id, Option<Place>)| {
+        let made = machine.births.get(&id).map_or(Vec::new(), |it| source::calls(&it.callers));
+        let source::Birth { mut fields, is_derived, variable } = source::birth(&made);
+        // The checks' own locks have no name, whatever the part's parameters are called.
+        let used = used.filter(|it| it.is_a_field || machine.kind_of(id) != Lock);
+        if is_derived || fields.is_empty() {
+            let variable = variable.filter(|_| !is_derived);
+            let field = used.as_ref().filter(|it| it.is_a_field).map(|it| it.name);
+            fields.insert(0, field.or(variable).or(used.map(|it| it.name))?);
+            fields.dedup();
+        }
+        fields.reverse();
+        Some((id, fields.join(".")))
+    };
+    uses.into_iter().filter(|&(id, _)| machine.kind_of(id) != Value).filter_map(name).collect()
+}
+
+/// Whether the part has taken the step by a call on the step's object.
+fn names_its_object(event: &Event) -> bool {
+    let is_indirect =
+        |method| matches!(method, Method::Relock | Method::Hidden | Method::Implicit(_));
+    event.object != 0
+        && event.site.and_then(source::spot).is_some()
+        && !matches!(&event.what, What::Atomic(atomic) if is_indirect(atomic.method))
 }

@@ -3,7 +3,7 @@
 use super::names::Names;
 use super::status::Activity;
 use super::story::{Step, index_at};
-use super::wording::{Wording, lock_name};
+use super::wording::Wording;
 use crate::model::machine::{Access, Id, MAX_THREADS, Machine, State, UnusualStep, acquires, name};
 use synclab_verdict::{Row, Status, Timeline, Word};
 
@@ -16,7 +16,7 @@ pub fn timeline(
     steps: &[Step<'_>],
     unordered: Option<[Access; 2]>,
 ) -> Option<Timeline> {
-    let wording = Wording { machine, names: Names::new(machine, steps) };
+    let wording = Wording { machine, names: Names::new(machine) };
     let mut rows = Vec::from_iter(steps.iter().map(|step| wording.row(step)));
     link(steps, &mut rows);
     add_happens_before(machine, steps, &mut rows);
@@ -25,8 +25,8 @@ pub fn timeline(
     {
         rows[later].missing_link = Some(earlier);
     }
-    let words = add_memory(&wording, steps, &mut rows);
-    add_statuses(machine, steps, &mut rows);
+    let words = add_memory(&wording.names, steps, &mut rows);
+    add_statuses(&wording, steps, &mut rows);
     in_columns(rows, words)
 }
 
@@ -76,9 +76,9 @@ fn add_happens_before(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
 }
 
 /// Gives each row its word and what memory holds after it. Returns the words' names.
-fn add_memory(wording: &Wording<'_>, steps: &[Step<'_>], rows: &mut [Row]) -> Vec<String> {
-    // Each word, the first step that used it, and its newest value.
-    let mut words = Vec::<(Id, &Step<'_>, u64)>::new();
+fn add_memory(names: &Names<'_>, steps: &[Step<'_>], rows: &mut [Row]) -> Vec<String> {
+    // Each word, and its newest value. One that has taken another's name takes its place.
+    let mut words = Vec::<(Id, u64)>::new();
     for (step, row) in steps.iter().zip(rows) {
         if let Some(atomic) = step.atomic().filter(|atomic| atomic.format.is_visible()) {
             let newest = match (atomic.unusual, atomic.wrote, atomic.read) {
@@ -86,49 +86,42 @@ fn add_memory(wording: &Wording<'_>, steps: &[Step<'_>], rows: &mut [Row]) -> Ve
                 (_, Some((bits, _)), _) | (_, _, Some((bits, _))) => bits,
                 _ => 0,
             };
-            let word = words.iter().position(|word| word.0 == atomic.id).unwrap_or(words.len());
-            words.resize(words.len().max(word + 1), (atomic.id, step, 0));
-            (words[word].2, row.word) = (newest, Some(word));
+            let name = names.of(atomic.id);
+            let is_it =
+                |&(id, _): &(Id, u64)| id == atomic.id || name.is_some() && names.of(id) == name;
+            let word = words.iter().position(is_it).unwrap_or(words.len());
+            words.resize(words.len().max(word + 1), (0, 0));
+            (words[word], row.word) = ((atomic.id, newest), Some(word));
         }
         let details = step.event().and_then(|event| event.details.as_ref());
-        for (word, &(id, first, newest)) in words.iter().enumerate() {
+        for (word, &(id, newest)) in words.iter().enumerate() {
             let older = details.and_then(|details| details.older.iter().find(|it| it.0 == id));
             if older.is_some() || row.word == Some(word) {
-                let show = |&bits: &u64| wording.names.value(bits, first);
+                let show = |&bits: &u64| names.values.show(id, bits).to_string();
                 let older = older.iter().flat_map(|it| &it.1).map(show).collect();
                 row.memory.push(Word { word, value: show(&newest), older });
             }
         }
     }
-    let names =
-        words.iter().map(|word| wording.word(word.1).unwrap_or_else(|| "a word".to_owned()));
-    let names = Vec::from_iter(names);
-    let numbered = |(index, name): (usize, &String)| {
-        let count = |among: &[String]| among.iter().filter(|other| *other == name).count();
-        if count(&names) > 1 {
-            format!("{name} #{}", count(&names[..=index]))
-        } else {
-            name.clone()
-        }
-    };
-    names.iter().enumerate().map(numbered).collect()
+    let name = |(&(id, _), number)| names.of(id).map_or(format!("word {number}"), str::to_owned);
+    words.iter().zip(1..).map(name).collect()
 }
 
-fn add_statuses(machine: &Machine, steps: &[Step<'_>], rows: &mut [Row]) {
+fn add_statuses(Wording { machine, names }: &Wording<'_>, steps: &[Step<'_>], rows: &mut [Row]) {
     let mut threads = vec![(Activity::default(), Vec::new(), String::new()); machine.threads.len()];
     let mut last_to_run = None;
     for (step, row) in steps.iter().zip(rows) {
-        if let Some(atomic) = step.atomic()
-            && let (Some(lock), Some((holder, _))) = (lock_name(machine, atomic.id), atomic.wrote)
-        {
-            threads.iter_mut().for_each(|(_, locks, _)| locks.retain(|held| *held != lock));
+        let on_a_lock = step.atomic().filter(|atomic| machine.is_lock(atomic.id));
+        let holder = on_a_lock.and_then(|atomic| Some((atomic.id, atomic.wrote?.0)));
+        if let Some((lock, holder)) = holder.or(step.unlocks.map(|lock| (lock, 0))) {
+            threads.iter_mut().for_each(|(_, locks, _)| locks.retain(|&held| held != lock));
             threads[step.thread].1.extend((holder != 0).then_some(lock));
         }
         step.changes.iter().for_each(|&(thread, activity)| threads[thread].0 = activity);
         let changed = step.changes.iter().map(|change| change.0);
         for thread in changed.chain(last_to_run.replace(step.thread)).chain([step.thread]) {
             let (activity, locks, last) = &mut threads[thread];
-            let text = activity.describe(machine, locks, thread == step.thread);
+            let text = activity.describe(names, locks, thread == step.thread);
             if text != *last {
                 last.clone_from(&text);
                 row.statuses.push(Status {

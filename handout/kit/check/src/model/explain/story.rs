@@ -1,8 +1,13 @@
 //! Picks from the trace the steps that a timeline shows, and puts the calls among them.
 
+use super::guarded::{self, Change};
+use super::source::{self, Lines};
 use super::status::Activity;
-use crate::harness::{self, code};
-use crate::model::machine::{Aside, Atomic, Call, Event, Format, Machine, Mark, State, Tick, What};
+use crate::harness;
+use crate::model::machine::{
+    AccessKind, Aside, Atomic, Call, Event, Format, Id, Machine, Mark, Method, Remark, Sleep,
+    State, Tick, What,
+};
 use std::collections::BTreeMap;
 use synclab_verdict::Site;
 
@@ -21,6 +26,13 @@ pub struct Step<'a> {
     pub call: Option<usize>,
     /// The threads that are doing something else after it, and what.
     pub changes: Vec<(usize, Activity)>,
+    /// For a condition variable's `wait`, the lock that it releases.
+    pub unlocks: Option<Id>,
+    /// For a call that is a drop, the type.
+    pub drops: Option<&'static str>,
+    /// For a [`StepKind::Change`], what changed.
+    pub change: Option<Box<Change<'a>>>,
+    pub lines: Option<Lines>,
 }
 
 #[derive(Clone, Copy)]
@@ -29,6 +41,10 @@ pub enum StepKind<'a> {
     /// With whether it returned having done nothing that another thread could notice.
     Call(Call, bool),
     Exit,
+    /// A statement changes what a lock guards.
+    Change,
+    /// The part drops a value of its own type, whose `drop` takes the steps that follow.
+    Drops(&'static str),
     Scene(&'static str),
     /// Stands for this many steps, which even a folded timeline has no room for.
     Gap(usize),
@@ -44,7 +60,15 @@ impl<'a> Step<'a> {
             folded: false,
             call: None,
             changes: Vec::new(),
+            unlocks: None,
+            drops: None,
+            change: None,
+            lines: None,
         }
+    }
+
+    fn at(self, line: u32) -> Self {
+        Self { lines: Some(Lines { written: line, shown: line }), ..self }
     }
 
     pub fn event(&self) -> Option<&'a Event> {
@@ -59,16 +83,14 @@ impl<'a> Step<'a> {
         if let What::Atomic(atomic) = self.what()? { Some(atomic) } else { None }
     }
 
-    /// The part's line that took the step, or that led to it.
+    /// The part's line that took the step, or that led to it. In a small helper it is the caller's.
     pub fn site(&self) -> Option<Site> {
-        let event = self.event()?;
-        if let What::Bytes { line, .. } = event.what {
-            return harness::site_at(line?);
-        }
-        let by_the_check = matches!(event.what, What::Remark(_) | What::Repeats);
-        let callers = event.details.as_ref().filter(|_| !by_the_check).map(|it| &it.callers);
-        let caller = || harness::site_at(code::line_in_part(callers?)?);
-        event.site.and_then(harness::site).or_else(caller)
+        harness::site_at(self.lines?.shown)
+    }
+
+    /// The innermost of the part's lines, even in a small helper.
+    pub fn written(&self) -> Option<Site> {
+        harness::site_at(self.lines?.written)
     }
 }
 
@@ -76,15 +98,28 @@ impl<'a> Step<'a> {
 pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, Mark)]) -> Vec<Step<'a>> {
     let threads = machine.threads.iter().map(|_| Track::default()).collect();
     let gap = (machine.forgotten > 0).then(|| Step::new(0, 0, StepKind::Gap(machine.forgotten)));
-    let mut teller = Teller { steps: Vec::from_iter(gap), threads };
+    let mut teller = Teller { machine, steps: Vec::from_iter(gap), threads, at_stake: Vec::new() };
+    for event in machine.events.iter().filter(|it| marks.iter().any(|mark| mark.0 == it.tick)) {
+        if let What::Plain { kind, address, .. } = event.what
+            && (kind.is_an_end() || kind == AccessKind::Allocate)
+        {
+            teller.at_stake.push(address);
+        }
+    }
+    let start = machine.events.first().map_or(0, |event| event.tick);
+    let changes = guarded::changes(machine).into_iter();
+    let mut changes = changes.filter(|it| !it.write.is_quiet && it.write.tick >= start).peekable();
     let mut asides = machine.asides.iter().peekable();
-    for event in &machine.events {
-        while let Some(&aside) = asides.next_if(|(tick, ..)| *tick < event.tick) {
+    for event in machine.events.iter().map(Some).chain([None]) {
+        let until = event.map_or(Tick::MAX, |event| event.tick);
+        while let Some(&aside) = asides.next_if(|(tick, ..)| *tick < until) {
             teller.aside(aside);
         }
-        teller.event(event, marks);
+        while let Some(change) = changes.next_if(|it| it.write.tick < until) {
+            teller.write(change);
+        }
+        event.inspect(|event| teller.event(event, marks));
     }
-    asides.for_each(|&aside| teller.aside(aside));
     // A call that has not got as far as a step matters if that is where its thread is stuck.
     for (index, thread) in machine.threads.iter().enumerate() {
         let is_stuck = index == machine.me || thread.state != State::Ready;
@@ -116,8 +151,11 @@ pub fn link_calls(steps: &mut [Step<'_>]) {
 }
 
 struct Teller<'a> {
+    machine: &'a Machine,
     steps: Vec<Step<'a>>,
     threads: Vec<Track<'a>>,
+    /// The addresses whose lifetime the failure is about.
+    at_stake: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -126,6 +164,10 @@ struct Track<'a> {
     waiting_row: Option<StepKind<'a>>,
     /// The row of the call that is under way, until that takes a step.
     idle_call: Option<usize>,
+    /// The type that it was dropping at its last step, and the line that does so.
+    dropping: Option<(&'static str, u32)>,
+    /// Whether it has begun to wait on a condition variable, and has yet to unlock.
+    is_in_wait: bool,
     activity: Activity,
 }
 
@@ -134,7 +176,7 @@ impl<'a> Teller<'a> {
         let mut step = Step::new(event.tick, event.thread, StepKind::Event(event));
         step.marks.extend(marks.iter().filter(|mark| mark.0 == event.tick).map(|mark| mark.1));
         let is_noticed = matches!(event.what, What::Atomic(_) | What::Fence(_) | What::Wake(..));
-        let is_shown = !step.marks.is_empty() || is_shown(event) && !self.is_repeat(event);
+        let is_shown = !step.marks.is_empty() || self.is_shown(event) && !self.is_repeat(event);
         // A thread's end needs no row unless the part does something then.
         let is_exit = matches!(self.threads[event.thread].waiting_row, Some(StepKind::Exit));
         if is_shown || is_noticed && !is_exit {
@@ -144,7 +186,82 @@ impl<'a> Teller<'a> {
             self.threads[event.thread].idle_call = None;
         }
         if is_shown {
-            self.steps.push(step);
+            self.show(event, step);
+        }
+    }
+
+    fn show(&mut self, event: &'a Event, mut step: Step<'a>) {
+        match &event.what {
+            &What::Bytes { line: Some(line), .. } => step = step.at(line),
+            What::Remark(_) | What::Repeats if event.site.is_none() => {}
+            _ => {
+                step.lines = source::lines(event);
+                self.note_drops(event);
+            }
+        }
+        let is_in_wait = &mut self.threads[event.thread].is_in_wait;
+        let sleeps = |step: &Step| matches!(step.what(), Some(What::Sleep(Sleep::OnACondvar)));
+        *is_in_wait |= sleeps(&step);
+        if step.atomic().is_some_and(|it| it.method == Method::Unlock) && std::mem::take(is_in_wait)
+        {
+            // To its caller, `wait` unlocks and sleeps in one step.
+            step.unlocks = Some(event.object);
+            let wakes = |it: &Step| matches!(it.what(), Some(What::Remark(Remark::SpuriousWake)));
+            let last = self.steps.iter_mut().rfind(|it| !wakes(it));
+            if let Some(sleep) = last.filter(|it| it.thread == event.thread && sleeps(it)) {
+                sleep.unlocks = step.unlocks;
+                return sleep.marks.append(&mut step.marks);
+            }
+        }
+        self.steps.push(step);
+    }
+
+    /// Says so if `event` is the first step of one of the part's `drop`s.
+    fn note_drops(&mut self, event: &Event) {
+        let &Event { tick, thread, details: Some(_), .. } = event else { return };
+        let spots = source::spots(event);
+        if let Some(kind) = spots.last().and_then(|&outermost| source::dropped_type(outermost))
+            && self.threads[thread].activity.call.is_some()
+        {
+            let is_the_call =
+                |it: &&mut Step| it.thread == thread && matches!(it.kind, StepKind::Call(..));
+            if let Some(call) = self.steps.iter_mut().rfind(is_the_call) {
+                call.drops = Some(kind);
+            }
+        }
+        let dropping =
+            spots.windows(2).rev().find_map(|it| Some((source::dropped_type(it[0])?, it[1].line)));
+        if std::mem::replace(&mut self.threads[thread].dropping, dropping) != dropping {
+            let step = |(kind, line)| Step::new(tick, thread, StepKind::Drops(kind)).at(line);
+            self.steps.extend(dropping.map(step));
+        }
+    }
+
+    fn write(&mut self, change: Change<'a>) {
+        let (tick, thread) = (change.write.tick, change.write.thread);
+        // One call, such as a `push` that must allocate, may write between several steps.
+        let last =
+            self.steps.last().filter(|it| it.thread == thread).and_then(|it| it.change.as_ref());
+        if change.values.is_some()
+            || last.is_none_or(|it| (it.line, &it.statement) != (change.line, &change.statement))
+        {
+            self.begin(tick, thread);
+            let step = Step::new(tick, thread, StepKind::Change).at(change.line);
+            self.steps.push(Step { change: Some(change.into()), ..step });
+        }
+    }
+
+    fn is_shown(&self, event: &Event) -> bool {
+        match &event.what {
+            What::Plain { shown, .. } => *shown,
+            // An `Arc`'s count matters only to the lifetime of what is in that `Arc`.
+            What::Atomic(Atomic { method: Method::Implicit(_), id, .. }) => {
+                let count = self.machine.address_of(*id);
+                let is_beside = |&it: &usize| self.machine.is_inside(it.max(count), it.min(count));
+                self.at_stake.iter().any(is_beside)
+            }
+            What::Atomic(atomic) => atomic.format != Format::Hidden,
+            _ => true,
         }
     }
 
@@ -164,7 +281,9 @@ impl<'a> Teller<'a> {
             {
                 self.threads[thread].activity.releases = true;
             }
-            Aside::Holds(what) => self.change(thread, |activity| activity.holds = what),
+            Aside::Holds(_) | Aside::HoldsNumbered(..) | Aside::Levels(_) => {
+                self.change(thread, |activity| activity.hear(aside));
+            }
             Aside::Scene(line) => {
                 self.steps.retain(|step| !matches!(step.kind, StepKind::Scene(it) if it == line));
                 self.threads.iter_mut().for_each(|track| track.idle_call = None);
@@ -194,6 +313,7 @@ impl<'a> Teller<'a> {
 
     fn end_call(&mut self, tick: Tick, thread: usize) {
         self.begin(tick, thread);
+        self.threads[thread].dropping = None;
         if let Some(row) = self.threads[thread].idle_call.take()
             && let StepKind::Call(_, is_idle) = &mut self.steps[row].kind
         {
@@ -223,14 +343,6 @@ impl<'a> Teller<'a> {
         self.threads[event.thread].waiting_row.is_none()
             && is_idle(event)
             && idle.any(|earlier| is_same(earlier, event))
-    }
-}
-
-fn is_shown(event: &Event) -> bool {
-    match &event.what {
-        What::Plain { shown, .. } => *shown,
-        What::Atomic(atomic) => atomic.format != Format::Hidden,
-        _ => true,
     }
 }
 

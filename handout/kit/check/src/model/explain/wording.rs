@@ -1,21 +1,18 @@
 //! The wording of one step.
 
+use super::guarded::Change;
 use super::names::{self, Names};
+use super::source;
 use super::story::{Step, StepKind};
 use crate::harness;
 use crate::model::machine::{
-    Atomic, Call, Event, Fence, Format, Id, Machine, Mark, Method, Remark, Sleep, Target,
-    UnusualStep, What, name,
+    AccessKind, Atomic, Call, Event, Fence, Format, Machine, Mark, Method, ObjectKind, Remark,
+    Sleep, Target, Tick, UnusualStep, What, name,
 };
 use synclab_verdict::{Action, Row};
 
-/// What a timeline calls object `id`, if that is a stand-in lock.
-pub fn lock_name(machine: &Machine, id: Id) -> Option<String> {
-    if machine.scheduler == Some(id) {
-        return Some("the scheduler's lock".to_owned());
-    }
-    machine.locks().position(|lock| lock == id).map(|index| format!("lock {}", index + 1))
-}
+/// A longer statement is cut.
+const LONGEST_QUOTE: usize = 48;
 
 pub struct Wording<'a> {
     pub machine: &'a Machine,
@@ -27,22 +24,32 @@ impl Wording<'_> {
     pub fn row(&self, step: &Step<'_>) -> Row {
         let (action, text) = match step.kind {
             StepKind::Event(event) => self.event(step, event),
-            StepKind::Call(Call { name, argument: None, .. }, _) => {
-                (Action::Call, format!("calls {name}"))
+            StepKind::Call(Call { name, argument, .. }, _) => {
+                let mut text = format!("calls {name}");
+                text.extend(argument.map(|number| format!("({number})")));
+                let drops = step.drops.filter(|_| !source::is_a_drop(name));
+                text.extend(drops.map(|kind| format!(": drops the `{kind}`")));
+                (Action::Call, text)
             }
-            StepKind::Call(Call { name, argument: Some(number), .. }, _) => {
-                (Action::Call, format!("calls {name}({number})"))
+            StepKind::Change => {
+                (Action::Access, step.change.as_ref().map_or(String::new(), |it| self.change(it)))
             }
+            StepKind::Drops(kind) => (Action::Free, format!("drops the `{kind}`")),
             StepKind::Exit => (Action::Call, "exits, and drops any thread-locals".to_owned()),
             StepKind::Scene(line) => (Action::Remark, format!("({line})")),
             StepKind::Gap(count) => {
                 (Action::Remark, format!("… {count} steps, too many to keep …"))
             }
         };
-        let unusual =
-            step.atomic().and_then(|atomic| atomic.unusual).map(|it| self.unusual(step, it));
+        let unusual = step.atomic().and_then(|atomic| self.unusual(step.tick, atomic));
         let marks = unusual.into_iter().chain(step.marks.iter().copied().map(mark));
-        let mark = marks.reduce(|a, b| format!("{a}; {b}"));
+        // The mistake may be in the helper, whose line the row does not show.
+        let helper =
+            step.written().filter(|it| !step.marks.is_empty() && Some(it) != step.site().as_ref());
+        let mark = marks.reduce(|a, b| format!("{a}; {b}")).map(|mark| match helper {
+            Some(site) => format!("{mark} (in line {})", site.line),
+            None => mark,
+        });
         let thread = Some(step.thread).filter(|_| !matches!(step.kind, StepKind::Gap(_)));
         let (site, folded, call) = (step.site(), step.folded, step.call);
         Row { thread, site, text, mark, action, folded, call, ..Row::default() }
@@ -50,8 +57,9 @@ impl Wording<'_> {
 
     fn event(&self, step: &Step<'_>, event: &Event) -> (Action, String) {
         let of_owner = |address| {
-            self.names.owner(address).map_or(String::new(), |node| format!(" of {}", node.name()))
+            self.names.values.owner(address).map_or(String::new(), |node| format!(" of {node}"))
         };
+        let object = self.names.of(event.object);
         match &event.what {
             What::Atomic(atomic) => {
                 let changes =
@@ -61,14 +69,37 @@ impl Wording<'_> {
             What::Fence(Fence::Plain(order)) => (Action::Fence, format!("fence  {order:?}")),
             What::Fence(Fence::Light) => (Action::Fence, "light_fence".to_owned()),
             What::Fence(Fence::Heavy) => (Action::Fence, "heavy_fence".to_owned()),
-            What::Sleep(how) => (Action::Sleep, sleep(*how).to_owned()),
-            &What::Plain { kind, target, address, .. } => {
-                let text = match (names::word(step), target, self.names.owner(address)) {
-                    (_, Target::Stack, _) => format!("ends, which {kind} {target}"),
-                    (_, Target::Memory, Some(node)) => format!("{kind} {}", node.name()),
-                    (Some(word), ..) => format!("{kind} `{word}`{}", of_owner(address)),
-                    _ => format!("{kind} {target}{}", of_owner(address)),
+            What::Sleep(Sleep::OnACondvar) => {
+                let effect = match step.unlocks.and_then(|lock| self.names.phrase(lock)) {
+                    Some(lock) => format!("releases {lock}, and sleeps"),
+                    None => "joins the waiters".to_owned(),
                 };
+                (Action::Sleep, format!("{}  {effect}", method_call(object, "wait")))
+            }
+            What::Sleep(how) => {
+                let (call, effect) = match how {
+                    Sleep::FutexDiffers => ("futex::wait", "returns: not the expected value"),
+                    Sleep::TokenTaken => ("park", "returns: takes a token"),
+                    Sleep::Parked => ("park", "sleeps"),
+                    _ => ("futex::wait", "sleeps"),
+                };
+                (Action::Sleep, format!("{}  {effect}", function_call(call, object)))
+            }
+            &What::Plain { kind, target, address, .. } => {
+                let mut text =
+                    match (object, names::word(step), target, self.names.values.owner(address)) {
+                        (_, _, Target::Stack, _) => format!("ends, which {kind} {target}"),
+                        (Some(object), ..) => format!("{kind} `{object}`"),
+                        (_, _, Target::Memory, Some(node)) => format!("{kind} {node}"),
+                        (_, Some(word), ..) => format!("{kind} `{word}`{}", of_owner(address)),
+                        _ => format!("{kind} {target}{}", of_owner(address)),
+                    };
+                // The line need not write at all: the call is what counts.
+                if kind == AccessKind::Write
+                    && event.site.and_then(source::spot).is_some_and(source::is_with_mut)
+                {
+                    text += " (with_mut)";
+                }
                 (if kind.is_an_end() { Action::Free } else { Action::Access }, text)
             }
             &What::Bytes { kind, address, .. } => {
@@ -81,6 +112,10 @@ impl Wording<'_> {
                     (None, []) => "wakes nobody".to_owned(),
                     _ => format!("wakes {}", names.join(", ")),
                 };
+                let call = match self.machine.kind_of(event.object) {
+                    ObjectKind::Atomic => function_call(call, object),
+                    _ => method_call(object, call),
+                };
                 (Action::Wake, format!("{call}  {effect}"))
             }
             What::Repeats => (Action::Remark, "… and so on, repeating itself".to_owned()),
@@ -89,42 +124,31 @@ impl Wording<'_> {
         }
     }
 
-    /// The word that `step` uses, with its node if it lies in one: `A1.next`.
-    pub fn word(&self, step: &Step<'_>) -> Option<String> {
-        let (word, address) = (names::word(step)?, self.machine.address_of(step.atomic()?.id));
-        Some(self.names.owner(address).map_or(word.to_owned(), |node| node.field(word)))
+    fn change(&self, change: &Change<'_>) -> String {
+        let whole = || self.names.of(change.lock?);
+        match (&change.values, change.field.as_deref().or_else(whole)) {
+            (Some([old, new]), Some(field)) => format!("{field}  {old} → {new}"),
+            _ if change.statement.chars().count() <= LONGEST_QUOTE => change.statement.clone(),
+            _ => change.statement.chars().take(LONGEST_QUOTE - 1).chain(['…']).collect(),
+        }
     }
 
     fn atomic(&self, step: &Step<'_>, atomic: &Atomic) -> String {
-        let Atomic { method, format, order, .. } = *atomic;
+        let Atomic { id, method, format, order, .. } = *atomic;
+        if self.machine.is_lock(id) {
+            return self.lock(step, atomic);
+        }
         let name = match method {
             Method::Load => "load",
             Method::Store => "store",
             Method::Swap => "swap",
             Method::CompareExchange => "cas",
-            Method::Lock => "lock",
-            Method::TryLock => "try_lock",
-            Method::Relock => "wait",
-            Method::Unlock => "unlock",
             Method::Fetch(name) | Method::Other(name) => name,
             Method::Implicit(words) => return words.to_owned(),
-            Method::Hidden => return "synchronizes".to_owned(),
+            _ => return "synchronizes".to_owned(),
         };
-        let call = self.word(step).map_or(name.to_owned(), |word| format!("{word}.{name}"));
-        if let Some(lock) = lock_name(self.machine, atomic.id) {
-            let verb = match (method, atomic.wrote) {
-                (Method::Unlock, _) => return format!("releases {lock}"),
-                (Method::Relock, Some(_)) => return format!("{call}  returns with {lock}"),
-                (_, Some(_)) => "takes",
-                (Method::TryLock, None) => "fails to take",
-                (_, None) => "waits for",
-            };
-            return match step.event().and_then(|event| harness::site(event.site?)) {
-                Some(_) => format!("{call}  {verb} {lock}"),
-                None => format!("{verb} {lock}"),
-            };
-        }
-        let show = |bits| self.names.value(bits, step);
+        let call = method_call(self.names.of(id), name);
+        let show = |bits| self.names.values.show(id, bits);
         match (format, atomic.read, atomic.wrote) {
             (Format::Opaque, ..) | (_, None, None) => call,
             (_, Some((old, _)), Some((new, _))) => {
@@ -139,16 +163,62 @@ impl Wording<'_> {
         }
     }
 
-    fn unusual(&self, step: &Step<'_>, unusual: UnusualStep) -> String {
-        let show = |bits| self.names.value(bits, step);
-        match unusual {
-            UnusualStep::Stale(newest) => format!("stale: the newest is {}", show(newest)),
+    fn lock(&self, step: &Step<'_>, atomic: &Atomic) -> String {
+        let lock = self.names.phrase(atomic.id).unwrap_or_default();
+        match (atomic.method, atomic.wrote) {
+            (Method::Unlock, _) if step.unlocks.is_none() && step.site().is_some() => {
+                format!("drops a guard: releases {lock}")
+            }
+            (Method::Unlock, _) => format!("releases {lock}"),
+            (Method::Relock, Some(_)) => format!("wait  returns with {lock}"),
+            (Method::TryLock, Some(_)) => format!("try_lock  takes {lock}"),
+            (Method::TryLock, None) => format!("try_lock  fails to take {lock}"),
+            (_, Some(_)) => format!("takes {lock}"),
+            (_, None) => format!("waits for {lock}"),
+        }
+    }
+
+    /// What is unusual about the access at `tick`.
+    fn unusual(&self, tick: Tick, atomic: &Atomic) -> Option<String> {
+        let show = |bits| self.names.values.show(atomic.id, bits);
+        Some(match atomic.unusual? {
+            UnusualStep::Stale(newest) => {
+                let seen = match atomic.read?.1 {
+                    0 => "the initial value".to_owned(),
+                    tick => self.store(|it| it.tick == tick).unwrap_or("an older store".into()),
+                };
+                // A stale write goes before the newest.
+                let lands_last =
+                    |it: &Atomic| it.wrote.is_some_and(|it| it.0 == newest) && it.unusual.is_none();
+                let is_the_newest = |it: &Event| {
+                    it.tick < tick
+                        && matches!(&it.what, What::Atomic(it) if it.id == atomic.id && lands_last(it))
+                };
+                let by =
+                    self.store(is_the_newest).map_or(String::new(), |it| format!(", from {it}"));
+                format!("stale: it sees {seen}; the newest is {}{by}", show(newest))
+            }
             UnusualStep::Overwritten(by) => {
                 format!("lost: the earlier store of {} lands last", show(by))
             }
             UnusualStep::Spurious => "spurious: a weak CAS may fail for no reason".to_owned(),
-        }
+        })
     }
+
+    /// The last step that `is_wanted`, as in "A's store at line 79".
+    fn store(&self, is_wanted: impl Fn(&Event) -> bool) -> Option<String> {
+        let event = self.machine.events.iter().rfind(|event| is_wanted(event))?;
+        let site = harness::site_at(source::lines(event)?.shown)?;
+        Some(format!("{}'s store at line {}", name(event.thread), site.line))
+    }
+}
+
+fn method_call(receiver: Option<&str>, method: &str) -> String {
+    receiver.map_or(method.to_owned(), |receiver| format!("{receiver}.{method}"))
+}
+
+fn function_call(function: &str, argument: Option<&str>) -> String {
+    argument.map_or(function.to_owned(), |argument| format!("{function}({argument})"))
 }
 
 fn mark(mark: Mark) -> String {
@@ -168,16 +238,6 @@ fn mark(mark: Mark) -> String {
         Mark::NoStep => "returns without taking a step".into(),
         Mark::AbaWrite => "puts an earlier value back".into(),
         Mark::AbaExchange => "changed, and came back, since this call last read it".into(),
-    }
-}
-
-fn sleep(sleep: Sleep) -> &'static str {
-    match sleep {
-        Sleep::OnAFutex => "futex::wait  sleeps",
-        Sleep::FutexDiffers => "futex::wait  returns: not the expected value",
-        Sleep::Parked => "park  sleeps",
-        Sleep::TokenTaken => "park  returns: takes a token",
-        Sleep::OnACondvar => "Condvar::wait  sleeps",
     }
 }
 

@@ -6,6 +6,7 @@ mod clock;
 mod fault;
 mod fences;
 mod footprint;
+mod guarded;
 mod heap;
 mod journal;
 mod memory;
@@ -27,10 +28,12 @@ pub use clock::{MAX_THREADS, Tick, VectorClock};
 pub use fault::{Access, AccessKind, Fault, Mark, Result, Target};
 pub use fences::Fence;
 pub use footprint::{Footprint, Resource};
+pub use guarded::Write;
 pub use memory::{Operation, Update, acquires};
 pub use number_map::{NumberHasher, NumberMap};
 pub use objects::{Id, ObjectKind};
 pub use plain::Bytes;
+pub use priorities::Levels;
 pub use sizes::ATOMIC_BYTES;
 pub use stacks::STACK_BYTES;
 pub use steps::{Intent, Way};
@@ -123,6 +126,9 @@ pub struct Machine {
     scenery: usize,
     /// The nodes in arenas: where each lies, and its index.
     pub arena_nodes: Vec<(Range<usize>, u32)>,
+    /// Where each object was made, and what was written under locks, if the run is detailed.
+    pub births: BTreeMap<Id, trace::Birth>,
+    pub guarded: guarded::Guarded,
     /// The work done, in steps. Searches budget this, never time.
     pub effort: u64,
     /// How many sleeps have ended for no reason.
@@ -179,6 +185,8 @@ impl Machine {
             forgotten: 0,
             scenery: 0,
             arena_nodes: Vec::new(),
+            births: BTreeMap::new(),
+            guarded: guarded::Guarded::default(),
             effort: 0,
             spurious_wakes: 0,
             scheduler: None,

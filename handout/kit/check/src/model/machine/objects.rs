@@ -3,7 +3,9 @@
 
 use super::clock::MAX_THREADS;
 use super::memory::Store;
-use super::{Access, AccessKind, CacheLine, Caller, Fault, Machine, Mark, Result, Target, What};
+use super::{
+    Access, AccessKind, CacheLine, Caller, Fault, Machine, Mark, Result, Target, What, stacks,
+};
 use std::collections::VecDeque;
 use synclab_verdict::Cause;
 
@@ -72,6 +74,7 @@ impl Machine {
     pub fn create(&mut self, kind: ObjectKind, site: Option<Caller>, value: u64) -> Result<u64> {
         let written = self.access(AccessKind::Create);
         self.objects.push(Object::new(kind, written, value));
+        self.note_birth(self.objects.len() - 1);
         self.log_unseen(site, (written.kind, Target::Object(kind), 0))?;
         Ok(self.tag(self.objects.len() - 1))
     }
@@ -119,9 +122,15 @@ impl Machine {
         }
     }
 
-    /// Whether some object lies so close to `address` that it is surely a pointer.
-    pub fn is_near_object(&self, address: usize) -> bool {
-        self.objects.iter().any(|o| o.address > 1 << 20 && o.address.abs_diff(address) < 1024)
+    /// Whether `address` lies in the heap or on a thread's stack.
+    pub fn is_memory(&self, address: usize) -> bool {
+        let is_on_a_stack = || self.threads.iter().any(|it| stacks::holds(it.stack_top, address));
+        self.heap.range().contains(&address) || address != 0 && is_on_a_stack()
+    }
+
+    /// The index of the arena's node in which `address` lies.
+    pub fn arena_index(&self, address: usize) -> Option<u32> {
+        self.arena_nodes.iter().rfind(|node| node.0.contains(&address)).map(|node| node.1)
     }
 
     /// Like [`find`](Self::find), for an object that is about to be used and so must be alive.
@@ -172,7 +181,8 @@ impl Machine {
     ) -> Box<Fault> {
         self.threads[self.me].quiet = false;
         // The step limit is beside the point now.
-        let _ = self.remark(site, What::Plain { kind, target, address, shown: true });
+        let id = self.find_at(address).filter(|_| kind != AccessKind::Free).unwrap_or(0);
+        let _ = self.remark_on(id, site, What::Plain { kind, target, address, shown: true });
         Fault::too_late(cause, Access { thread: self.me, tick: self.now, kind }, target, end)
     }
 
@@ -223,6 +233,9 @@ impl Machine {
         site: Option<Caller>,
         (kind, target, address): (AccessKind, Target, usize),
     ) -> Result<()> {
+        if !kind.is_an_end() {
+            self.threads[self.me].loops.note_allocation();
+        }
         self.log(site, What::Plain { kind, target, address, shown: false }, None)
     }
 
@@ -238,6 +251,7 @@ impl Machine {
         let shown = object == ObjectKind::Value && kind != AccessKind::Drop;
         self.threads[self.me].quiet &= verdict.is_ok() && !shown;
         self.log(site, What::Plain { kind, target: Target::Object(object), address, shown }, line)?;
+        self.was_on(id);
         verdict
     }
 
@@ -283,9 +297,22 @@ impl Machine {
         self.objects.iter().any(|object| object.exposed == Some(address))
     }
 
-    /// The stand-in locks, oldest first. A timeline numbers them in this order.
+    /// The stand-in locks, oldest first.
     pub fn locks(&self) -> impl Iterator<Item = Id> {
         (0..self.objects.len()).filter(|&id| self.objects[id].kind == ObjectKind::Lock)
+    }
+
+    /// The thread that holds a stand-in lock, or the scheduler's.
+    pub fn holder(&self, lock: Id) -> Option<usize> {
+        (self.newest(lock) as usize).checked_sub(1)
+    }
+
+    pub fn is_lock(&self, id: Id) -> bool {
+        self.kind_of(id) == ObjectKind::Lock || self.scheduler == Some(id)
+    }
+
+    pub fn kind_of(&self, id: Id) -> ObjectKind {
+        self.objects[id].kind
     }
 
     pub fn is_dropped(&self, tag: u64) -> bool {

@@ -241,7 +241,8 @@ impl Machine {
         let what = What::Bytes { kind, address: record.address, line };
         let knows = VectorClock::default();
         let at = self.events.partition_point(|event| event.tick <= tick);
-        let event = Event { tick, thread, site: None, what, knows, line: None, details: None };
+        let (site, line, details) = (None, None, None);
+        let event = Event { tick, thread, site, what, object: 0, knows, line, details };
         self.events.insert(at, event);
     }
 }

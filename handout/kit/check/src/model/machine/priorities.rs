@@ -1,6 +1,6 @@
 //! Thread priorities, and the scheduler's lock, whose holder outranks them all.
 
-use super::{Id, Machine, ObjectKind};
+use super::{Aside, Id, Machine, ObjectKind};
 use synclab_sys::scheduler::Priority;
 
 /// What decides how urgent a thread is.
@@ -20,10 +20,13 @@ impl Levels {
 impl Machine {
     /// Changes a thread's levels, and with them its urgency.
     pub fn set_levels(&mut self, thread: usize, change: impl FnOnce(&mut Levels)) {
-        let thread = &mut self.threads[thread];
-        change(&mut thread.levels);
-        let levels = thread.levels;
-        thread.urgency =
+        let mut levels = self.threads[thread].levels;
+        change(&mut levels);
+        let old = std::mem::replace(&mut self.threads[thread].levels, levels);
+        if (old.base, old.boost) != (levels.base, levels.boost) {
+            self.asides.push((self.now, thread, Aside::Levels(levels)));
+        }
+        self.threads[thread].urgency =
             if levels.holds_the_scheduler { u32::MAX } else { levels.priority().into() };
     }
 

@@ -267,7 +267,7 @@ impl Machine {
     /// Queues the running thread to sleep on `address`, unless the sleep is to end for no reason.
     pub fn add_sleeper(&mut self, address: usize, sleep: Sleep, site: Caller) -> Result<bool> {
         self.set_quiet(false)?;
-        self.remark(Some(site), What::Sleep(sleep))?;
+        self.remark_on(self.find_at(address).unwrap_or(0), Some(site), What::Sleep(sleep))?;
         if self.takes(self.offer(Unusual::Spurious, Some(site))) {
             self.spurious_wakes += 1;
             self.remark(Some(site), What::Remark(Remark::SpuriousWake))?;

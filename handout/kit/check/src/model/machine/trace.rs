@@ -2,7 +2,8 @@
 
 use super::clock::VectorClock;
 use super::{
-    AccessKind, CacheLine, Call, Caller, Fault, Fence, Id, Machine, Result, State, Target, Tick,
+    AccessKind, CacheLine, Call, Caller, Fault, Fence, Id, Levels, Machine, Result, State, Target,
+    Tick,
 };
 use crate::harness;
 use std::borrow::Cow;
@@ -21,6 +22,8 @@ pub struct Event {
     pub thread: usize,
     pub site: Option<Caller>,
     pub what: What,
+    /// The object that it uses, sleeps on or wakes, or else 0.
+    pub object: Id,
     /// The steps that happen before this one.
     pub knows: VectorClock,
     /// The cache line that it used, if lines are tracked.
@@ -46,10 +49,19 @@ impl Event {
 
 /// What only a `detailed` execution records of a step.
 pub struct Details {
-    /// The return addresses that led to it, if it has no site in the part.
+    /// The return addresses that led to it, if the part took it.
     pub callers: Vec<usize>,
     /// Each word of which its thread could still read older values afterwards, and those values.
     pub older: Vec<(Id, Vec<u64>)>,
+}
+
+/// What only a `detailed` execution records of an object.
+pub struct Birth {
+    /// The return addresses that led to its making.
+    pub callers: Vec<usize>,
+    pub thread: usize,
+    /// Whether other threads had been started by then.
+    pub among_others: bool,
 }
 
 /// Something that a timeline shows, and that is no step.
@@ -62,6 +74,10 @@ pub enum Aside {
     State(State),
     /// What the check says that the thread holds from now on.
     Holds(Option<&'static str>),
+    /// Likewise, whether it holds the thing with this noun and number.
+    HoldsNumbered(&'static str, u32, bool),
+    /// Its priority from now on.
+    Levels(Levels),
     /// Stands for the steps before it, which only set the scene.
     Scene(&'static str),
     /// The steps since this tick are of no interest.
@@ -207,13 +223,15 @@ impl Machine {
         line: Option<CacheLine>,
     ) -> Result<()> {
         let (tick, thread) = (self.now, self.me);
+        self.guarded.finish_write();
         let me = &self.threads[thread];
         // The end of some memory may be to blame, even if it comes in the middle of a wait.
         let is_an_end = || matches!(what, What::Plain { kind, .. } if kind.is_an_end());
         if !me.quiet || self.settings.detailed && is_an_end() {
             let knows = me.clock.before;
-            let details = if self.settings.detailed { self.details(site) } else { None };
-            self.events.push(Event { tick, thread, site, what, knows, line, details });
+            let details = if self.settings.detailed { self.details() } else { None };
+            let object = if let What::Atomic(atomic) = &what { atomic.id } else { 0 };
+            self.events.push(Event { tick, thread, site, what, object, knows, line, details });
         }
         site.map_or_else(harness::beat, harness::saw);
         let most = self.settings.most_steps;
@@ -224,14 +242,28 @@ impl Machine {
         Ok(())
     }
 
+    /// Says that the step which has just been logged, if it has, is on object `id`.
+    pub(super) fn was_on(&mut self, id: Id) {
+        if let Some(event) = self.events.last_mut().filter(|event| event.tick == self.now) {
+            event.object = id;
+        }
+    }
+
     #[cold]
-    fn details(&self, site: Option<Caller>) -> Option<Box<Details>> {
+    fn details(&self) -> Option<Box<Details>> {
         (self.events.len() < MOST_DETAILED).then(|| {
-            let has_no_line =
-                self.threads[self.me].is_in_part() && site.and_then(harness::site).is_none();
-            let callers = if has_no_line { harness::code::callers() } else { Vec::new() };
+            let is_in_part = self.threads[self.me].is_in_part();
+            let callers = if is_in_part { harness::code::callers() } else { Vec::new() };
             Box::new(Details { callers, older: self.older_values() })
         })
+    }
+
+    /// Records that the running thread has just made object `id`.
+    pub(super) fn note_birth(&mut self, id: Id) {
+        if self.settings.detailed && self.births.len() < MOST_DETAILED {
+            let (callers, among_others) = (harness::code::callers(), self.threads.len() > 1);
+            self.births.insert(id, Birth { callers, thread: self.me, among_others });
+        }
     }
 
     /// Records something that the running thread does between two steps.
@@ -267,6 +299,11 @@ impl Machine {
     pub fn remark(&mut self, site: Option<Caller>, what: What) -> Result<()> {
         self.tick();
         self.log(site, what, None)
+    }
+
+    /// Likewise, for a step that concerns object `id`.
+    pub fn remark_on(&mut self, id: Id, site: Option<Caller>, what: What) -> Result<()> {
+        self.remark(site, what).map(|()| self.was_on(id))
     }
 
     /// Records a line that the part printed.

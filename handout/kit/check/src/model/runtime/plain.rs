@@ -7,10 +7,20 @@ use crate::model::machine::{BRANCHES_A_BATCH, Bytes, State};
 #[inline(always)]
 pub fn access(address: *mut u8, size: usize, writes: bool, code: usize) {
     if !context().watched.get() {
-        context().probe.overhear(address, size, writes);
-    } else if with(|machine| machine.cares_about(address.addr())) {
+        return context().probe.overhear(address, size, writes);
+    }
+    let (cares, is_detailed) = with(|it| (it.cares_about(address.addr()), it.settings.detailed));
+    if cares {
         check(address.addr(), size, writes, code);
     }
+    if is_detailed {
+        note(address, size, writes, code);
+    }
+}
+
+#[cold]
+fn note(address: *mut u8, size: usize, writes: bool, code: usize) {
+    with(|machine| machine.note_access(address, size, writes, context().calls.chain(code)));
 }
 
 #[inline(never)]

@@ -14,7 +14,8 @@ pub fn wait(word: &AtomicU32, expected: u32) {
     let (value, _) =
         word.word().step(&Operation::hidden(Some(site), Relaxed, Update::LoadNewest), false);
     if value != u64::from(expected) {
-        attempt(|machine| machine.remark(Some(site), What::Sleep(Sleep::FutexDiffers)));
+        let (id, what) = (word.word().id(), What::Sleep(Sleep::FutexDiffers));
+        attempt(|machine| machine.remark_on(id, Some(site), what));
     } else if attempt(|machine| machine.add_sleeper(address(word), Sleep::OnAFutex, site)) {
         runtime::wait(State::Asleep, Some(site));
     }
@@ -51,6 +52,6 @@ pub(in crate::model) fn wake(address: usize, all: bool, name: &'static str, site
             &op,
             if woken.is_empty() { Effect::Nothing } else { Effect::Changed },
         );
-        machine.remark(Some(site), What::Wake(name, woken, None))
+        machine.remark_on(id, Some(site), What::Wake(name, woken, None))
     });
 }

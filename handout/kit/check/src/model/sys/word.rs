@@ -84,6 +84,15 @@ impl AtomicWord {
         attempt(|machine| self.locate(machine, None))
     }
 
+    /// Tells a detailed run that this is a lock, whose value has `size` bytes at `address`.
+    pub fn guards(&self, address: usize, size: usize) {
+        runtime::with(|machine| {
+            if let Some(id) = machine.find(self.tag.get()).filter(|_| machine.settings.detailed) {
+                machine.guarded.values.insert(id, address..address + size);
+            }
+        });
+    }
+
     /// Makes this one of the part's atomics, with `size` bytes on a real machine.
     pub fn set_size(&self, size: usize) {
         runtime::with(|machine| machine.set_size(self.tag.get(), size));

@@ -14,6 +14,8 @@ const LAST_REPEATS: u32 = 200_000;
 const BRANCHES_A_REPEAT: u64 = 64;
 /// The most back-off, in branches, for a thread on which a verdict depends.
 const LONGEST_BACK_OFF: u64 = 1 << 27;
+/// How many allocations use up a last chance. The machine keeps a record of each, even once it is freed.
+const LAST_ALLOCATIONS: u64 = 1 << 15;
 
 /// What a thread's next step is, given its earlier steps in the same call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +138,14 @@ impl LoopDetector {
             unchanged => unchanged,
         };
         true
+    }
+
+    /// Hears that the thread has allocated, or made an object.
+    #[inline]
+    pub fn note_allocation(&mut self) {
+        if self.patience == Patience::Last {
+            self.back_off += LONGEST_BACK_OFF / LAST_ALLOCATIONS;
+        }
     }
 
     /// Records a step that has run, and left its word with this `version` and `value`.
