@@ -26,11 +26,18 @@ pub(crate) fn author(chain: &CallChain) -> Author {
 
 /// The return addresses on the running thread's stack, the innermost first.
 pub(crate) fn callers() -> Vec<usize> {
+    callers_on(|_| true)
+}
+
+/// Likewise, as far as `is_on_the_stack` holds of the stack pointer. Beyond a coroutine's own stack
+/// lie the calls of whoever started it.
+pub(crate) fn callers_on(is_on_the_stack: impl Fn(usize) -> bool) -> Vec<usize> {
     const DEEPEST: usize = 48;
     let mut callers = Vec::new();
     backtrace::trace(|frame| {
-        callers.push(frame.ip().addr());
-        callers.len() < DEEPEST
+        let is_ours = frame.sp().is_null() || is_on_the_stack(frame.sp().addr());
+        callers.extend(is_ours.then(|| frame.ip().addr()));
+        is_ours && callers.len() < DEEPEST
     });
     callers
 }

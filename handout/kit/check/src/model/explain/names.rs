@@ -27,8 +27,14 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(machine: &'a Machine) -> Self {
-        let fields = fields(machine);
-        let values = Values::new(machine, &fields);
+        Self::before(machine, None)
+    }
+
+    /// Names that also cover a step which comes `next`.
+    pub fn before(machine: &'a Machine, next: Option<&Event>) -> Self {
+        let events = Vec::from_iter(machine.events.iter().chain(next));
+        let fields = fields(machine, &events);
+        let values = Values::new(machine, &events, &fields);
         let owner = |id: Id| values.owner(machine.address_of(id));
         let is_a_threads = |id: &Id| machine.births.get(id).is_some_and(|it| it.among_others);
         let per_thread = fields.iter().filter(|&(id, _)| is_a_threads(id) && owner(*id).is_none());
@@ -94,13 +100,13 @@ pub fn word(step: &Step<'_>) -> Option<&'static str> {
 }
 
 /// Each object's name, as far as the part's text has one.
-fn fields(machine: &Machine) -> BTreeMap<Id, String> {
+fn fields(machine: &Machine, events: &[&Event]) -> BTreeMap<Id, String> {
     use ObjectKind::{Atomic, Cell, Lock, Value};
     let made =
         machine.births.keys().filter(|&&id| matches!(machine.kind_of(id), Atomic | Cell | Lock));
     let mut uses = BTreeMap::from_iter(made.map(|&id| (id, None::<Place>)));
     let mut seen = BTreeSet::new();
-    for event in machine.events.iter().filter(|event| names_its_object(event)) {
+    for event in events.iter().filter(|event| names_its_object(event)) {
         let best = uses.entry(event.object).or_default();
         let is_new = event.details.is_some()
             || seen.insert((event.object, event.site.and_then(source::spot)));

@@ -36,7 +36,12 @@ pub fn doing(machine: &Machine, thread: usize, ranked: bool) -> String {
         (State::Joining(other), _) => format!("waits for {} to end", name(other)),
         (State::Ready, ready) if ready.contains(&thread) => "can run".to_owned(),
         (State::Ready, ready) => format!("must wait while {} can run", name(ready[0])),
-        _ => match status::at_the_end(machine, thread, &Fault::new(Cause::Deadlock, "")) {
+        _ => match status::how_it_waits(
+            machine,
+            &Names::new(machine),
+            thread,
+            &Fault::new(Cause::Deadlock, ""),
+        ) {
             Some(sentence) => return sentence,
             None => "waits for the check".to_owned(),
         },
@@ -65,7 +70,7 @@ pub fn thread(machine: &mut Machine, index: usize, ranked: bool) -> Thread {
     if let Some((id, op)) = it.steps.next {
         let event = as_event(machine, index, id, &op);
         let step = Step::new(event.tick, index, StepKind::Event(&event));
-        let wording = Wording { machine, names: Names::new(machine, &story::tell(machine, &[])) };
+        let wording = Wording { machine, names: Names::before(machine, Some(&event)) };
         let text = match (it.steps.intent, op.method) {
             (Some(Intent::Sleep(call, _) | Intent::Wake(call, _)), _) => call.to_owned(),
             (_, Method::Lock | Method::Relock) => "lock".to_owned(),
@@ -75,7 +80,9 @@ pub fn thread(machine: &mut Machine, index: usize, ranked: bool) -> Thread {
         };
         next = Some(NextStep { site: step.site(), text });
         for (option, way) in options.iter_mut().zip(&ways) {
-            add_store(option, way, &op, machine, &|bits| wording.names.value(bits, &step));
+            add_store(option, way, &op, machine, &|bits| {
+                wording.names.values.show(id, bits).to_string()
+            });
         }
     }
     options.retain(|_| can_step);
@@ -91,7 +98,7 @@ fn as_event(machine: &Machine, thread: usize, id: Id, op: &Operation<'_>) -> Eve
         Some(Intent::Fence(fence)) => What::Fence(fence),
         _ => What::Atomic(Atomic { id, method, format, order, read, wrote, unusual }),
     };
-    Event { tick: machine.now(), thread, site, what, knows, line, details }
+    Event { tick: machine.now(), thread, site, what, object: id, knows, line, details }
 }
 
 fn option(thread: usize, way: &Way) -> StepOption {

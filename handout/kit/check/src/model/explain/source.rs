@@ -80,7 +80,8 @@ pub fn lines(event: &Event) -> Option<Lines> {
 /// Whether `spot` lies in a function so short, and called from so many places, that its caller's
 /// line says more than its own.
 fn is_in_a_helper(spot: Spot) -> bool {
-    let Some((name, body)) = Token::near(spot).function() else { return false };
+    // Outside any function, it is a `derive`.
+    let Some((name, body)) = Token::near(spot).function() else { return true };
     let count = |words: &[&str]| body.inside().filter(|it| words.contains(&it.text())).count();
     let is_a_use = |it: &Token| it.text() == name && matches!(it.next().text(), "(" | "::");
     name != "drop"

@@ -3,6 +3,7 @@
 use super::guarded;
 use super::names::Names;
 use super::source;
+use super::wording::spelling;
 use crate::harness;
 use crate::model::machine::{Aside, Event, Fault, Id, Levels, Machine, State, What, name};
 use synclab_verdict::Cause;
@@ -107,7 +108,7 @@ pub fn at_the_end(machine: &Machine, fault: &Fault) -> Vec<String> {
 }
 
 /// Says where a thread is stuck and why, if that is in the part.
-fn how_it_waits(
+pub fn how_it_waits(
     machine: &Machine,
     names: &Names<'_>,
     index: usize,
@@ -142,7 +143,7 @@ fn how_it_waits(
         }
         _ => return None,
     };
-    let call = thread.call.map_or(String::new(), |call| format!(", in `{}`,", call.name));
+    let call = thread.call.map_or(String::new(), |call| format!(", in `{}`,", spelling(call)));
     Some(format!("{}{call} {how}.", name(index)))
 }
 

@@ -63,7 +63,7 @@ impl<'a> Step<'a> {
             unlocks: None,
             drops: None,
             change: None,
-            lines: None,
+            lines: if let StepKind::Event(event) = kind { lines(event) } else { None },
         }
     }
 
@@ -91,6 +91,15 @@ impl<'a> Step<'a> {
     /// The innermost of the part's lines, even in a small helper.
     pub fn written(&self) -> Option<Site> {
         harness::site_at(self.lines?.written)
+    }
+}
+
+fn lines(event: &Event) -> Option<Lines> {
+    match event.what {
+        What::Bytes { line, .. } => line.map(|line| Lines { written: line, shown: line }),
+        // The check's own, even if the part's call is under way.
+        What::Remark(_) | What::Repeats if event.site.is_none() => None,
+        _ => source::lines(event),
     }
 }
 
@@ -173,10 +182,9 @@ struct Track<'a> {
 
 impl<'a> Teller<'a> {
     fn event(&mut self, event: &'a Event, marks: &[(Tick, Mark)]) {
-        let mut step = Step::new(event.tick, event.thread, StepKind::Event(event));
-        step.marks.extend(marks.iter().filter(|mark| mark.0 == event.tick).map(|mark| mark.1));
+        let marks = Vec::from_iter(marks.iter().filter(|it| it.0 == event.tick).map(|it| it.1));
         let is_noticed = matches!(event.what, What::Atomic(_) | What::Fence(_) | What::Wake(..));
-        let is_shown = !step.marks.is_empty() || self.is_shown(event) && !self.is_repeat(event);
+        let is_shown = !marks.is_empty() || self.is_shown(event) && !self.is_repeat(event);
         // A thread's end needs no row unless the part does something then.
         let is_exit = matches!(self.threads[event.thread].waiting_row, Some(StepKind::Exit));
         if is_shown || is_noticed && !is_exit {
@@ -186,18 +194,15 @@ impl<'a> Teller<'a> {
             self.threads[event.thread].idle_call = None;
         }
         if is_shown {
-            self.show(event, step);
+            self.show(event, marks);
         }
     }
 
-    fn show(&mut self, event: &'a Event, mut step: Step<'a>) {
-        match &event.what {
-            &What::Bytes { line: Some(line), .. } => step = step.at(line),
-            What::Remark(_) | What::Repeats if event.site.is_none() => {}
-            _ => {
-                step.lines = source::lines(event);
-                self.note_drops(event);
-            }
+    fn show(&mut self, event: &'a Event, marks: Vec<Mark>) {
+        let mut step =
+            Step { marks, ..Step::new(event.tick, event.thread, StepKind::Event(event)) };
+        if step.lines.is_some() {
+            self.note_drops(event);
         }
         let is_in_wait = &mut self.threads[event.thread].is_in_wait;
         let sleeps = |step: &Step| matches!(step.what(), Some(What::Sleep(Sleep::OnACondvar)));

@@ -4,7 +4,7 @@
 //! execution has. Bits that fit none are shown as a number.
 
 use super::source::{self, Constant};
-use crate::model::machine::{Atomic, Format, Id, Machine, Method, What, name};
+use crate::model::machine::{Atomic, Event, Format, Id, Machine, Method, What, name};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -126,10 +126,10 @@ pub struct Values<'a> {
 
 impl<'a> Values<'a> {
     /// `fields` are the words' names.
-    pub fn new(machine: &'a Machine, fields: &BTreeMap<Id, String>) -> Self {
+    pub fn new(machine: &'a Machine, events: &[&Event], fields: &BTreeMap<Id, String>) -> Self {
         let (words, nodes) = Default::default();
         let mut this = Self { machine, words, tag_bits: source::tag_bits(), nodes };
-        for event in &machine.events {
+        for event in events {
             let What::Atomic(atomic) = &event.what else { continue };
             let word = this.words.entry(atomic.id).or_insert_with(|| Word {
                 format: atomic.format,
@@ -144,7 +144,7 @@ impl<'a> Values<'a> {
             // A futex's hidden look at a word may be the first step on it.
             if atomic.format.is_visible() {
                 word.format = atomic.format;
-                word.values.extend(values(atomic));
+                word.values.extend(values(atomic).chain([machine.newest(atomic.id)]));
                 word.is_a_counter |= matches!(atomic.method, Method::Fetch(_));
                 word.spots.extend(event.site.and_then(source::spot));
             }

@@ -24,10 +24,9 @@ impl Wording<'_> {
     pub fn row(&self, step: &Step<'_>) -> Row {
         let (action, text) = match step.kind {
             StepKind::Event(event) => self.event(step, event),
-            StepKind::Call(Call { name, argument, .. }, _) => {
-                let mut text = format!("calls {name}");
-                text.extend(argument.map(|number| format!("({number})")));
-                let drops = step.drops.filter(|_| !source::is_a_drop(name));
+            StepKind::Call(call, _) => {
+                let mut text = format!("calls {}", spelling(call));
+                let drops = step.drops.filter(|_| !source::is_a_drop(call.name));
                 text.extend(drops.map(|kind| format!(": drops the `{kind}`")));
                 (Action::Call, text)
             }
@@ -211,6 +210,11 @@ impl Wording<'_> {
         let site = harness::site_at(source::lines(event)?.shown)?;
         Some(format!("{}'s store at line {}", name(event.thread), site.line))
     }
+}
+
+/// As in `push(3)`.
+pub fn spelling(Call { name, argument, .. }: Call) -> String {
+    argument.map_or(name.to_owned(), |number| format!("{name}({number})"))
 }
 
 fn method_call(receiver: Option<&str>, method: &str) -> String {

@@ -76,6 +76,7 @@ impl Machine {
         self.objects.push(Object::new(kind, written, value));
         self.note_birth(self.objects.len() - 1);
         self.log_unseen(site, (written.kind, Target::Object(kind), 0))?;
+        self.was_on(self.objects.len() - 1);
         Ok(self.tag(self.objects.len() - 1))
     }
 

@@ -253,15 +253,19 @@ impl Machine {
     fn details(&self) -> Option<Box<Details>> {
         (self.events.len() < MOST_DETAILED).then(|| {
             let is_in_part = self.threads[self.me].is_in_part();
-            let callers = if is_in_part { harness::code::callers() } else { Vec::new() };
+            let callers = if is_in_part { self.callers() } else { Vec::new() };
             Box::new(Details { callers, older: self.older_values() })
         })
+    }
+
+    fn callers(&self) -> Vec<usize> {
+        harness::code::callers_on(|it| super::stacks::holds(self.threads[self.me].stack_top, it))
     }
 
     /// Records that the running thread has just made object `id`.
     pub(super) fn note_birth(&mut self, id: Id) {
         if self.settings.detailed && self.births.len() < MOST_DETAILED {
-            let (callers, among_others) = (harness::code::callers(), self.threads.len() > 1);
+            let (callers, among_others) = (self.callers(), self.threads.len() > 1);
             self.births.insert(id, Birth { callers, thread: self.me, among_others });
         }
     }
