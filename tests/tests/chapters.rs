@@ -4,6 +4,7 @@
 //!
 //!     UPDATE_CHAPTERS=1 cargo test -p synclab-tests --test chapters
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs};
@@ -36,6 +37,22 @@ fn every_part_has_a_chapter_and_an_answer_to_each_question() {
         let answers = read(&root().join(format!("solution/answers/{}.md", part.name)));
         assert_eq!(numbers(&answers), questions(&part.name), "{}: answers", part.name);
     }
+}
+
+#[test]
+fn each_chapter_opens_with_a_puzzle_and_each_puzzle_has_a_chapter() {
+    let mut named = BTreeSet::new();
+    for chapter in COURSE.rubric.parts.iter().map(|part| part.name.as_str()).chain(["orderings"]) {
+        let page = read(&COURSE.handout.join(format!("chapters/{chapter}.md")));
+        let opening = page.split("\n\n").nth(1).unwrap();
+        assert!(opening.contains("`cargo synclab steer "), "{chapter} opens with no puzzle");
+        let names = opening.split('`').skip(1).step_by(2);
+        named.extend(
+            names.map(|it| it.trim_start_matches("cargo synclab steer ").to_owned() + ".rs"),
+        );
+    }
+    let files = fs::read_dir(COURSE.handout.join("puzzles")).unwrap();
+    assert_eq!(named, files.map(|it| it.unwrap().file_name().into_string().unwrap()).collect());
 }
 
 #[test]

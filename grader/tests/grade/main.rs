@@ -12,6 +12,7 @@ mod orderings;
 mod outputs;
 mod page;
 mod playground;
+mod puzzles;
 mod rubric;
 mod stale_kit;
 mod support;

@@ -5,7 +5,7 @@ use rstest::rstest;
 use std::fs;
 use std::process::Command;
 
-fn synclab_play(dir: &Workdir, arguments: &[&str]) -> Run {
+pub fn synclab_play(dir: &Workdir, arguments: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_synclab"));
     dir.run(command.current_dir(dir.path("")).arg("play").args(arguments))
 }

@@ -69,6 +69,29 @@ fn a_release_holds_nothing_private() {
 }
 
 #[test]
+fn a_release_has_the_puzzles_and_not_their_answers() {
+    let dir = Workdir::with_course();
+    dir.release();
+    let files = tree(&dir.path("out"));
+    let answers = fs::read(checkout().join("solution/puzzles.toml")).unwrap();
+    assert_eq!(leaks(&Files::from([("a.md".to_owned(), answers.clone())]), &ANSWERS).len(), 1);
+    assert_public(&files);
+    for (name, answer) in toml::from_slice::<toml::Table>(&answers).unwrap() {
+        let own = format!("puzzles/{name}.rs");
+        assert!(files.contains_key(&own), "{own} is missing");
+        for (file, bytes) in &files {
+            let text = String::from_utf8_lossy(bytes);
+            let is_about_it = |paragraph: &&str| *file == own || paragraph.contains(&name);
+            for paragraph in text.split("\n\n").filter(is_about_it) {
+                let mut schedules = answer["schedules"].as_array().unwrap().iter();
+                let told = schedules.find(|it| paragraph.contains(it.as_str().unwrap()));
+                assert_eq!(told, None, "{file} gives {name} away");
+            }
+        }
+    }
+}
+
+#[test]
 fn the_package_holds_nothing_private() {
     let dir = Workdir::with_course();
     dir.synclab(&["package", "p.zip"]).succeeded();

@@ -144,12 +144,18 @@ fn the_students_programs_stay_and_the_others_are_fixed() {
         dir.append(&format!("handout/playground/{name}.rs"), FIX);
     }
     dir.write("handout/playground/mine.rs", "a new exercise");
+    dir.write("mine/puzzles/seats.rs", "my repair");
+    for name in ["seats", "bank"] {
+        dir.append(&format!("handout/puzzles/{name}.rs"), FIX);
+    }
     dir.release();
 
     assert!(update(&dir, "../out").succeeded().stdout.contains("kept     playground/letter.rs"));
     assert_eq!(dir.read("mine/playground/letter.rs"), "my experiment");
     assert_eq!(dir.read("mine/playground/mine.rs"), "my experiment");
     assert!(dir.read("mine/playground/message.rs").ends_with(FIX));
+    assert_eq!(dir.read("mine/puzzles/seats.rs"), "my repair");
+    assert!(dir.read("mine/puzzles/bank.rs").ends_with(FIX));
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! Builds a program of the playground or a part's model checks, once, and then runs any number of
 //! schedules on it.
 
+mod goal;
 mod joined;
 mod labels;
 mod session;
 pub mod text;
 
+pub use goal::Goal;
 pub use session::Session;
 
 use crate::course::Selection;
@@ -59,6 +61,10 @@ impl<'g> Session<'g> {
                  A program keeps the rules for a part, and starts its threads with `threads![..]`."
             )));
         }
+        let goal = match Goal::of(text) {
+            Ok(goal) => goal,
+            Err(why) => return Ok(Err(format!("{path}: {why}"))),
+        };
         let own = Source { path: path.clone(), text: text.clone() };
         let text = without_tests(text);
         let used = match parts_used(grader, &text, parts)? {
@@ -77,7 +83,9 @@ impl<'g> Session<'g> {
             return Ok(Err(does_not_compile(error, &joined, path)));
         }
         let sources = [vec![own], used.sources].concat();
-        Ok(Ok(Self::new(grader, path, sources, stage, build.program, vec![TEST.to_owned()])))
+        let mut session = Self::new(grader, path, sources, stage, build.program, vec![TEST.into()]);
+        session.goal = goal;
+        Ok(Ok(session))
     }
 
     /// Builds the model check that has `name` in its name, with the part in `folder`. It has only the

@@ -5,7 +5,7 @@
 
 mod manifest;
 
-use crate::course::layout::{ANSWERS, MANIFEST, PLAYGROUND, stub_file};
+use crate::course::layout::{ANSWERS, MANIFEST, PLAYGROUND, PUZZLES, stub_file};
 use crate::files::{self, Files};
 use crate::process::cleanup::Scratch;
 use anyhow::{Context, Result, ensure};
@@ -137,9 +137,9 @@ pub(crate) fn part_in(file: &str) -> Option<&str> {
     file.strip_prefix("src/")?.strip_suffix(".rs").filter(|&part| part != "lib")
 }
 
-/// Whether `file` is in the playground, where students edit what they are given.
+/// Whether `file` is in the playground or among the puzzles, where students edit what they are given.
 pub(crate) fn is_a_program(file: &str) -> bool {
-    Path::new(file).starts_with(PLAYGROUND)
+    [PLAYGROUND, PUZZLES].iter().any(|folder| Path::new(file).starts_with(folder))
 }
 
 /// The files of `template` as they are now, and its manifest of them as they were released.

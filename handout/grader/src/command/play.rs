@@ -3,7 +3,7 @@
 use super::Exit;
 use crate::command::own_work;
 use crate::course::Course;
-use crate::course::layout::PLAYGROUND;
+use crate::course::layout::{PLAYGROUND, PUZZLES};
 use crate::files;
 use crate::pipeline::{Grader, Progress, Setup};
 use crate::playground::{OrMistake, Parts, Program, Session, text};
@@ -24,7 +24,7 @@ use synclab_verdict::steering::{End, Request, Schedule, Then};
         could not follow the schedule."
 )]
 pub struct PlayArgs {
-    /// A program in playground/, or the path of a .rs file [default: list the programs]
+    /// A program in playground/ or puzzles/, or the path of a .rs file [default: list the programs]
     name: Option<String>,
     /// Show how the outcome with this number comes about
     #[arg(long, value_name = "N", requires = "name", conflicts_with_all = ["schedule", "check"])]
@@ -82,7 +82,8 @@ pub fn run(arguments: &PlayArgs) -> Result<Exit> {
 }
 
 fn play(session: &Session, arguments: &PlayArgs, typed: Option<Schedule>) -> Result<OrMistake<()>> {
-    let name = &session.name;
+    let Session { name, goal, .. } = session;
+    goal.iter().for_each(|goal| show(&format!("{goal}\n\n")));
     let (schedule, outcome) = match typed {
         Some(schedule) => (schedule, None),
         None if arguments.check.is_some() => {
@@ -95,10 +96,10 @@ fn play(session: &Session, arguments: &PlayArgs, typed: Option<Schedule>) -> Res
                 Err(to_mend) => return Ok(Err(to_mend)),
             };
             let Some(number) = arguments.timeline.map(NonZeroUsize::get) else {
-                show(&text::list(name, &listing));
-                show(
-                    "\nTo see how an outcome comes about, add its schedule, or its number as in `--timeline 1`.\n",
-                );
+                show(&match goal {
+                    Some(goal) => text::puzzle(name, &listing.outcomes, goal),
+                    None => text::list(name, &listing),
+                });
                 return Ok(Ok(()));
             };
             let count = text::counted(listing.schedules.len() as u64, "outcome");
@@ -123,6 +124,10 @@ fn play(session: &Session, arguments: &PlayArgs, typed: Option<Schedule>) -> Res
     });
     let story = text::story(&execution);
     show(&format!("{headline}\n\n{story}\n\nThis was {}\n", text::option(&execution.schedule)));
+    if let Some((goal, ending)) = goal.as_ref().zip(execution.ending()) {
+        let verb = if goal.is_reached_by(&ending) { "reaches" } else { "does not reach" };
+        show(&format!("\nThat {verb} the goal.\n"));
+    }
     if let Some(file) = &arguments.html {
         files::write(file, render::execution(name, &headline, &execution, &session.sources))?;
     }
@@ -134,43 +139,60 @@ fn show(text: &str) {
     anstream::print!("{}", harmless(text));
 }
 
-/// The program that `name` means, which is a path or the name of one in `folder`.
-pub(super) fn read(folder: &Path, name: &str) -> Result<Program> {
-    let in_folder = folder.join(format!("{}.rs", name.trim_end_matches(".rs")));
+/// The program that `name` means: a path, or the name of one in `playground` or among the puzzles.
+pub(super) fn read(playground: &Path, name: &str) -> Result<Program> {
+    let file = format!("{}.rs", name.trim_end_matches(".rs"));
+    let in_a_folder = folders(playground).map(|folder| folder.join(&file));
     let as_typed = Some(PathBuf::from(name)).filter(|_| name.ends_with(".rs"));
-    let Some(path) = as_typed.into_iter().chain([in_folder]).find(|path| path.is_file()) else {
-        let known = Vec::from_iter(programs(folder)?.into_iter().map(|(name, _)| name));
-        bail!(
-            "there is no program `{name}`. Those in {} are {}.",
-            folder.display(),
-            known.join(", ")
-        );
+    let Some(path) = as_typed.into_iter().chain(in_a_folder).find(|path| path.is_file()) else {
+        let known = contents(playground)?.into_iter().map(|(folder, programs)| {
+            let names = Vec::from_iter(programs.into_iter().map(|(name, _)| name));
+            format!(" Those in {} are {}.", folder.display(), names.join(", "))
+        });
+        bail!("there is no program `{name}`.{}", String::from_iter(known));
     };
     Ok(Program { path: path.display().to_string(), text: files::read_text(&path)? })
 }
 
-fn list(folder: &Path) -> Result<Exit> {
-    let programs = programs(folder)?;
-    let width = programs.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-    for (name, about) in programs {
-        show(&format!("{}\n", format!("{name:width$}  {about}").trim_end()));
+fn list(playground: &Path) -> Result<Exit> {
+    for (folder, programs) in contents(playground)? {
+        show(&format!("In {}:\n", folder.display()));
+        let width = programs.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
+        for (name, about) in programs {
+            show(&format!("{}\n", format!("  {name:width$}  {about}").trim_end()));
+        }
+        show("\n");
     }
-    show(&format!("\nRun one with `cargo synclab play NAME`. They are in {}.\n", folder.display()));
+    show("Run one with `cargo synclab play NAME`, or `cargo synclab steer NAME`.\n");
     Ok(Exit::Success)
 }
 
-/// The name of each program in `folder`, and the first line of the comment at its top.
-fn programs(folder: &Path) -> Result<Vec<(String, String)>> {
+fn folders(playground: &Path) -> [PathBuf; 2] {
+    [playground.to_owned(), playground.with_file_name(PUZZLES)]
+}
+
+/// A program's name, and the first line of the comment at its top.
+type Entry = (String, String);
+
+/// Each folder that has programs, and those. The puzzles are in the order of their numbers.
+fn contents(playground: &Path) -> Result<Vec<(PathBuf, Vec<Entry>)>> {
     let describe = |(file, bytes): (String, Vec<u8>)| {
         let text = String::from_utf8_lossy(&bytes);
         let about = text.lines().next().and_then(|line| line.strip_prefix("//!"));
         Some((file.strip_suffix(".rs")?.to_owned(), about.unwrap_or_default().trim().to_owned()))
     };
-    let programs = Vec::from_iter(files::read_tree(folder, "")?.into_iter().filter_map(describe));
+    let number = |about: &str| about.strip_prefix("Puzzle ")?.split(':').next()?.parse().ok();
+    let mut contents = Vec::new();
+    for folder in folders(playground) {
+        let files = files::read_tree(&folder, "")?;
+        let mut programs = Vec::from_iter(files.into_iter().filter_map(describe));
+        programs.sort_by_key(|(_, about)| number(about).unwrap_or(u32::MAX));
+        contents.extend((!programs.is_empty()).then_some((folder, programs)));
+    }
     ensure!(
-        !programs.is_empty(),
+        !contents.is_empty(),
         "there is no program in {}. Run this in your repository, or give the path of a .rs file.",
-        folder.display()
+        playground.display()
     );
-    Ok(programs)
+    Ok(contents)
 }

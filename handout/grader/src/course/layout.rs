@@ -9,6 +9,8 @@ pub const MANIFEST: &str = ".synclab-release.json";
 pub const ANSWERS: &str = "answers.md";
 /// The folder of a student's experiments, which are never graded.
 pub const PLAYGROUND: &str = "playground";
+/// The folder of the programs that have a mistake to find. They are never graded either.
+pub(crate) const PUZZLES: &str = "puzzles";
 /// The folder of what several parts' checks share.
 pub const COMMON: &str = "common";
 /// The module of a part's model checks that counts the steps in its calls, before any long run on

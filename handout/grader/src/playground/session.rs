@@ -1,7 +1,7 @@
 //! A program or a check that has been built. Each question to it is one child process, so a crash
 //! or an endless loop ends only that answer.
 
-use super::OrMistake;
+use super::{Goal, OrMistake};
 use crate::files;
 use crate::pipeline::{Grader, Stage};
 use crate::process::CheckOptions;
@@ -17,6 +17,8 @@ pub struct Session<'g> {
     pub name: String,
     /// The files that its steps lie in. A site names one by the last piece of its path.
     pub sources: Vec<Source>,
+    /// What to bring about, if it is a puzzle.
+    pub goal: Option<Goal>,
     grader: &'g Grader,
     folder: PathBuf,
     _keeps_the_folder: Box<dyn Send + Sync>,
@@ -35,7 +37,8 @@ impl<'g> Session<'g> {
         tests: Vec<String>,
     ) -> Self {
         let (folder, _keeps_the_folder) = stage.into_folder();
-        Self { name: name.to_owned(), sources, grader, folder, _keeps_the_folder, binary, tests }
+        let name = name.to_owned();
+        Self { name, sources, goal: None, grader, folder, _keeps_the_folder, binary, tests }
     }
 
     fn run(&self, test: &str, request: Option<&Request>) -> Result<FullVerdict> {

@@ -1,5 +1,6 @@
 //! A program's outcomes as text.
 
+use super::Goal;
 use synclab_verdict::steering::{End, Execution, Schedule};
 use synclab_verdict::{Ending, Listing, Outcomes, Reach};
 
@@ -7,8 +8,36 @@ const WIDTH: usize = 98;
 const UNUSUAL: &str = "* No plain interleaving gives this. It takes a stale read, a late store or a \
     spurious event.";
 
-/// Every outcome, and how far the search got.
+/// Every outcome with its schedule, and how far the search got.
 pub fn list(name: &str, Listing { outcomes, schedules }: &Listing) -> String {
+    let mut text = found(name, outcomes);
+    if matches!(&outcomes.endings[..], [(Ending::Printed(threads), _)] if threads.is_empty()) {
+        text += "\nAn outcome is what the threads print, so give them a `println!`.\n";
+    }
+    text += "\nA schedule for each:\n\n";
+    let digits = schedules.len().to_string().len();
+    text.extend((1..).zip(schedules).map(|(n, it)| format!("  {n:digits$}  {}\n", option(it))));
+    text + "\nTo see how an outcome comes about, add its schedule, or its number as in `--timeline 1`.\n"
+}
+
+/// A puzzle's outcomes, and whether one reaches the `goal`. It does not say how.
+pub fn puzzle(name: &str, outcomes: &Outcomes, goal: &Goal) -> String {
+    let advice = match outcomes.endings.iter().position(|(ending, _)| goal.is_reached_by(ending)) {
+        Some(index) => format!(
+            "Outcome {0} reaches the goal. Find a way there with `cargo synclab steer`, or with \
+             `--schedule`.\nTo give up and be shown one, add `--timeline {0}`.",
+            index + 1
+        ),
+        None if goal.needs_a_stop() => "This search stops no thread for good, so it cannot tell \
+            whether the goal can be reached.\nTry `cargo synclab steer`, or `--schedule`, in which \
+            `Ax` stops A."
+            .to_owned(),
+        None => "No outcome that was found reaches the goal.".to_owned(),
+    };
+    format!("{}\n{advice}\n", found(name, outcomes))
+}
+
+fn found(name: &str, outcomes: &Outcomes) -> String {
     let Outcomes { endings, executions, reach, has_waits, .. } = outcomes;
     let mut text = format!("{name} has {}:\n\n", counted(endings.len() as u64, "outcome"));
     let rows = rows(outcomes);
@@ -32,13 +61,7 @@ pub fn list(name: &str, Listing { outcomes, schedules }: &Listing) -> String {
     if endings.iter().any(|&(_, is_unusual)| is_starred(is_unusual, *reach)) {
         remarks.insert(0, UNUSUAL.to_owned());
     }
-    if matches!(&endings[..], [(Ending::Printed(threads), _)] if threads.is_empty()) {
-        remarks.push("An outcome is what the threads print, so give them a `println!`.".to_owned());
-    }
     text.extend(remarks.iter().map(|it| format!("\n{}\n", textwrap::fill(it, WIDTH))));
-    text += "\nA schedule for each:\n\n";
-    let digits = endings.len().to_string().len();
-    text.extend((1..).zip(schedules).map(|(n, it)| format!("  {n:digits$}  {}\n", option(it))));
     text
 }
 

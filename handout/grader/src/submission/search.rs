@@ -8,8 +8,8 @@ use super::{
 };
 
 /// The course's folders in a project, whose files may be named like parts without being any.
-const COURSE_FOLDERS: [&str; 7] =
-    ["benches", "chapters", "examples", "grader", "kit", "playground", "tests"];
+const COURSE_FOLDERS: [&str; 8] =
+    ["benches", "chapters", "examples", "grader", "kit", "playground", "puzzles", "tests"];
 
 /// A student's own project is searched before every check, so a large backup in it stays closed.
 const MAX_ARCHIVE_IN_PROJECT: u64 = 4 * MIB;
