@@ -14,6 +14,7 @@ mod page;
 mod playground;
 mod puzzles;
 mod rubric;
+mod schedules;
 mod stale_kit;
 mod support;
 mod teaching;

@@ -11,13 +11,13 @@ pub fn synclab_play(dir: &Workdir, arguments: &[&str]) -> Run {
 }
 
 /// Plays `program`, as `mine.rs`, with the parts in `dir`.
-fn play(dir: &Workdir, program: &str, flags: &[&str]) -> Run {
+pub fn play(dir: &Workdir, program: &str, flags: &[&str]) -> Run {
     fs::write(dir.path("mine.rs"), program).unwrap();
     synclab_play(dir, &[&["mine.rs", "--parts-from", "work"], flags].concat())
 }
 
 /// A program whose `main` has an atomic `x`, and then `statements` on line 3.
-fn with_x(statements: &str) -> String {
+pub fn with_x(statements: &str) -> String {
     format!("use crate::prelude::*;\nfn main() {{ let x = AtomicU8::new(0);\n{statements} }}")
 }
 

@@ -58,6 +58,8 @@ fn a_fitted_design_passes_in_public_and_fails_officially() {
     let failed = Vec::from_iter(run.report().checks().filter(|c| c.status == Status::Failed));
     assert!(!failed.is_empty() && failed.iter().all(|check| check.hidden));
     assert!(run.stdout.contains("Data race") && run.stdout.contains("hidden scenario"));
+    let json = std::fs::read_to_string(dir.path("out/report.json")).unwrap();
+    assert!(!(run.stdout + &json).contains("synclab play"), "a schedule gives its scenario away");
 }
 
 #[test]

@@ -218,3 +218,6 @@ impl Strategy for Rest<'_> {
         false
     }
 }
+
+#[cfg(test)]
+mod tests;
