@@ -1,10 +1,9 @@
 //! `synclab play --schedule`, the schedule that a failure prints, and requests for one execution.
 
-use crate::playground::{play, with_x};
+use crate::playground::{play, synclab_play, with_x};
 use crate::support::{PART, Run, Workdir, checkout, course, solution, solution_with};
 use rstest::rstest;
 use std::fs;
-use std::process::Command;
 use synclab_grader::pipeline::{Grader, Progress, Setup};
 use synclab_grader::playground::{Parts, Program, Session};
 use synclab_verdict::steering::{End, Execution, Request, Then, ThreadState};
@@ -77,7 +76,8 @@ fn each_unusual_step_has_a_spelling() {
             ("B! B* C! C* A~1", "Err(2) 3"),
             ("B! B* C! C~1", "Err(2) 2"),
             ("B* C* A1 A:C C* A*", "Ok(0) 2"),
-            ("B* C* A2 C1", "C, in `main`, sleeps at mine.rs:4 until it is woken."),
+            ("B* C* A2 C1", "C sleeps on `bed` at mine.rs:4 until it is woken."),
+            ("B* C* C! C* A*", "Err(3) 2"),
             ("seqcst B! B* A~1", "can only go as `A1` (reads 2, from B at mine.rs:4)."),
             ("A* B!", "can only go as `B1` (takes the step)."),
         ] {
@@ -119,9 +119,13 @@ fn a_paused_execution_says_what_each_thread_can_do() {
         assert_eq!(paused.threads[1].options[0].writer.as_ref().unwrap().0, "A");
 
         let spinning = &ask(session, "A1 B*", Then::Pause).threads[1];
-        assert_eq!((spinning.state, spinning.call.as_deref()), (ThreadState::Spinning, Some("lock")));
+        assert_eq!(
+            (spinning.state, spinning.call.as_deref()),
+            (ThreadState::Spinning, Some("lock"))
+        );
         let plain = |schedule, then| ask(session, schedule, then).schedule.to_string();
-        assert_eq!(plain("", Then::RunToLine(1, own_line)), "B1");
+        assert_eq!(plain("", Then::RunToLine(1, own_line.clone())), "B1");
+        assert_eq!(plain("A2", Then::RunToLine(0, own_line)), "A3", "it drops the guard there");
         assert_eq!(plain("A1 B*", Then::RunToReturn(0)), "A1 B* A*");
         assert_eq!(plain("", Then::RunToReturn(0)), "A1");
         assert_eq!(plain("B2 B9 A*", Then::Finish), "B*", "it goes as far as it fits");
@@ -185,7 +189,8 @@ fn the_command_shows_a_timeline_or_says_where_the_schedule_ends() {
         assert_eq!(page.matches(&format!("id=\"{anchor}\"")).count(), 1, "{anchor}");
     }
     assert!(page.contains("x.store(x.load(SeqCst)") && page.contains("self.held"));
-    play(&dir, &program, &["--schedule", "B1 A2 B9"]).assert_could_not_grade("at step 7, in turn 3");
+    play(&dir, &program, &["--schedule", "B1 A2 B9"])
+        .assert_could_not_grade("at step 7, in turn 3");
     play(&dir, &program, &["--schedule", "A1 b2"]).assert_could_not_grade("`b2` is no word");
 }
 
@@ -202,13 +207,43 @@ fn stand_ins_take_the_place_of_the_parts_that_a_part_uses() {
     assert!(run.stdout.starts_with("deadlock") && run.stdout.contains("calls wait"));
 }
 
+fn chapter(name: &str) -> String {
+    fs::read_to_string(checkout().join(format!("handout/chapters/{name}.md"))).unwrap()
+}
+
+#[test]
+fn the_chapters_schedules_give_the_outcomes_in_their_comments() {
+    let (text, dir) = (chapter("steering"), Workdir::new());
+    let examples = text.lines().filter_map(|line| {
+        let (name, rest) = line.strip_prefix("cargo synclab play ")?.split_once(" --schedule '")?;
+        Some((name, rest.split_once('\'')?.0, rest.split_once("# ")?.1))
+    });
+    let checked = examples.map(|(name, schedule, outcome)| {
+        let run = synclab_play(&dir, &[name, "--schedule", schedule]);
+        assert_eq!(run.stdout.lines().next(), Some(outcome));
+    });
+    assert!(checked.count() > 0);
+}
+
+#[test]
+fn the_scenario_for_debugging_finds_a_relaxed_lock() {
+    let text = chapter("reference");
+    let program = text.split_once("### Debugging").unwrap().1.split("```").nth(1).unwrap();
+    let relaxed =
+        solution().replace(", Release)", ", Relaxed)").replace(", Acquire)", ", Relaxed)");
+    for (part, races) in [(solution(), false), (relaxed, true)] {
+        let run = play(&Workdir::with_part(&part), &program["rust".len()..], &[]);
+        assert_eq!((run.status, run.stdout.contains("data race")), (Some(0), races));
+    }
+}
+
 /// Runs the command that `run` has printed for replaying its failure.
 fn replay(dir: &Workdir, run: &Run) -> Run {
     let line = run.stdout.lines().find_map(|it| it.split_once("cargo synclab play")).unwrap().1;
     let (check, schedule) = line.split_once(" --schedule ").unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_synclab"));
-    command.current_dir(dir.path("")).args(["play", "--parts-from", "work"]);
-    dir.run(command.args(check.split_whitespace()).args(["--schedule", schedule.trim_matches('\'')]))
+    let check = check.trim_start_matches(" --check ");
+    let schedule = schedule.trim_matches('\'');
+    synclab_play(dir, &["--parts-from", "work", "--check", check, "--schedule", schedule])
 }
 
 #[rstest]

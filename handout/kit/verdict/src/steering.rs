@@ -121,7 +121,7 @@ pub struct Thread {
     pub steps: u64,
     /// What it does next, unless it will end or wait first.
     pub next: Option<NextStep>,
-    /// The turns by which it can go on now. The first is the usual one.
+    /// The turns by which it can go on now. The first is the usual one, unless it is asleep.
     pub options: Vec<StepOption>,
 }
 

@@ -37,7 +37,7 @@ macro_rules! playground_threads {
 /// A thread's later lines are no part of an outcome. It is likely to be printing as it waits.
 const MOST_LINES: usize = 12;
 /// Plain memory is watched for races only during a call, so a thread is in this one between others.
-const MAIN: Call = Call { name: "main", argument: None, is_a_signal: false };
+const MAIN: Call = Call { name: "", argument: None, is_a_signal: false };
 
 thread_local! {
     /// What each thread has printed in this execution.
@@ -53,7 +53,7 @@ pub fn run(main: fn(), shown: Option<usize>) {
         unwatched(|| drop(PRINTED.take()));
         as_a_thread(main)();
     };
-    let steering = Steering::new(&scenario, PLAYGROUND).adding(add_what_is_ours);
+    let steering = Steering::new(&scenario, PLAYGROUND).printing(printed);
     if replay::request().is_some() {
         steering.serve();
     }
@@ -94,11 +94,6 @@ fn printed() -> Vec<(String, Vec<String>)> {
     PRINTED.take().into_iter().map(|(thread, lines)| (machine::name(thread), lines)).collect()
 }
 
-fn add_what_is_ours(execution: &mut Execution) {
-    execution.printed = printed();
-    execution.threads.iter_mut().for_each(|it| _ = it.call.take_if(|call| call == MAIN.name));
-}
-
 /// Labels a call in the timeline until it drops. `play` puts one at the top of each public function.
 #[doc(hidden)]
 pub struct Label {
@@ -111,7 +106,7 @@ impl Label {
     pub fn new(name: &'static str) -> Self {
         with(|machine| {
             let call = &mut machine.threads[machine.me].call;
-            let is_outermost = call.is_some_and(|call| call.name == MAIN.name);
+            let is_outermost = call.is_some_and(|call| call.name.is_empty());
             if is_outermost {
                 *call = Some(Call { name, ..MAIN });
                 machine.aside(Aside::Call(Some(Call { name, ..MAIN })));

@@ -77,6 +77,7 @@ impl RawCondvar {
         runtime::intend(Intent::Sleep("Condvar::wait", None));
         self.0.step(&Operation::hidden(Some(site), Relaxed, count), false);
         attempt(|machine| machine.add_sleeper(address, Sleep::OnACondvar, site));
+        runtime::intend(Intent::Rest);
         held.unlock();
         if with(|machine| machine.is_sleeper(machine.me)) {
             runtime::wait(State::Asleep, Some(site));

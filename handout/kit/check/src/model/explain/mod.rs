@@ -18,7 +18,7 @@ mod story;
 mod values;
 mod wording;
 
-pub use next::{doing, so_far, thread};
+pub use next::{doing, is_at, so_far, thread};
 pub use source::line as source_line;
 
 use super::machine::{Fault, Machine, Mark};

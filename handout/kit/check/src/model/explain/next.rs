@@ -3,14 +3,14 @@
 use super::names::Names;
 use super::story::{self, Step, StepKind};
 use super::wording::Wording;
-use super::{fold, rows, status};
+use super::{fold, rows, source, status};
 use crate::harness;
 use crate::model::machine::{
-    AccessKind, Atomic, Event, Fault, Id, Intent, Machine, Method, Operation, State, Update, Way,
-    What, name,
+    AccessKind, Atomic, Details, Event, Fault, Id, Intent, Machine, Method, Operation, State,
+    Update, Way, What, name,
 };
 use synclab_verdict::steering::{NextStep, StepOption, Thread, ThreadState, Turn};
-use synclab_verdict::{Cause, Timeline};
+use synclab_verdict::{Cause, Site, Timeline};
 
 /// The timeline so far, with each use of a cell in view.
 pub fn so_far(machine: &mut Machine) -> Option<Timeline> {
@@ -31,7 +31,6 @@ pub fn so_far(machine: &mut Machine) -> Option<Timeline> {
 pub fn doing(machine: &Machine, thread: usize, ranked: bool) -> String {
     let it = &machine.threads[thread];
     let how = match (it.state, &machine.ready(ranked)[..]) {
-        _ if it.steps.is_stopped_for_good => "has stopped for good".to_owned(),
         (State::Done, _) => "has ended".to_owned(),
         (State::Joining(other), _) => format!("waits for {} to end", name(other)),
         (State::Ready, ready) if ready.contains(&thread) => "can run".to_owned(),
@@ -85,15 +84,25 @@ pub fn thread(machine: &mut Machine, index: usize, ranked: bool) -> Thread {
             });
         }
     }
-    options.retain(|_| can_step);
-    let (call, status) = (it.call.map(|call| call.name.to_owned()), doing(machine, index, ranked));
+    options.retain(|_| can_step || state == ThreadState::Asleep);
+    let (call, status) =
+        (it.named_call().map(|call| call.name.to_owned()), doing(machine, index, ranked));
     Thread { name: name(index), state, status, call, steps: it.steps.taken, next, options }
+}
+
+/// Whether the step that `thread` has come to is on `line`, or in a call that is made there.
+pub fn is_at(machine: &Machine, thread: usize, line: &Site) -> bool {
+    let Some((id, op)) = machine.threads[thread].steps.next else { return false };
+    let spots = source::spots(&as_event(machine, thread, id, &op));
+    spots.iter().any(|spot| harness::site_at(spot.line).as_ref() == Some(line))
 }
 
 /// The step that `thread` has come to, as if it had run and neither read nor written.
 fn as_event(machine: &Machine, thread: usize, id: Id, op: &Operation<'_>) -> Event {
     let Operation { method, format, site, order, .. } = *op;
-    let (read, wrote, unusual, knows, line, details) = Default::default();
+    let (read, wrote, unusual, knows, line, older) = Default::default();
+    let callers = machine.threads[thread].steps.callers.clone();
+    let details = Some(Box::new(Details { callers, older }));
     let what = match machine.threads[thread].steps.intent {
         Some(Intent::Fence(fence)) => What::Fence(fence),
         _ => What::Atomic(Atomic { id, method, format, order, read, wrote, unusual }),

@@ -136,6 +136,7 @@ pub fn how_it_waits(
             let on = word.map_or(String::new(), |word| format!(" on {word}"));
             format!("sleeps{on}{place} until it is woken")
         }
+        State::Stopped if thread.steps.is_stopped_for_good => "has stopped for good".to_owned(),
         State::Stopped => "is stopped by the check".to_owned(),
         State::Ready if is_running && fault.cause == Cause::Crash => "crashes".to_owned(),
         State::Ready if is_running && fault.cause == Cause::EndlessLoop => {
@@ -143,7 +144,8 @@ pub fn how_it_waits(
         }
         _ => return None,
     };
-    let call = thread.call.map_or(String::new(), |call| format!(", in `{}`,", spelling(call)));
+    let call =
+        thread.named_call().map_or(String::new(), |call| format!(", in `{}`,", spelling(call)));
     Some(format!("{}{call} {how}.", name(index)))
 }
 

@@ -39,7 +39,7 @@ pub use stacks::STACK_BYTES;
 pub use steps::{Intent, Way};
 pub use synclab_verdict::steering::thread_name as name;
 pub use threads::{Call, State};
-pub use trace::{Aside, Atomic, Event, Format, Method, Remark, Sleep, UnusualStep, What};
+pub use trace::{Aside, Atomic, Details, Event, Format, Method, Remark, Sleep, UnusualStep, What};
 pub use waiting::{BRANCHES_A_BATCH, Effect, HINT_CYCLES, Pace};
 
 use std::cell::RefCell;

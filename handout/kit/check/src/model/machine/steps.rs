@@ -15,6 +15,8 @@ pub enum Intent {
     Sleep(&'static str, Option<u64>),
     /// The call with this name. If it picks one of several sleepers, the address that they sleep on.
     Wake(&'static str, Option<usize>),
+    /// No step of its own, but the rest of the last one.
+    Rest,
 }
 
 /// Where a thread is, counted in steps.
@@ -28,6 +30,8 @@ pub struct Steps {
     pub intent: Option<Intent>,
     /// In a steered execution, the step that it has come to.
     pub next: Option<(Id, Operation<'static>)>,
+    /// In a detailed one, the return addresses that have led there.
+    pub callers: Vec<usize>,
     pub is_stopped_for_good: bool,
 }
 
@@ -38,15 +42,17 @@ impl Steps {
         is_at_a_step: false,
         intent: None,
         next: None,
+        callers: Vec::new(),
         is_stopped_for_good: false,
     };
 
     #[inline]
     fn counts(&self, op: &Operation<'_>) -> bool {
         use Method::{Lock, Relock, TryLock, Unlock};
-        op.format.is_visible()
-            || self.intent.is_some()
-            || matches!(op.method, Lock | TryLock | Relock | Unlock)
+        match self.intent {
+            Some(intent) => !matches!(intent, Intent::Rest),
+            None => op.format.is_visible() || matches!(op.method, Lock | TryLock | Relock | Unlock),
+        }
     }
 
     /// Whether a schedule wants a say before `op`.
@@ -67,11 +73,12 @@ pub struct Way {
 }
 
 impl Machine {
-    /// Hears that the running thread has come to `op` on object `id`. Says whether that is a step.
+    /// Hears that the running thread has come to `op` on object `id`, and that others may run first.
+    /// Says whether that is a step.
     #[inline]
     pub fn come_to(&mut self, id: Id, op: &Operation<'_>) -> bool {
-        let steps = &mut self.threads[self.me].steps;
-        if self.settings.is_steered && steps.counts(op) {
+        let is_a_step = self.threads[self.me].steps.counts(op);
+        if self.settings.is_steered && is_a_step {
             // What it would write makes no difference to the ways in which it can go.
             let update = match op.update {
                 Update::Load => Update::Load,
@@ -83,9 +90,12 @@ impl Machine {
                 }
             };
             let Operation { method, format, site, order, .. } = *op;
+            let callers = self.settings.detailed.then(|| self.details()).flatten();
+            let steps = &mut self.threads[self.me].steps;
             steps.next = Some((id, Operation { method, format, site, order, update }));
+            steps.callers = callers.map_or(Vec::new(), |details| details.callers);
         }
-        steps.counts(op)
+        is_a_step
     }
 
     /// Counts `op`, which the running thread now carries out, if it is a step.
@@ -94,9 +104,10 @@ impl Machine {
         let steps = &mut self.threads[self.me].steps;
         if steps.counts(op) {
             steps.taken += 1;
-            (steps.is_at_a_step, steps.intent, steps.next) = (false, None, None);
+            (steps.is_at_a_step, steps.next) = (false, None);
             self.journal.get_mut().step(self.me);
         }
+        steps.intent = None;
     }
 
     /// The ways in which the step that `thread` has come to can go. The first is the usual one.
@@ -107,6 +118,9 @@ impl Machine {
             is_spurious: true,
             ..way
         };
+        if self.threads[thread].state == State::Asleep {
+            return Vec::from_iter(self.settings.spurious.then(|| spurious(plain)));
+        }
         let Steps { intent, next: Some((id, op)), .. } = self.threads[thread].steps else {
             return vec![plain];
         };
@@ -139,6 +153,21 @@ impl Machine {
             self.journal.get_mut().is_rousing = true;
             self.wake(thread);
         }
+    }
+
+    /// Ends the sleep of `thread` for no reason, as a step of its own. A search has no need to: it
+    /// ends a sleep at once, and then leaves the thread where it is.
+    pub fn wake_for_no_reason(&mut self, thread: usize) -> Result<()> {
+        self.close_turn();
+        self.journal.get_mut().step(thread);
+        self.journal.get_mut().choose(Choice { spurious: true, ..Choice::default() });
+        self.threads[thread].steps.taken += 1;
+        self.spurious_wakes += 1;
+        self.remove_sleeper(thread);
+        self.as_thread(thread, |machine| {
+            machine.wake(thread);
+            machine.remark(machine.threads[thread].waits_at, What::Remark(Remark::SpuriousWake))
+        })
     }
 
     /// Stops `thread` for good.

@@ -119,6 +119,11 @@ pub struct Thread {
 }
 
 impl Thread {
+    /// The call that it is making. A playground's thread is always in one, which may have no name.
+    pub fn named_call(&self) -> Option<Call> {
+        self.call.filter(|call| !call.name.is_empty())
+    }
+
     /// Whether it is running the part's code, or a closure that the part has called.
     pub fn is_in_part(&self) -> bool {
         self.call.is_some() || self.exiting
@@ -281,6 +286,10 @@ impl Machine {
 
     pub fn is_sleeper(&self, thread: usize) -> bool {
         self.waiting.sleepers.iter().any(|&(sleeper, _)| sleeper == thread)
+    }
+
+    pub(super) fn remove_sleeper(&mut self, thread: usize) {
+        self.waiting.sleepers.retain(|&(sleeper, _)| sleeper != thread);
     }
 
     pub fn has_sleepers(&self, address: usize) -> bool {

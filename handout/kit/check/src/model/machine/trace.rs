@@ -250,7 +250,7 @@ impl Machine {
     }
 
     #[cold]
-    fn details(&self) -> Option<Box<Details>> {
+    pub(super) fn details(&self) -> Option<Box<Details>> {
         (self.events.len() < MOST_DETAILED).then(|| {
             let is_in_part = self.threads[self.me].is_in_part();
             let callers = if is_in_part { self.callers() } else { Vec::new() };

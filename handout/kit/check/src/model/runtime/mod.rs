@@ -218,15 +218,15 @@ pub(super) fn wait(state: State, site: Option<Caller>) {
 
 /// Does what must come before a step that is to run at `pace`.
 pub(super) fn prepare(id: Id, op: &Operation<'_>, pace: Pace) {
-    let (is_a_step, hits) = with(|it| (it.come_to(id, op), it.hits_breakpoint(op.site)));
+    let hits = with(|machine| machine.hits_breakpoint(op.site));
+    if !hits && matches!(pace, Pace::Quiet | Pace::Skip) {
+        return attempt(|machine| machine.set_quiet(true).map(|()| machine.count_step(op)));
+    }
+    let is_a_step = with(|machine| machine.come_to(id, op));
     match pace {
-        _ if hits => {}
-        Pace::Quiet | Pace::Skip => {
-            return attempt(|machine| machine.set_quiet(true).map(|()| machine.count_step(op)));
-        }
-        Pace::Block => wait(State::Polling, op.site),
-        Pace::Defer => wait(State::Deferred, op.site),
-        Pace::Explore => {}
+        Pace::Block if !hits => wait(State::Polling, op.site),
+        Pace::Defer if !hits => wait(State::Deferred, op.site),
+        _ => {}
     }
     stop_if_asked(id);
     switch_before(op, is_a_step);

@@ -12,13 +12,17 @@ use crate::harness::{self, replay};
 use crate::model::explain::{self, Diagnosis};
 use crate::model::machine::{Aside, Machine, Memory, Offer, Settings, Tick};
 use crate::model::runtime::with;
-use synclab_verdict::steering::{End, Execution, Misfit, Request, Rule, Schedule, Then, Turn};
+use synclab_verdict::steering::{
+    End, Execution, Misfit, Request, Rule, Schedule, Then, Thread, ThreadState, Turn,
+};
 use synclab_verdict::{Outcome, Searched};
 
 /// The steps to spend on a search from the end of a schedule.
 const BUDGET: u64 = 1_500_000;
 /// Each look at a thread's next step takes an execution, so a crowd gets no more than this.
 const MOST_LOOKS: usize = 8;
+
+type Printed = Vec<(String, Vec<String>)>;
 
 /// A scenario that schedules are run on.
 #[derive(Clone, Copy)]
@@ -27,21 +31,21 @@ pub struct Steering<'a> {
     settings: Settings,
     /// Whether a more urgent thread keeps the others waiting.
     ranked: bool,
-    add: fn(&mut Execution),
+    printed: fn() -> Printed,
 }
 
 impl<'a> Steering<'a> {
     pub fn new(scenario: &'a dyn Fn(), settings: Settings) -> Self {
-        Self { scenario, settings, ranked: true, add: |_| () }
+        Self { scenario, settings, ranked: true, printed: Vec::new }
     }
 
     pub fn ignoring_priorities(self) -> Self {
         Self { ranked: false, ..self }
     }
 
-    /// Has `add` complete each answer, just after its execution has run.
-    pub fn adding(self, add: fn(&mut Execution)) -> Self {
-        Self { add, ..self }
+    /// For a scenario that keeps what each thread has `printed` in the last execution.
+    pub fn printing(self, printed: fn() -> Printed) -> Self {
+        Self { printed, ..self }
     }
 
     /// Answers the request that this process was given, and ends it.
@@ -118,21 +122,19 @@ impl<'a> Steering<'a> {
             threads.iter_mut().for_each(|thread| thread.options.clear());
         }
         let schedule = replay::in_this_scenario(with(|machine| machine.whole_schedule()));
-        let (printed, searched) = Default::default();
-        let mut execution =
-            Execution { schedule, end, timeline, printed, threads, misfit, searched };
-        (self.add)(&mut execution);
-        execution
+        let printed = (self.printed)();
+        Execution { schedule, end, timeline, printed, threads, misfit, searched: None }
     }
 
     /// Finds the next step of each thread that has just started or woken, by running it there.
     fn look_ahead(&self, execution: &mut Execution) {
         let threads = execution.threads.iter_mut().enumerate();
-        let unknown = threads.filter(|(_, it)| it.next.is_none() && !it.options.is_empty());
+        let can_run = |it: &Thread| it.state == ThreadState::Ready && !it.options.is_empty();
+        let unknown = threads.filter(|(_, it)| it.next.is_none() && can_run(it));
         for (index, thread) in unknown.take(MOST_LOOKS) {
             let mut schedule = execution.schedule.clone();
             schedule.turns.push(Turn::steps(index, 0));
-            let (ran, _) = self.run(self.plan(&schedule, false), &schedule, &Then::Pause);
+            let (ran, _) = self.run(self.plan(&schedule, true), &schedule, &Then::Pause);
             let ahead = with(|machine| explain::thread(machine, index, self.ranked));
             if matches!(ran, Ran::Paused) && ahead.next.is_some() && !ahead.options.is_empty() {
                 (thread.next, thread.options) = (ahead.next, ahead.options);
@@ -188,7 +190,7 @@ impl Rest<'_> {
         let steps = &machine.threads[thread].steps;
         let (tick, taken) = *self.start.get_or_insert((machine.now(), steps.taken));
         let is_there = if let Then::RunToLine(_, line) = self.then {
-            steps.next.and_then(|(_, op)| harness::site(op.site?)).as_ref() == Some(line)
+            explain::is_at(machine, thread, line)
         } else {
             let mut since = machine.asides.iter().rev().take_while(|aside| aside.0 > tick);
             since.any(|aside| aside.1 == thread && matches!(aside.2, Aside::Call(None)))

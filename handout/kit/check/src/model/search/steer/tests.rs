@@ -18,7 +18,8 @@ const WEAK: Settings = Settings { memory: Memory::Weak, patience: 40, ..Settings
 /// Runs a list of operations in each thread. The last list runs before the threads start.
 fn play(program: &[Vec<usize>]) {
     let ([word, gate], flag) = (<[AtomicU32; 2]>::default(), Flag::default());
-    let (shared, lock, bell, first) = (Arc::new(0), Mutex::new(()), Condvar::new(), thread::current());
+    let (shared, lock, bell, first) =
+        (Arc::new(0), Mutex::new(()), Condvar::new(), thread::current());
     let run = |kind| match kind {
         0 => _ = word.load(Relaxed),
         1 => word.store(1, Relaxed),
@@ -68,7 +69,9 @@ fn events() -> Vec<String> {
             other => format!("{:?}", std::mem::discriminant(other)),
         };
         let events = machine.events.iter();
-        events.map(|it| format!("{:?}", (it.tick, it.thread, it.site, describe(&it.what)))).collect()
+        events
+            .map(|it| format!("{:?}", (it.tick, it.thread, it.site, describe(&it.what))))
+            .collect()
     })
 }
 
@@ -89,7 +92,8 @@ fn a_printed_schedule_gives_the_same_events() {
     let mut met = BTreeSet::new();
     for seed in 0..3000 {
         let random = &mut Random(seed);
-        let mut ops = |most, kinds| Vec::from_iter((0..random.below(most)).map(|_| random.below(kinds)));
+        let mut ops =
+            |most, kinds| Vec::from_iter((0..random.below(most)).map(|_| random.below(kinds)));
         let program = [ops(4, KINDS), ops(4, KINDS), ops(4, KINDS), ops(3, 8)];
         let scenario = &|| play(&program);
         let settings = Settings { gaps: seed % 3 == 0, all_seq_cst: seed % 5 == 0, ..WEAK };

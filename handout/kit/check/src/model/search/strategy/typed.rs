@@ -119,14 +119,17 @@ impl<'a> Typed<'a> {
         if taken >= due {
             return Ok(can_run(machine) && !is_at_a_step && self.place.picks < most_picks);
         }
-        machine.rouse(thread);
-        if !can_run(machine) {
-            return Err(cannot_run(machine));
-        }
         let is_open = |machine: &mut Machine| {
             turn.is_usual() || machine.ways(thread).iter().any(|way| way.choice == choice)
         };
-        if is_at_a_step && !is_open(machine) {
+        if state == State::Asleep && choice.spurious && is_open(machine) {
+            machine.wake_for_no_reason(thread).map_err(Obstacle::Fault)?;
+            return self.goes_on(machine, turn);
+        }
+        machine.rouse(thread);
+        if !can_run(machine) {
+            return Err(cannot_run(machine));
+        } else if is_at_a_step && !is_open(machine) {
             return Err(Obstacle::Misfit(other_ways(machine, thread, ranked)));
         }
         Ok(true)
