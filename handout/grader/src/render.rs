@@ -27,6 +27,13 @@ pub fn rerun(report: &Report, check: &CheckReport) -> String {
     format!("cargo grade{thorough}{seed} --check {}", check.name)
 }
 
+/// The commands with which to look into `check`, each with its title.
+#[doc(hidden)]
+pub fn commands(report: &Report, check: &CheckReport) -> Vec<(&'static str, String)> {
+    let replay = check.replay().map(|command| ("Replay it:", verdict::harmless(command)));
+    replay.into_iter().chain([("Run it again:", rerun(report, check))]).collect()
+}
+
 /// How a part stands, in a few words.
 pub fn standing(part: &PartReport) -> String {
     let count = |status| part.checks.iter().filter(|check| check.status == status).count();

@@ -58,7 +58,9 @@ fn test(report: &Report, check: &CheckReport) -> Value {
     let mut output = clipped(&format!("{}\n\n{}", check.promise, check.message), MESSAGE_BYTES);
     // A student does not have the hidden checks.
     if check.status == Status::Failed && !check.hidden {
-        output += &format!("\n\nRun it again: {}", render::rerun(report, check));
+        for (title, command) in render::commands(report, check) {
+            output += &format!("\n\n{title} {command}");
+        }
     }
     json!({
         "name": check.name,

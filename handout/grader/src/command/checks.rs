@@ -106,7 +106,10 @@ fn show(report: &Report, check: &CheckReport) -> Exit {
         return Exit::Success;
     }
     let (promise, message) = (harmless(promise), render::why(check));
-    anstream::eprintln!("\n{promise}\n\n{message}\nRun it again: {}", render::rerun(report, check));
+    anstream::eprintln!("\n{promise}\n\n{message}");
+    for (title, command) in render::commands(report, check) {
+        anstream::eprintln!("{title} {command}");
+    }
     let has_a_hint = failure.as_ref().is_some_and(|failure| failure.hint.is_some());
     anstream::eprintln!("{}", if has_a_hint { "For a hint, add --hint.\n" } else { "" });
     if *status == Status::Error { Exit::CouldNotGrade } else { Exit::BelowFullMarks }

@@ -1,6 +1,6 @@
 //! A report for GitHub Actions: a job summary, and annotations on the student's lines.
 
-use super::{clipped, next_step, rerun, standing};
+use super::{clipped, commands, next_step, standing};
 use crate::course::Points;
 use crate::report::limits::MESSAGE_BYTES;
 use crate::report::{CheckReport, PartReport, Report, Status};
@@ -66,15 +66,17 @@ fn problem(report: &Report, part: &PartReport, group: &[&CheckReport], is_open: 
     let text = clipped(&group[0].message, MESSAGE_BYTES);
     // No run of backticks in the text is long enough to close this.
     let fence = "`".repeat(1 + text.split(|c| c != '`').map(str::len).fold(2, usize::max));
+    let line =
+        |(title, command): (_, String)| format!("<br>{title} <code>{}</code>", html(&command));
+    let commands = String::from_iter(commands(report, group[0]).into_iter().map(line));
     format!(
         "\n<details{}><summary>{} <b>({word}, 0/{lost})</b></summary>\n\n\
          {fence}text\n{}\n{fence}\n\n\
-         <p>In {}.<br>Run it again: <code>{}</code></p>\n</details>\n",
+         <p>In {}.{commands}</p>\n</details>\n",
         if is_open { " open" } else { "" },
         html(&title(part, group)),
         text.trim_end(),
         html(&names.join(", ")),
-        html(&rerun(report, group[0])),
     )
 }
 

@@ -1,6 +1,6 @@
 //! A report as text: each part's simplest failure, the score table, and what to do next.
 
-use super::{next_step, rerun, standing};
+use super::{commands, next_step, standing};
 use crate::course::Points;
 use crate::course::rubric::Kind;
 use crate::report::{CheckReport, PartReport, Report, Status, gate, next};
@@ -121,9 +121,7 @@ impl<'a> Terminal<'a> {
             let others: Vec<_> = group[1..].iter().map(|check| check.key()).collect();
             self.paragraph(f, "  ", &format!("The same goes for {}.", others.join(", ")))?;
         }
-        let rerun = rerun(self.report, first);
-        for (title, command) in [("Replay it:", first.replay()), ("Run it again:", Some(&rerun))] {
-            let Some(command) = command.map(harmless) else { continue };
+        for (title, command) in commands(self.report, first) {
             let fits = title.len() + 3 + command.len() <= self.width;
             writeln!(f, "  {title}{}{command}", if fits { " " } else { "\n  " })?;
         }

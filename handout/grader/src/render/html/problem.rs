@@ -2,7 +2,7 @@
 
 use super::{listing, plot, prose, stepper, word};
 use crate::course::Points;
-use crate::render::rerun;
+use crate::render::commands;
 use crate::report::limits::has_room;
 use crate::report::{CheckReport, PartReport, Report};
 use maud::{Markup, html};
@@ -43,8 +43,9 @@ pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: 
                 @for other in &group[1..] {
                     div.aside { "The same goes for " code { (other.key()) } }
                 }
-                @if let Some(command) = first.replay() { div.aside { "Replay it: " code { (command) } } }
-                div.aside { "Run it again: " code { (rerun(report, first)) } }
+                @for (title, command) in commands(report, first) {
+                    div.aside { (title) " " code { (command) } }
+                }
             }
         }
     }
