@@ -1,7 +1,7 @@
 //! `synclab play --schedule`, the schedule that a failure prints, and requests for one execution.
 
 use crate::playground::{play, synclab_play, with_x};
-use crate::support::{PART, Run, Workdir, checkout, course, solution, solution_with};
+use crate::support::{Run, Workdir, checkout, course, solution, solution_with};
 use rstest::rstest;
 use std::fs;
 use synclab_grader::pipeline::{Grader, Progress, Setup};
@@ -246,19 +246,46 @@ fn replay(dir: &Workdir, run: &Run) -> Run {
     synclab_play(dir, &["--parts-from", "work", "--check", check, "--schedule", schedule])
 }
 
+/// The solution's counter, with `statements` at the start of `add` and one more atomic, `turn`.
+fn counter_with(statements: &str) -> String {
+    let text = fs::read_to_string(checkout().join("solution/src/counter.rs")).unwrap();
+    let add = "pub fn add(&self, amount: u64) -> u64 {";
+    text.replace(add, &format!("{add} {statements}"))
+        .replace("count: AtomicU64,", "count: AtomicU64, turn: AtomicU64,")
+        .replace("AtomicU64::new(count)", "AtomicU64::new(count), turn: AtomicU64::new(0)")
+}
+
 #[rstest]
-#[case::written_out(solution().replace("false, Release", "false, Relaxed"), "a_holder_sees_what_the_last")]
-#[case::generated(solution().replace("false, Release", "false, Relaxed"), "orderings_hold_in_long_runs")]
-#[case::a_panic(solution_with("try_lock", "assert!(!self.held.load(Relaxed));").0, "any_program_behaves")]
-fn a_failure_prints_a_command_that_replays_it(#[case] part: String, #[case] check: &str) {
-    let dir = Workdir::with_part(&part);
-    let run = dir.grade(&["work", "--part", PART, "--check", check, "--seed", "12345"]);
+#[case::written_out(
+    solution().replace("false, Release", "false, Relaxed"),
+    "spinlock::loom::a_holder_sees_what_the_last"
+)]
+#[case::a_generated_program_that_panics(
+    solution_with("try_lock", "assert!(!self.held.load(Relaxed));").0,
+    "spinlock::shuttle::any_program_behaves"
+)]
+#[case::a_stop(
+    counter_with("while self.turn.swap(1, Relaxed) == 1 {} self.turn.store(0, Relaxed);"),
+    "counter::shuttle::a_stopped_thread"
+)]
+#[case::a_stall(
+    counter_with("while self.turn.fetch_add(1, Relaxed) + 1 != self.turn.load(Relaxed) {}"),
+    "counter::shuttle::a_stopped_thread"
+)]
+fn a_failure_prints_a_command_that_replays_it(#[case] text: String, #[case] check: &str) {
+    let dir = Workdir::new();
+    dir.save(check.split("::").next().unwrap(), &text);
+    let run = dir.grade(&["work", "--check", check, "--seed", "12345"]);
     let failure = run.checks()[0].failure.clone().unwrap();
     let again = replay(&dir, &run);
     assert_eq!(again.status, Some(0));
-    assert!(again.stdout.contains(&failure.cause.to_string()));
-    let mut rest = again.stdout.as_str();
+    assert!(!again.stdout.contains("12345"));
+    // Long lines are broken at other places.
+    let words =
+        |text: &str| Vec::from_iter(text.split_whitespace().filter(|&it| it != "┆")).join(" ");
+    let told = words(&again.stdout);
+    let mut rest = told.split_once(&words(&failure.summary)).unwrap().1;
     for row in failure.timeline.unwrap().rows.iter().filter(|row| !row.folded) {
-        rest = rest.split_once(&row.text).unwrap_or_else(|| panic!("no `{}`", row.text)).1;
+        rest = rest.split_once(&words(&row.text)).unwrap_or_else(|| panic!("no `{}`", row.text)).1;
     }
 }
