@@ -162,6 +162,17 @@ fn a_crash_ends_only_its_execution() {
 }
 
 #[test]
+fn a_thread_that_unwinds_is_not_paused() {
+    let statements = "let lock = crate::spinlock::SpinLock::new(0);
+        threads![|| { let _guard = lock.lock(); panic!(\"oops\") }, || drop(lock.lock())];";
+    steer(statements, |session| {
+        for (schedule, then) in [("A1", Then::Pause), ("A1 C1", Then::Pause), ("", Then::Search)] {
+            assert!(matches!(ask(session, schedule, then).ending(), Some(Ending::Panic(_))));
+        }
+    });
+}
+
+#[test]
 fn each_outcome_comes_with_a_schedule_that_gives_it() {
     let statements = "let y = AtomicU8::new(0);
         let test = |own: &AtomicU8, other: &AtomicU8| {
@@ -240,10 +251,10 @@ fn the_scenario_for_debugging_finds_a_relaxed_lock() {
 /// Runs the command that `run` has printed for replaying its failure.
 fn replay(dir: &Workdir, run: &Run) -> Run {
     let line = run.stdout.lines().find_map(|it| it.split_once("cargo synclab play")).unwrap().1;
-    let (check, schedule) = line.split_once(" --schedule ").unwrap();
-    let check = check.trim_start_matches(" --check ");
-    let schedule = schedule.trim_matches('\'');
-    synclab_play(dir, &["--parts-from", "work", "--check", check, "--schedule", schedule])
+    // Only a schedule is quoted, and it comes last.
+    let mut pieces = line.split('\'');
+    let words = pieces.next().unwrap().split_whitespace().chain(pieces.next());
+    synclab_play(dir, &Vec::from_iter(words.chain(["--parts-from", "work"])))
 }
 
 /// The solution's counter, with `statements` at the start of `add` and one more atomic, `turn`.

@@ -170,6 +170,11 @@ pub(super) fn is_unwinding() -> bool {
         && context().unwinding.get().is_none_or(|it| it == with(|machine| machine.me))
 }
 
+/// The thread that is in the middle of unwinding, while the engine picks the next to run.
+pub(super) fn unwinder() -> Option<usize> {
+    context().unwinding.get().filter(|_| thread::panicking())
+}
+
 /// Lets the engine run other threads.
 pub(super) fn switch() {
     let context = context();

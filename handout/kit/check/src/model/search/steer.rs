@@ -5,7 +5,7 @@ use super::coverage;
 use super::driver::{Found, Plan, Spent};
 use super::script::OfferId;
 use super::strategy::systematic::{LEVELS, Systematic};
-use super::strategy::typed::Typed;
+use super::strategy::typed::{Typed, pause};
 use super::strategy::{Point, Strategy};
 use super::threads::on_shuttle;
 use crate::harness::{self, replay};
@@ -54,7 +54,7 @@ impl<'a> Steering<'a> {
         let mut execution = self.answer(request);
         // A thread that has yet to come to its next step may crash or loop on its way there.
         replay::answer(execution.clone());
-        if execution.end == End::Paused && !std::thread::panicking() {
+        if execution.end == End::Paused {
             self.look_ahead(&mut execution);
             replay::answer(execution);
         }
@@ -89,18 +89,17 @@ impl<'a> Steering<'a> {
 
     /// Runs one execution. Gives its failure, or else whether it is paused; and any misfit.
     fn run(&self, plan: Plan<'_>, schedule: &Schedule, then: &Then) -> (Ran, Option<Misfit>) {
-        let mut rest = Rest { then, start: None, has_paused: false };
+        let mut rest = Rest { then, start: None };
         let mut typed = Typed::new(schedule, self.ranked, &mut rest);
         let outcome = harness::experiment(|| on_shuttle::run(Plan { runs: 1, ..plan }, &mut typed));
         if let Some(found) = failure(outcome) {
             return (Ran::Failed(found), None);
         }
-        let has_misfit = typed.misfit.is_some();
-        if !has_misfit && with(|machine| machine.ready(false).is_empty()) {
-            with(|machine| typed.follow(machine));
+        if with(|machine| !machine.ready(false).is_empty()) {
+            return (Ran::Paused, typed.misfit);
         }
-        let misfit = typed.misfit;
-        (if has_misfit || rest.has_paused { Ran::Paused } else { Ran::Finished }, misfit)
+        with(|machine| typed.follow(machine));
+        (Ran::Finished, typed.misfit)
     }
 
     fn describe(&self, schedule: &Schedule, then: &Then) -> Execution {
@@ -181,7 +180,6 @@ struct Rest<'a> {
     then: &'a Then,
     /// The tick at which it took over, and the steps that the thread to run had taken.
     start: Option<(Tick, u64)>,
-    has_paused: bool,
 }
 
 impl Rest<'_> {
@@ -209,10 +207,7 @@ impl Strategy for Rest<'_> {
             {
                 thread
             }
-            _ => {
-                self.has_paused = true;
-                machine.halt(Ok(()))
-            }
+            _ => pause(machine),
         }
     }
 

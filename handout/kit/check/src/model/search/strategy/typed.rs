@@ -3,9 +3,9 @@
 //! Where the schedule cannot be followed, it pauses the execution and says why.
 
 use super::{Point, Strategy};
-use crate::model::explain;
 use crate::model::machine::{Fault, Machine, Offer, State, Unusual, name};
 use crate::model::search::script::{OfferId, Stretch};
+use crate::model::{explain, runtime};
 use synclab_verdict::steering::{Choice, Length, Misfit, Schedule, Turn};
 
 /// No failure with more items than this is cut down, so no more are ever left out.
@@ -55,6 +55,9 @@ impl<'a> Typed<'a> {
     /// The thread to pick, unless the schedule is at its end. Once the execution has finished, this
     /// finds a step that the schedule has too many.
     pub fn follow(&mut self, machine: &mut Machine) -> Option<usize> {
+        if self.misfit.is_some() {
+            return Some(pause(machine));
+        }
         while let Some(&word) = self.turns.get(self.place.turn) {
             let goes_on = self.goes_on(machine, word);
             let Place { turn, first_step, last_step, steps, .. } = self.place;
@@ -68,7 +71,7 @@ impl<'a> Typed<'a> {
                 Err(Obstacle::Fault(fault)) => return Some(machine.halt(Err(fault))),
                 Err(Obstacle::Misfit(why)) => {
                     self.misfit = Some(Misfit { turn, word, step: steps + 1, why });
-                    return Some(machine.halt(Ok(())));
+                    return Some(pause(machine));
                 }
             }
         }
@@ -136,6 +139,22 @@ impl<'a> Typed<'a> {
     }
 }
 
+/// Pauses the execution, for a strategy that is to pick a thread. A thread cannot be left in the
+/// middle of unwinding, so that goes first.
+pub fn pause(machine: &mut Machine) -> usize {
+    let ready = machine.ready(false);
+    match (runtime::unwinder(), ready.first()) {
+        (Some(thread), Some(&first)) => {
+            if ready.contains(&thread) {
+                thread
+            } else {
+                first
+            }
+        }
+        _ => machine.halt(Ok(())),
+    }
+}
+
 /// Says how the step that `thread` has come to can go.
 fn other_ways(machine: &mut Machine, thread: usize, ranked: bool) -> String {
     let it = explain::thread(machine, thread, ranked);
@@ -173,7 +192,8 @@ impl Strategy for Typed<'_> {
         if self.place.is_over {
             return self.rest.accepts(offer, id);
         }
-        let turn = self.turns.get(self.place.turn).filter(|_| self.place.first_step.is_some());
+        let has_begun = self.place.first_step.is_some() && self.misfit.is_none();
+        let turn = self.turns.get(self.place.turn).filter(|_| has_begun);
         let wanted = turn.map_or(Choice::default(), |turn| turn.choice);
         match offer.kind {
             Unusual::Stale => wanted.older == offer.choice.older,
