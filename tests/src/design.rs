@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use crate::grader::Grade;
+use crate::grader::{Check, Grade};
 use crate::{catalogue_dir, read, read_toml, root};
 
 /// One way to write a part. `catalogue/README.md` describes the fields.
@@ -32,10 +32,20 @@ pub struct Design {
     /// Whether every other check must pass.
     #[serde(default)]
     pub only: bool,
+    /// How much of its part's points it must earn.
+    pub share: Option<Band>,
     /// The design that it is an edit of.
     pub base: Option<String>,
     #[serde(default)]
     edits: Vec<Edit>,
+}
+
+/// The least and the most of a part's points, from 0 to 1.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Band {
+    min: Option<f64>,
+    max: Option<f64>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -116,6 +126,11 @@ impl Design {
         self.breaks.is_none()
     }
 
+    /// Whether the checks that it lists are not enough to judge it by.
+    pub fn needs_a_whole_grade(&self) -> bool {
+        self.only || self.share.is_some()
+    }
+
     /// Whether `filter` is its part, its name, or the start of its [`id`](Self::id) up to a `*`.
     pub fn matches(&self, filter: &str) -> bool {
         match filter.strip_suffix('*') {
@@ -126,7 +141,9 @@ impl Design {
 
     /// How `grade` differs from what this design should get.
     pub fn mismatches(&self, grade: &Grade) -> Vec<String> {
-        if let Some(flaw) = grade.flaw() {
+        if let Some(flaw) =
+            grade.flaw_beside(self.source.contains("todo!(").then_some("not_started"))
+        {
             return vec![flaw];
         }
         match &self.breaks {
@@ -154,10 +171,20 @@ impl Design {
                 unmet.push(format!("{check} must report {cause}"));
             }
         }
-        let lost = grade.checks.iter().filter(|check| !check.passed()).count();
+        let is_listed = |check: &&Check| self.fails.iter().any(|name| name == check.key());
+        let closes_the_gate = grade.checks.iter().filter(is_listed).any(|check| check.safety);
+        let is_lost =
+            |check: &&Check| if closes_the_gate { check.failed() } else { !check.passed() };
+        let lost = grade.checks.iter().filter(is_lost).count();
         let allowed = self.fails.len().max(1);
         if self.only && lost > allowed {
             unmet.push(format!("{lost} checks lost their points, but only {allowed} may"));
+        }
+        if let Some(Band { min, max }) = self.share {
+            let (share, band) = (grade.score / grade.max, min.unwrap_or(0.0)..=max.unwrap_or(1.0));
+            if !band.contains(&share) {
+                unmet.push(format!("it earns {share:.3} of its part, outside {band:?}"));
+            }
         }
         unmet
     }
@@ -165,7 +192,8 @@ impl Design {
     fn assemble(&self, dir: &Path, earlier: &[Self]) -> Result<String> {
         let named = |name: &str| earlier.iter().find(|design| design.name == name);
         ensure!(named(&self.name).is_none() && self.name != "solution", "the name is taken");
-        let expects_failure = !self.fails.is_empty() || self.cause.is_some() || self.only;
+        let expects_failure =
+            !self.fails.is_empty() || self.cause.is_some() || self.needs_a_whole_grade();
         ensure!(!(self.is_right() && expects_failure), "`breaks` must say which promise fails");
         let source = match &self.base {
             None => read(&dir.join(format!("{}.rs", self.name)))?,

@@ -46,6 +46,9 @@ pub struct Check {
     pub status: String,
     /// The reason for the status.
     pub message: String,
+    /// Whether the stress and perf checks wait for it.
+    #[serde(default)]
+    pub safety: bool,
     /// The kind of mistake, if it failed.
     pub cause: Option<String>,
 }
@@ -146,10 +149,15 @@ impl Grade {
 
     /// Why this grade says nothing about the checks, if so: the source never reached one of them.
     pub fn flaw(&self) -> Option<String> {
+        self.flaw_beside(None)
+    }
+
+    /// The same, for a source that is `expected` to give one of those reasons.
+    pub fn flaw_beside(&self, expected: Option<&str>) -> Option<String> {
         self.checks.iter().find_map(|check| {
             let why = check.cause.as_deref().unwrap_or(&check.status);
-            ["error", "does_not_compile", "refused", "not_started"]
-                .contains(&why)
+            let is_a_flaw = ["error", "does_not_compile", "refused", "not_started"].contains(&why);
+            (is_a_flaw && Some(why) != expected)
                 .then(|| format!("{} did not run: {why}", check.key()))
         })
     }

@@ -99,6 +99,14 @@ fn a_wrong_design_must_fail_as_listed() {
     assert!(!accepts(exact, [Some("leak"); 2]));
 }
 
+#[test]
+fn a_wrong_design_must_earn_its_share() {
+    let accepts_half =
+        |band| accepts(&format!("breaks = ''\nshare = {band}"), [None, Some("leak")]);
+    assert!(accepts_half("{ min = 0.5 }") && accepts_half("{ min = 0.4, max = 0.5 }"));
+    assert!(!accepts_half("{ min = 0.6 }") && !accepts_half("{ max = 0.49 }"));
+}
+
 fn changes(body: &str) -> Vec<String> {
     let source = format!("use Ordering::SeqCst;\n// fence(SeqCst)\nfn f() {{ {body}; }}");
     weakenings(&source).unwrap().into_iter().map(|weakening| weakening.change).collect()

@@ -11,6 +11,7 @@ mod marks;
 mod orderings;
 mod outputs;
 mod page;
+mod partial_credit;
 mod playground;
 mod puzzles;
 mod rubric;

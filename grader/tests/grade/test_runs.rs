@@ -31,7 +31,7 @@ pub fn begin(dir: &Workdir) {
     fs::write(dir.path("run.json"), run.to_string()).unwrap();
 }
 
-fn run_check(dir: &Workdir, name: &str) -> Run {
+pub fn run_check(dir: &Workdir, name: &str) -> Run {
     synclab(dir, &["run-check", "../run.json", name])
 }
 

@@ -9,6 +9,7 @@ mod job;
 mod kit;
 mod progress;
 mod saved;
+mod set_aside;
 mod stage;
 
 pub(crate) use cache::Cache;
@@ -18,4 +19,5 @@ pub use job::admit;
 pub use kit::{Kit, tool};
 pub use progress::Progress;
 pub use saved::{Reuse, SavedGrades};
+pub(crate) use set_aside::look_past;
 pub use stage::Stage;

@@ -2,6 +2,7 @@
 
 pub(crate) mod blame;
 pub(crate) mod gate;
+pub(crate) mod left_out;
 pub(crate) mod limits;
 pub(crate) mod next;
 mod searches;
@@ -287,7 +288,7 @@ impl CheckReport {
     /// Whether, because of this result, the part's stress and perf checks earn nothing.
     pub fn closes_the_gate(&self) -> bool {
         let is_unsafe = self.failure.as_ref().is_some_and(|failure| failure.breaks_safety);
-        is_unsafe || (self.safety && self.status != Status::Passed)
+        is_unsafe || (self.safety && self.status != Status::Passed && !self.is_a_leak())
     }
 
     /// Whether it met a `todo!()`, or a missing file.

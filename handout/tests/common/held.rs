@@ -37,6 +37,17 @@ pub fn is_try(op: Op) -> bool {
     matches!(op, TRY | SHARED_TRY)
 }
 
+/// Whether to leave out `op`, because it is a `try_` call that is still a `todo!()`. Without the
+/// calls that wait there would be nothing to check.
+pub fn is_left_out(op: Op) -> bool {
+    is_try(op) && !kit::harness::is_written(op)
+}
+
+/// The ways into the lock that are not left out.
+pub fn written() -> impl Iterator<Item = Op> {
+    OPS.iter().copied().filter(|op| !is_left_out(op))
+}
+
 pub fn is_read(op: Op) -> bool {
     matches!(op, SHARED_LOCK | SHARED_TRY)
 }

@@ -1,10 +1,14 @@
 // The one-thread checks that all locks share. Each lock's `api.rs` includes this, and
 // supplies `own_cases`: what `keeps_what_is_written` tries on that lock alone.
 
-use super::subject::{self, LOCK, Lock, OPS, Section, TRY, excludes, is_read, is_try};
+use super::subject::{
+    self, LOCK, Lock, OPS, Section, TRY, excludes, is_left_out, is_read, is_try, written,
+};
 use kit::bounds::{Both, Neither, OnlySend, OnlySync};
 use kit::generate::{Op, blame, sequences};
-use kit::harness::{about_safety, describe, interrupt, panic_message, set_call, survive};
+use kit::harness::{
+    about_safety, describe, interrupt, panic_message, require_written, set_call, survive,
+};
 use kit::real::payload::{BarelyAligned, Empty, Payload, Wide};
 use kit::real::{Value, all_dropped, frees_everything, panic_in_drop, repeat};
 use kit::{bounds, check, ensure};
@@ -20,7 +24,7 @@ const MANY: u64 = 70_000;
 fn keeps_what_is_written() {
     about_safety(|| {
         mix_the_calls();
-        for op in OPS {
+        for op in written() {
             repeat_one_call(op);
             for held in OPS {
                 if is_try(op) && !is_try(held) && excludes(held, op) {
@@ -30,12 +34,17 @@ fn keeps_what_is_written() {
         }
         lend::<Empty>();
         lend::<Wide>();
-        own_cases();
+        if written().count() == OPS.len() {
+            own_cases();
+        }
     });
 }
 
 /// Like [`subject::hold`], and a hang or a crash says in which call it was.
 fn hold<T: Send + Sync + 'static>(lock: &Lock<T>, op: Op, section: Section<'_, T>) -> bool {
+    if is_left_out(op) {
+        return false;
+    }
     set_call(Some(op));
     let got_in = subject::hold(lock, op, &mut |held| {
         set_call(None);
@@ -94,7 +103,7 @@ fn fail_many_tries(held: Op, op: Op) {
             });
         });
     });
-    for op in OPS {
+    for op in written() {
         ensure!(gets_in(&lock, op), call = op, "afterwards, `{op}` failed on a free lock.");
     }
 }
@@ -125,6 +134,7 @@ fn lend<T: Payload>() {
 /// When a `try_` call fails, does it leave the lock exactly as it found it?
 #[check]
 fn any_sequence_of_calls_works() {
+    require_written(OPS);
     about_safety(compare_with_a_variable);
 }
 
@@ -132,7 +142,7 @@ fn compare_with_a_variable() {
     const INTRUDE: Op = "try each way while holding";
     const GET_MUT: Op = "get_mut";
     const MOVE: Op = "move the lock";
-    let ops = [OPS, &[INTRUDE, GET_MUT, MOVE]].concat().leak();
+    let ops = Vec::from_iter(written().chain([INTRUDE, GET_MUT, MOVE])).leak();
     sequences(ops, &|sequence| {
         let (mut lock, mut expected) = (Box::new(Lock::new(Value::new(0))), 0);
         for &op in sequence {
@@ -181,6 +191,7 @@ fn compare_with_a_variable() {
 }
 
 /// The value is dropped exactly once, even if its destructor panics. Otherwise nothing leaks.
+#[kit::answers_for_leaks]
 #[check(drop(drop), into_inner(|lock: Lock<Value>| drop(lock.into_inner())))]
 fn drops_the_value_once(end: fn(Lock<Value>)) {
     frees_everything(&|| {
@@ -197,11 +208,11 @@ fn drops_the_value_once(end: fn(Lock<Value>)) {
 /// While a panic unwinds, only `Drop` code runs. Where is your release?
 #[check]
 fn a_panic_releases_the_lock() {
-    for op in OPS {
+    for op in written() {
         let lock = Lock::new(Value::new(0));
         survive(|| _ = hold(&lock, op, &mut |_| interrupt()));
         ensure!(
-            gets_in(&lock, TRY),
+            gets_in(&lock, if is_left_out(TRY) { LOCK } else { TRY }),
             call = op,
             "after a panic inside `{op}`, the lock is still held."
         );

@@ -4,7 +4,7 @@ use super::limits::{
     check_once, may_panic, may_refuse, moved, run_on_a_thread, start, start_with, with_threads,
 };
 use super::room::Room;
-use super::subject::{Guard, LOCK, Lock, OPS, excludes, is_try, take};
+use super::subject::{Guard, LOCK, Lock, excludes, is_try, take, written};
 use kit::generate::Op;
 use kit::model::{
     Status, Value, Worker, abandon, allow_leaks, calling, note, returned, settle, signalling,
@@ -49,7 +49,7 @@ fn leave(guard: Option<Guard<'_, Value>>) {
 
 /// Forgets each kind of guard, and then does all that an owner can do with the lock.
 pub fn forget_every_guard() {
-    for op in OPS {
+    for op in written() {
         for &(ending, words) in ENDINGS {
             for &(exits, who) in &[(false, "and"), (true, "and exits. Another")] {
                 let story = format_args!("a thread forgets the guard from `{op}` {who} {words}");
@@ -82,7 +82,7 @@ fn forget_a_guard(op: Op, exits: bool, ending: Ending, words: &str) {
             may_refuse(&mut || is_intact(lock.get_mut()));
             stays_held(&lock, op);
             may_refuse(&mut || *lock = Lock::new(Value::new(7)));
-            for op in OPS {
+            for op in written() {
                 leave(Some(enter_free(&lock, op)));
             }
             use_another_lock();
@@ -93,7 +93,7 @@ fn forget_a_guard(op: Op, exits: bool, ending: Ending, words: &str) {
 
 /// Checks that no `try_` call gets in beside the holder that took `lock` by `held`.
 fn stays_held(lock: &Lock<Value>, held: Op) {
-    for op in OPS {
+    for op in written() {
         let got_in = is_try(op) && excludes(held, op) && enter(lock, op).is_some();
         ensure!(
             !got_in,
@@ -140,8 +140,8 @@ fn use_another_lock() {
 
 /// Takes two locks in every way, has a thread wait for each, and releases the older guard first.
 pub fn release_out_of_order() {
-    for first in OPS {
-        for second in OPS {
+    for first in written() {
+        for second in written() {
             let story =
                 format_args!("A takes a lock by `{first}`, one by `{second}`, and drops the first");
             check_once(story, &|| release_the_older_first(first, second));

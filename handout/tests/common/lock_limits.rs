@@ -2,7 +2,7 @@
 
 use super::limits::{CROWD, check_once, gather, may_panic, outrank_the_crowd, start, with_threads};
 use super::room::Room;
-use super::subject::{LOCK, OPS, TRY, is_try};
+use super::subject::{LOCK, OPS, TRY, is_left_out, is_try};
 use kit::generate::{Budget, Op, Schedule, Stalls, Waiters};
 use kit::model::{Status, settle};
 use kit::{ensure, fail};
@@ -90,7 +90,8 @@ fn nest(first: usize, held: usize) {
     let (wait, waiter) = (|| pass_through(&room, LOCK), Cell::new(None));
     with_threads(&mut |scope| {
         let visit = &mut || {
-            room.visit(OPS[(first + held) % OPS.len()], &|| {
+            let op = OPS[(first + held) % OPS.len()];
+            room.visit(if is_left_out(op) { LOCK } else { op }, &|| {
                 waiter.set(Some(start(scope, &wait)));
                 if held + 1 < MANY_LOCKS {
                     nest(first, held + 1);

@@ -1,8 +1,9 @@
 // The loom checks that all locks share. Each lock's `loom.rs` includes this.
 
 use super::room::{FREE, HELD, QUEUED, Room, STARTS};
-use super::subject::{LOCK, OPS, TRY, is_try};
+use super::subject::{LOCK, OPS, TRY, is_try, written};
 use kit::generate::Programs;
+use kit::harness::require_written;
 use kit::model::{Loom, threads};
 use kit::{check, ensure};
 
@@ -31,10 +32,11 @@ fn three_threads_take_turns() {
 /// Can any of your operations fail although the lock is free? Does a wait leave anything behind?
 #[check]
 fn try_succeeds_on_a_free_lock() {
+    require_written(OPS);
     Loom::default().share(3).check(|| {
         let room = Room::new();
         let try_each_way = || {
-            for op in OPS.iter().filter(|op| is_try(op)) {
+            for op in written().filter(|op| is_try(op)) {
                 ensure!(room.visit(op, &|| ()), call = op, "`{op}` failed on a free lock.");
             }
         };
@@ -52,6 +54,7 @@ fn try_succeeds_on_a_free_lock() {
 /// Does every path into the lock and out of it do all that the main one does?
 #[check]
 fn any_two_threads_keep_order() {
+    require_written(OPS);
     let loom = Loom::default().share(16);
     for start in [FREE, HELD] {
         loom.check(|| Room::play(start, &[[TRY, LOCK], [LOCK, TRY]]));

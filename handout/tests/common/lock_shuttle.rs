@@ -3,9 +3,9 @@
 
 use super::lock_limits::{hold_many_locks, serve_a_crowd, stall_calls};
 use super::room::{FREE, HELD, QUEUED, Room, STARTS};
-use super::subject::{LOCK, OPS, TRY, is_read, is_try};
+use super::subject::{LOCK, OPS, TRY, is_read, is_try, written};
 use kit::generate::{Op, Program, Programs};
-use kit::harness::{interrupt, survive};
+use kit::harness::{interrupt, require_written, survive};
 use kit::model::{Memory, Meter, Shuttle, Status, Worker, returned, scope, settle, threads};
 use kit::{check, ensure};
 use std::cell::{Cell, RefCell};
@@ -33,6 +33,7 @@ fn holders_exclude_each_other() {
 /// the call still true?
 #[check]
 fn any_program_behaves() {
+    require_written(OPS);
     programs().check_with_shuttle(40, Shuttle::runs(36));
     stall_calls();
     forget_every_guard();
@@ -41,6 +42,7 @@ fn any_program_behaves() {
 /// Holders see what earlier ones wrote on every path, in runs too long to search whole.
 #[check]
 fn orderings_hold_in_long_runs() {
+    require_written(OPS);
     programs().check_with_shuttle(40, Shuttle::runs(36).memory(Memory::Weak));
 }
 
@@ -70,6 +72,7 @@ fn two_locks_are_independent() {
 /// If another thread takes the lock just after you saw it free, what does your call do?
 #[check]
 fn try_never_waits_for_the_holder() {
+    require_written(OPS);
     let waiting = || OPS.iter().filter(|op| !is_try(op));
     for (op, held) in
         OPS.iter().filter(|op| is_try(op)).flat_map(|a| waiting().map(move |b| (a, b)))
@@ -93,7 +96,7 @@ fn try_never_waits_for_the_holder() {
 /// While a panic unwinds, only `Drop` code runs. Where is your release?
 #[check]
 fn a_panic_lets_the_waiters_in() {
-    for op in OPS {
+    for op in written() {
         Shuttle::runs(12).nothing_spurious().check(|| {
             let room = Room::new();
             scope(|scope| {

@@ -1,13 +1,13 @@
 //! A lock under observation: who is inside, and what the lock should therefore do.
 
-use super::subject::{self, Lock, is_read, is_try};
+use super::subject::{self, Lock, OPS, excludes, is_left_out, is_read, is_try};
 use kit::generate::Op;
-use kit::harness::{fail_unsafe, suspect};
+use kit::harness::{fail_unsafe, is_written, suspect};
 use kit::model::{
-    Value, Worker, call, calling, each, holding, note, pause, returned, scope, settle, signalling,
-    threads,
+    Flag, Shuttle, Value, Worker, abandon, call, calling, each, holding, note, pause, returned,
+    scope, settle, signalling, threads,
 };
-use kit::{ensure, ensure_safe};
+use kit::{Cause, ensure, ensure_safe};
 use std::cell::{Cell, RefCell};
 
 pub const FREE: Op = "the lock is free";
@@ -68,6 +68,9 @@ impl Room {
 
     /// Takes the lock by `op`, uses the value, runs `inside` and releases. Says whether it got in.
     pub fn visit(&self, op: Op, inside: &dyn Fn()) -> bool {
+        if is_left_out(op) {
+            return false;
+        }
         let me = Worker::me();
         let undisturbed = self.moving.get() == 0 && self.rival(op).is_none();
         self.count_move(1);
@@ -129,6 +132,9 @@ impl Room {
 
     /// Checks that the lock is free and its value whole, once every thread has been joined.
     pub fn close(self) {
+        if !is_written("into_inner") {
+            return;
+        }
         let writes = self.writes.get();
         let value = call("into_inner", || self.lock.into_inner()).get();
         ensure_safe!(
@@ -136,6 +142,38 @@ impl Room {
             "holders added 1 to the value {writes} times, and it is {value}."
         );
     }
+}
+
+/// Fails if two threads can hold the lock at once. A lock that keeps nobody out keeps nobody waiting,
+/// so a check of who waits, and for how long, begins with this.
+pub fn must_lock() {
+    let waiting = || OPS.iter().copied().filter(|op| !is_try(op));
+    for (a, b) in waiting().flat_map(|a| waiting().map(move |b| (a, b))) {
+        ensure_safe!(
+            !(excludes(a, b) && both_get_in(a, b)),
+            "`{a}` and `{b}` can both get in, and this promise counts only for a lock that locks."
+        );
+    }
+}
+
+/// Stops a call of `first` at each of its first steps, while another thread calls `second`. Nobody leaves.
+fn both_get_in(first: Op, second: Op) -> bool {
+    (0..24).any(|steps| {
+        let failure = Shuttle::runs(1).nothing_spurious().failure(|| {
+            let (room, never) = (Room::new(), Flag::default());
+            scope(|scope| {
+                let slow = scope.spawn(|| _ = room.visit(first, &|| never.wait()));
+                slow.stop_after(steps);
+                settle();
+                scope.spawn(|| _ = room.visit(second, &|| never.wait()));
+                settle();
+                slow.resume();
+                settle();
+                abandon()
+            })
+        });
+        failure.is_some_and(|failure| matches!(failure.cause, Cause::Promise | Cause::DataRace))
+    })
 }
 
 struct Leaving<'a>(&'a Room, Worker);

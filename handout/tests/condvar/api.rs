@@ -49,9 +49,10 @@ fn wait_gives_the_lock_back(notify: fn(&Condvar)) {
     wait_for_a_change::<Empty>(&Condvar::new(), notify);
 }
 
-/// Notifies with no waiter return at once, leak nothing, and leave the condition variable usable.
+/// Notifies with no waiter return at once, and leave the condition variable usable. No call leaks.
 ///
 /// What does a notify do when there is nobody to wake?
+#[kit::answers_for_leaks]
 #[check]
 fn notifies_without_waiters_are_harmless() {
     let condvar = Condvar::new();

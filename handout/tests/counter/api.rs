@@ -6,9 +6,10 @@ use kit::harness::about_safety;
 use kit::real::{frees_everything, repeat};
 use kit::{check, ensure};
 
-/// Any sequence of calls, on two counters, gives the answers that plain integers would.
+/// Any sequence of calls, on two counters, gives the answers that plain integers would. Nothing leaks.
 ///
 /// Does a call return the count from before or after? May the count reach the limit exactly?
+#[kit::answers_for_leaks]
 #[check]
 fn any_sequence_of_calls_works() {
     const ADD: Op = "add 3";

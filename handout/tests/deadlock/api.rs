@@ -8,9 +8,11 @@ use kit::real::{Value, all_dropped, frees_everything, panic_in_drop, repeat};
 use kit::{check, ensure, ensure_safe};
 
 /// At a table of any size, each lawyer gets the left and the right fork, and puts them back even
-/// after a panic. Each fork, of any size, is dropped once, even if a destructor panics.
+/// after a panic. Each fork, of any size, is dropped once, even if a destructor panics. Otherwise
+/// nothing leaks.
 ///
 /// Is the fork that you pick up first always the left one? What runs while a panic unwinds?
+#[kit::answers_for_leaks]
 #[check]
 fn each_lawyer_gets_the_right_forks() {
     for seats in [2, 3, 4, 5, 300] {

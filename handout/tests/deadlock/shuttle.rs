@@ -7,7 +7,9 @@ use super::unusual::{
     dine_at_two_tables, forget_the_guards, hold_up_a_lawyer, hold_up_a_taker, seat_a_crowd,
 };
 use kit::harness::panic_message;
-use kit::model::{Flag, Memory, Shuttle, Status, Worker, returned, scope, settle};
+use kit::model::{
+    Flag, Memory, Shuttle, Status, Worker, leak_must_not_grow, returned, scope, settle,
+};
 use kit::{check, ensure, fail};
 use std::cell::Cell;
 
@@ -35,6 +37,7 @@ fn any_table_is_safe() {
     hold_up_a_lawyer();
     dine_at_two_tables();
     seat_a_crowd();
+    leak_must_not_grow(&|meals| Dinner::play(3, meals));
 }
 
 /// Any lawyers of whom no two are neighbours can all eat at the same time.
@@ -72,6 +75,7 @@ fn any_orders_all_finish() {
     ];
     for program in programs {
         Shuttle::runs(120).check(|| Pile::play(program, 2));
+        leak_must_not_grow(&|rounds| Pile::play(program, rounds));
     }
     hold_up_a_taker();
     forget_the_guards();

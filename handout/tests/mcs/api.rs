@@ -14,7 +14,9 @@ fn own_cases() {
     lock.try_with_lock(closure()).inspect(|result| result.verify(9));
     hold(&lock, LOCK, &mut |_| drop(lock.try_with_lock(closure())));
     let live = Value::live() - 1;
-    ensure!(live == 0, "{live} values that closures owned or returned were never dropped.");
+    if live != 0 {
+        kit::fail!(Leak, "{live} values that closures owned or returned were never dropped.");
+    }
 
     describe(format_args!("the closure owns a value whose destructor panics"));
     panic_in_drop(0, &mut || drop(lock.with_lock(closure())));

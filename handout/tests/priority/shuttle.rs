@@ -2,11 +2,12 @@
 
 use super::lock_guards::{forget_every_guard, release_out_of_order};
 use super::lock_limits::{hold_many_locks, serve_a_crowd, stall_calls};
-use super::room::{FREE, Room, STARTS};
+use super::room::{FREE, Room, STARTS, must_lock};
 use super::stage::Cue::{Lock, StandBy, Try, Unlock};
 use super::stage::{Cue, Stage};
 use super::subject::{LOCK, OPS, TRY};
 use kit::generate::{Program, Programs};
+use kit::harness::require_written;
 use kit::model::sys::scheduler::Priority;
 use kit::model::{Memory, Shuttle, Status, Worker, scope, settle, skip_ahead};
 use kit::{check, fail};
@@ -18,6 +19,7 @@ use kit::{check, fail};
 /// the call still true?
 #[check]
 fn any_program_behaves() {
+    require_written(OPS);
     let run = &|program: &Program| Room::play(program.start, &program.threads);
     let programs = Programs { starts: STARTS, ops: OPS, run };
     programs.check_with_shuttle(20, Shuttle::runs(24));
@@ -34,6 +36,7 @@ fn any_program_behaves() {
 /// On every path through your wait loop, what does the thread's core do during a long hold?
 #[check]
 fn only_lock_waits_and_it_sleeps() {
+    require_written(OPS);
     let all_waiters_sleep = || {
         settle();
         if let Some(spinner) = Worker::all().find(|worker| worker.status() == Status::Spinning) {
@@ -77,6 +80,7 @@ fn a_medium_thread_cannot_delay_a_high_one() {
         (&[(OTHER, Lock(1)), (LOW, Lock(0))], &[Lock(1), Unlock(1), Unlock(0)], &[Unlock(1)]),
         (&[(LOW, Lock(1)), (OTHER, Lock(0)), (OTHER, Lock(1))], &[Unlock(1)], &[Unlock(0)]),
     ];
+    must_lock();
     for (index, (before, low, other)) in scenes.into_iter().enumerate() {
         // The other thread is less urgent than the low one, or more.
         for others_priority in if index < 3 { &[5][..] } else { &[5, 15] } {
@@ -104,6 +108,7 @@ fn a_medium_thread_cannot_delay_a_high_one() {
 /// What if the holder that you boost is itself waiting? What if you carry a boost when you wait?
 #[check]
 fn the_boost_follows_a_chain() {
+    must_lock();
     for length in [2, 3, 4, 6, 70] {
         let shuttle = if length < 8 { Shuttle::runs(6) } else { Shuttle::cores(Memory::Counted) };
         let priorities: Vec<_> = (0..length).map(|actor| 3 * actor as Priority).collect();
@@ -129,6 +134,7 @@ fn the_boost_follows_a_chain() {
 /// When you release one lock, is the priority that you had when you took it still the right one?
 #[check]
 fn locks_can_be_released_in_any_order() {
+    must_lock();
     for releases in ORDERS {
         for arrivals in ORDERS {
             // Waiters come once the holder has all its locks, or as it takes each.
@@ -155,6 +161,7 @@ fn locks_can_be_released_in_any_order() {
 /// Can a waiter's priority change after it has joined the line?
 #[check]
 fn the_most_urgent_waiter_goes_next() {
+    must_lock();
     for arrivals in ORDERS {
         for boosted in [None, Some(1), Some(2)] {
             Shuttle::runs(6).check(|| {
@@ -178,6 +185,7 @@ fn the_most_urgent_waiter_goes_next() {
 /// Which events change who waits for whom? Do you work out the boosts again after each of them?
 #[check]
 fn any_story_leaves_the_right_priorities() {
+    must_lock();
     for story in 0..120 {
         Shuttle::runs(1).check(|| tell(story, [0, 1, 2, 100, 200, 254]));
     }

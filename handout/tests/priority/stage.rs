@@ -3,6 +3,7 @@
 //! Thread A is the director, and outranks the actors B, C, D and so on. Actors and locks are
 //! numbered from 0.
 
+use super::subject::{TRY, is_left_out};
 use crate::priority::{PiMutex, PiMutexGuard};
 use kit::harness::fail_unsafe;
 use kit::model::sys::scheduler::Priority;
@@ -191,8 +192,9 @@ impl Stage {
                     let guard = call_with("lock", lock as u64, || self.locks[lock].lock());
                     guards[lock] = Some(self.admit(me, lock, guard));
                 }
+                Cue::Try(_) if is_left_out(TRY) => {}
                 Cue::Try(lock) => {
-                    let guard = call_with("try_lock", lock as u64, || self.locks[lock].try_lock());
+                    let guard = call_with(TRY, lock as u64, || self.locks[lock].try_lock());
                     guards[lock] = guard.map(|guard| self.admit(me, lock, guard));
                 }
                 Cue::Unlock(lock) => self.release(lock, guards[lock].take()),

@@ -5,9 +5,10 @@ use kit::generate::{Op, blame, sequences};
 use kit::harness::{about_safety, describe};
 use kit::real::payload::{Empty, Odd, Payload, Wide};
 use kit::real::{
-    Value, all_dropped, begin_long_run, during_drop, frees_everything, panic_in_drop, repeat,
+    Value, all_dropped, begin_long_run, during_drop, frees_everything, growth, panic_in_drop,
+    repeat,
 };
-use kit::{check, ensure, ensure_safe};
+use kit::{check, ensure, ensure_safe, fail};
 use std::collections::VecDeque;
 
 const PUSH: Op = "push";
@@ -48,9 +49,10 @@ fn compare_with_deques() {
     });
 }
 
-/// The queue is unbounded, and holds values of any size and alignment.
+/// The queue is unbounded, and holds values of any size and alignment. Any number of them can pass
+/// through it, because a popped node is reused or freed.
 ///
-/// How many nodes can your pointers tell apart?
+/// How many nodes can your pointers tell apart? What becomes of a node once it has been popped?
 #[check]
 fn holds_any_number_of_anything() {
     begin_long_run();
@@ -67,6 +69,30 @@ fn holds_any_number_of_anything() {
     pass_through::<Empty>();
     pass_through::<Odd>();
     pass_through::<Wide>();
+    describe(format_args!("one thread pushes {BATCH} values and pops them, again and again"));
+    must_stay_bounded(growth(|measure| {
+        let queue = Queue::new();
+        for _ in 0..150 {
+            repeat(BATCH, |number| queue.push(number));
+            repeat(BATCH, |_| _ = queue.pop());
+            measure();
+        }
+    }));
+}
+
+/// The greatest length of a queue whose memory is measured.
+pub const BATCH: u64 = 2000;
+
+/// Fails if the `most` bytes that such a queue took are too many.
+pub fn must_stay_bounded(most: u64) {
+    const LIMIT: u64 = (1 << 20) + 512 * BATCH;
+    if most > LIMIT {
+        let [most, limit] = [most, LIMIT].map(|bytes| bytes.div_ceil(1024));
+        fail!(
+            Growth,
+            "{most} KiB were live at a length of at most {BATCH}; the limit is {limit} KiB."
+        );
+    }
 }
 
 /// Fills a queue with `T`s and empties it, fills it again and drops it.
@@ -91,6 +117,7 @@ fn pass_through<T: Payload>() {
 
 /// Every value is dropped exactly once, popped or not, even if a destructor panics or uses another
 /// queue. No node leaks, except after a panic.
+#[kit::answers_for_leaks]
 #[check(never_used(0, 0), emptied(3, 3), half_full(5, 2))]
 fn drops_each_value_once(pushes: u64, pops: u64) {
     let used_queue = || {

@@ -1,5 +1,6 @@
 //! `queue` on many real threads.
 
+use super::api::{BATCH, must_stay_bounded};
 use crate::queue::Queue;
 use kit::harness::about_safety;
 use kit::real::{AssumeSync, Value, all_dropped, begin_long_run, crowd, growth, hammer, repeat};
@@ -36,8 +37,6 @@ fn values_come_out_once_and_in_order(threads: usize) {
 /// Can a node that one thread frees be used by another? Does an idle thread hold anything up?
 #[check]
 fn memory_stays_bounded_across_threads() {
-    const BATCH: u64 = 2000;
-    const LIMIT: u64 = (1 << 20) + 512 * BATCH;
     begin_long_run();
     let turn = std::sync::Barrier::new(2);
     let most = growth(|measure| {
@@ -60,13 +59,7 @@ fn memory_stays_bounded_across_threads() {
             }
         });
     });
-    if most > LIMIT {
-        let [most, limit] = [most, LIMIT].map(|bytes| bytes.div_ceil(1024));
-        fail!(
-            Growth,
-            "{most} KiB were live at a length of at most {BATCH}; the limit is {limit} KiB."
-        );
-    }
+    must_stay_bounded(most);
 }
 
 /// Dropping a long queue drops every value.
@@ -78,5 +71,7 @@ fn a_long_queue_can_be_dropped() {
     let queue = Queue::new();
     repeat(200_000, |number| queue.push(Value::new(number)));
     drop(queue);
-    all_dropped();
+    if let live @ 1.. = Value::live() {
+        fail!(Leak, "values were never dropped: {live} of them.");
+    }
 }

@@ -108,6 +108,7 @@ fn use_one_inside_another() {
 
 /// Every version, of any size and alignment, is dropped exactly once, and nothing leaks. A dropped
 /// `Reader`'s record is freed or reused.
+#[kit::answers_for_leaks]
 #[check]
 fn drops_each_version_once() {
     frees_everything(&|| {

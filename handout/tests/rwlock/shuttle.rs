@@ -5,7 +5,8 @@ include!("../common/lock_shuttle.rs");
 use super::lock_guards::{forget_every_guard, release_out_of_order};
 
 use super::limits::{check_once, may_refuse};
-use super::subject::{Lock, READ, TRY_READ};
+use super::room::must_lock;
+use super::subject::{Lock, READ, TRY_READ, is_left_out};
 use kit::harness::note_once;
 use kit::model::{Flag, Value, allow_leaks, call, now, skip_ahead, unwatched};
 
@@ -15,6 +16,7 @@ use kit::model::{Flag, Value, allow_leaks, call, now, skip_ahead, unwatched};
 /// When a writer leaves, how many readers does it let in? What happens when your count is full?
 #[check]
 fn readers_share() {
+    must_lock();
     for start in STARTS {
         Shuttle::runs(120).check(|| {
             let (room, arrived, all_in) = (Room::new(), Cell::new(0), Flag::default());
@@ -52,7 +54,7 @@ fn pile_up_read_guards() {
                 count += 1;
                 skip_ahead("A has forgotten its earlier read guards");
                 std::mem::forget(call(READ, || lock.read()));
-                let got_in = call(TRY, || lock.try_write()).is_some();
+                let got_in = !is_left_out(TRY) && call(TRY, || lock.try_write()).is_some();
                 ensure!(!got_in, call = TRY, "`try_write` succeeded beside {count} read guards.");
             }
             if count < 65_536 {
@@ -103,6 +105,7 @@ struct Stream {
 /// One thread waits to get in by `wanted`, while others keep coming back by `other`. The
 /// scheduler is as unkind as a fair one can be: the waiter runs only when no other thread can.
 fn cannot_starve(wanted: Op, other: Op) {
+    must_lock();
     let usual = Stream { held: other, first: other, others: &[], hurried: true, yields: true };
     let [two, tries]: [&[Op]; 2] =
         if is_read(other) { [&[READ; 2], &[TRY_READ]] } else { [&[LOCK; 2], &[TRY]] };
@@ -117,7 +120,9 @@ fn cannot_starve(wanted: Op, other: Op) {
             true => Stream { others: &[READ], ..usual },
         },
     ] {
-        Shuttle::runs(6).nothing_spurious().check(|| wait_in(wanted, stream));
+        if !is_left_out(stream.first) {
+            Shuttle::runs(6).nothing_spurious().check(|| wait_in(wanted, stream));
+        }
     }
 }
 

@@ -8,15 +8,32 @@ use anyhow::{Context, Result, anyhow};
 use std::collections::BTreeMap;
 use std::path::Path;
 use syn::parse::ParseStream;
-use syn::{Attribute, Expr, ExprLit, Ident, Item, Lit, LitStr, Token};
+use syn::{Attribute, Expr, ExprLit, Ident, Item, ItemFn, Lit, LitStr, Token};
 
 /// The promise of each check, by `<part>::<kind>::<name>`.
 pub type Promises = BTreeMap<String, String>;
 
+/// Each check's function, by its whole name.
+type Checks = BTreeMap<String, ItemFn>;
+
 /// The checks of `part`.
 pub fn promises(course: &Course, part: &str) -> Result<Promises> {
+    let promise = |check: ItemFn| paragraphs(&check.attrs).into_iter().next().unwrap_or_default();
+    Ok(checks(course, part)?.into_iter().map(|(name, check)| (name, promise(check))).collect())
+}
+
+/// The name of the row of `part` whose check has the mark `#[kit::answers_for_leaks]`.
+pub(crate) fn leak_check(course: &Course, part: &Part) -> Option<String> {
+    let checks = checks(course, &part.name).ok()?;
+    let is_marked =
+        |it: &ItemFn| it.attrs.iter().any(|it| is_named(it.path(), "answers_for_leaks"));
+    let mut names = part.checks.iter().map(|row| &row.name);
+    names.find(|&name| checks.get(name).is_some_and(is_marked)).cloned()
+}
+
+fn checks(course: &Course, part: &str) -> Result<Checks> {
     let folder = course.handout.join(layout::checks_folder(part));
-    let mut promises = Promises::new();
+    let mut checks = Checks::new();
     for root in Suite::ALL.map(|suite| folder.join(suite.file())).iter().filter(|it| it.exists()) {
         let mut items = parse(root)?.items;
         items.retain(|item| match item {
@@ -24,11 +41,11 @@ pub fn promises(course: &Course, part: &str) -> Result<Promises> {
             Item::Macro(call) => is_named(&call.mac.path, "checks"),
             _ => false,
         });
-        collect(&items, &folder, "", &mut promises)?;
+        collect(&items, &folder, "", &mut checks)?;
     }
-    promises.retain(|path, _| path.split("::").nth(2) != Some(layout::CRAWL));
-    let shorten = |(path, promise): (String, _)| (path["checks::".len()..].to_owned(), promise);
-    Ok(promises.into_iter().map(shorten).collect())
+    checks.retain(|path, _| path.split("::").nth(2) != Some(layout::CRAWL));
+    let shorten = |(path, check): (String, _)| (path["checks::".len()..].to_owned(), check);
+    Ok(checks.into_iter().map(shorten).collect())
 }
 
 /// Says on standard error which checks of `parts` have no row in the rubric, and so never run.
@@ -56,34 +73,33 @@ fn missing_rows(course: &Course, part: &Part) -> String {
 /// Adds the checks in `items`, whose names begin with `prefix`, and which lie in a file in `folder`.
 ///
 /// The checks' crates set `#[path]` so that a module's file is always found from that folder.
-fn collect(items: &[Item], folder: &Path, prefix: &str, promises: &mut Promises) -> Result<()> {
+fn collect(items: &[Item], folder: &Path, prefix: &str, checks: &mut Checks) -> Result<()> {
     let is_check = |attribute: &Attribute| is_named(attribute.path(), "check");
     for item in items {
         match item {
             Item::Fn(function) if function.attrs.iter().any(is_check) => {
-                let promise = paragraphs(&function.attrs).into_iter().next().unwrap_or_default();
-                promises.insert(format!("{prefix}{}", function.sig.ident), promise);
+                checks.insert(format!("{prefix}{}", function.sig.ident), function.clone());
             }
             Item::Mod(inner) => {
                 let prefix = format!("{prefix}{}::", inner.ident);
                 if let Some((_, items)) = &inner.content {
-                    collect(items, folder, &prefix, promises)?;
+                    collect(items, folder, &prefix, checks)?;
                 } else {
                     let file = values(&inner.attrs, "path").next();
                     let file = file.unwrap_or_else(|| format!("{}.rs", inner.ident));
-                    collect_file(&folder.join(file), &prefix, promises)?;
+                    collect_file(&folder.join(file), &prefix, checks)?;
                 }
             }
             Item::Macro(call) if call.mac.path.is_ident("include") => {
                 let file: LitStr = call.mac.parse_body().with_context(|| {
                     format!("an `include!` in {} does not name a file", folder.display())
                 })?;
-                collect_file(&folder.join(file.value()), prefix, promises)?;
+                collect_file(&folder.join(file.value()), prefix, checks)?;
             }
             Item::Macro(call) if is_named(&call.mac.path, "checks") => {
                 let modules = call.mac.parse_body_with(listed_modules);
                 for (name, file) in modules.map_err(|why| anyhow!("in `checks!`: {why}"))? {
-                    collect_file(&folder.join(file), &format!("checks::{name}::"), promises)?;
+                    collect_file(&folder.join(file), &format!("checks::{name}::"), checks)?;
                 }
             }
             _ => {}
@@ -114,8 +130,8 @@ fn listed_modules(input: ParseStream) -> syn::Result<Vec<(String, String)>> {
     Ok(modules.into_iter().map(|(file, name)| (format!("{part}::{name}"), file)).collect())
 }
 
-fn collect_file(path: &Path, prefix: &str, promises: &mut Promises) -> Result<()> {
-    collect(&parse(path)?.items, path.parent().unwrap_or(path), prefix, promises)
+fn collect_file(path: &Path, prefix: &str, checks: &mut Checks) -> Result<()> {
+    collect(&parse(path)?.items, path.parent().unwrap_or(path), prefix, checks)
 }
 
 /// The paragraphs of a doc comment, each on one line.

@@ -1,20 +1,21 @@
 //! Takes one part through the pipe.
 
 use super::compile::{Build, Finding, Programs};
-use super::{Grader, Progress, Stage};
+use super::{Grader, Progress, Stage, set_aside};
 use crate::course::layout::{self, Suite};
 use crate::course::rubric::{Check, Kind, Part};
-use crate::course::{Course, hidden, traps};
+use crate::course::{Course, hidden, inventory, traps};
 use crate::process::CheckOptions;
-use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate};
+use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate, left_out};
 use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
+use std::cell::{Cell, LazyCell, OnceCell};
 use std::sync::{Mutex, Once, OnceLock};
 use synclab_screen::{screen, without_tests};
 use synclab_verdict::steering::Schedule;
 use synclab_verdict::{
-    Cause, Failure, FullVerdict, NO_UNWINDING, Outcome, Site, Verdict, blind_spot,
+    Cause, Failure, FullVerdict, NO_UNWINDING, Outcome, SetAside, Site, Verdict, blind_spot,
 };
 
 /// A file with more refusals than this would bury the first.
@@ -68,16 +69,31 @@ impl<'a> Job<'a> {
         };
         let mut checks: Vec<_> =
             self.part.checks.iter().zip(self.results).map(report).collect::<Result<_>>()?;
+        let course = &self.grader.course;
+        let whole = course.rubric.parts.iter().find(|it| it.name == *name).unwrap_or(self.part);
+        let payer = LazyCell::new(|| inventory::leak_check(course, whole));
+        // Any check may find a leak, so the one that answers for leaks needs all the others to run.
+        let needs_all = checks.iter().position(|check| {
+            checks.len() < whole.checks.len()
+                && left_out::can_pay(check)
+                && payer.as_ref() == Some(&check.name)
+        });
+        left_out::charge(&self.part.checks, &mut checks, || payer.as_deref());
         if self.gate {
             gate::apply(&mut checks);
         }
-        let file = file.and_then(|file| file.as_ref().ok());
+        let (given, file) = (file, file.and_then(|file| file.as_ref().ok()));
         if let Some(file) = file {
             blame::apply(name, &file.text, &mut checks);
         }
         add_traps(&self.grader.course, name, &mut checks);
         if self.grader.is_thorough {
             checks.iter_mut().for_each(CheckReport::mark_as_thorough);
+        }
+        if let Some(index) = needs_all {
+            let (all, _) = Job::new(self.grader, whole, true, &Progress::hidden()).grade(given)?;
+            let paid = all.checks.into_iter().find(|check| check.name == checks[index].name);
+            checks[index] = paid.expect("the whole part has that row");
         }
         let source = file.map(|file| Source { path: file.path.clone(), text: file.text.clone() });
         let searches = self.searches.into_inner().expect("nothing panics under it");
@@ -149,8 +165,9 @@ impl<'a> Job<'a> {
         let count = || {
             let module = format!("{}::{}::", self.part.name, layout::CRAWL);
             let tests = build.tests.iter().filter(|test| test.contains(&module));
-            let mut outcomes =
-                tests.map(|test| self.run_test(stage, build, test, None).verdict.outcome);
+            let past_leaks = SetAside { leaks: true, ..SetAside::default() };
+            let mut outcomes = tests
+                .map(|test| self.run_test(stage, build, test, None, &past_leaks).verdict.outcome);
             Ok(outcomes.find(|outcome| *outcome != Outcome::Passed).unwrap_or(Outcome::Passed))
         };
         let outcome = stage.once("Crawl", |_| false, count)?;
@@ -219,40 +236,47 @@ impl<'a> Job<'a> {
     /// Runs `check`'s tests up to the first that does not pass. Gives `None` if `build` has none.
     fn run_tests(&self, stage: &Stage, build: &Build, check: &Check) -> Option<CheckReport> {
         let Grader { course, launcher, .. } = self.grader;
-        let run = |test: &String, seed| {
+        let (replay, overlooked) = (Cell::new(None), OnceCell::new());
+        // A hidden test has no `case`: a schedule would give its scenario away.
+        let run = |test: &String, seed, case: Option<usize>| {
             self.progress.working(&check.name);
-            let FullVerdict { verdict, search, schedule, .. } =
-                self.run_test(stage, build, test, seed);
-            if let Some(search) = search {
+            let (full, fault) =
+                set_aside::look_past(|it| self.run_test(stage, build, test, seed, it));
+            if let Some(search) = full.search {
                 self.searches.lock().expect("nothing panics under it").add(&check.name, search);
             }
-            (verdict, schedule)
+            let command = |it: Option<Schedule>| self.replay_command(check, &it?.in_case(case?));
+            if let Some((mut fault, schedule)) = fault {
+                fault.details.extend(case.is_none().then(|| hidden::REMARK.to_owned()));
+                overlooked.get_or_init(|| (fault, case.is_none(), command(schedule)));
+            }
+            replay.set(command(full.schedule));
+            full.verdict
         };
         let public = build.tests.iter().filter(|test| check.has_test(test));
-        let mut replay = None;
-        let mut verdicts = public.enumerate().map(|(case, test)| {
-            let (verdict, schedule) = run(test, launcher.seed);
-            replay = schedule.and_then(|it| self.replay_command(check, &it.in_case(case)));
-            verdict
-        });
+        let mut verdicts =
+            public.enumerate().map(|(case, test)| run(test, launcher.seed, Some(case)));
         let mut all = verdicts.next()?;
         add_while_passing(&mut all, verdicts);
 
-        let Some(hidden) = course.hidden.as_ref().filter(|_| all.outcome == Outcome::Passed) else {
-            let mut report = CheckReport::from_verdict(check, all);
-            replay.filter(|_| report.failure.is_some()).inspect(|it| report.set_replay(it));
-            return Some(report);
-        };
-        // A schedule would give a hidden scenario away, so these get none.
-        let tests = build.tests.iter().filter(|test| hidden.runs(check, test));
-        add_while_passing(&mut all, tests.map(|test| run(test, Some(hidden.seed)).0));
-        if let Outcome::Failed(failure) = &mut all.outcome {
-            failure.details.push(hidden::REMARK.to_owned());
+        let hidden = course.hidden.as_ref().filter(|_| all.outcome == Outcome::Passed);
+        if let Some(hidden) = hidden {
+            let tests = build.tests.iter().filter(|test| hidden.runs(check, test));
+            add_while_passing(&mut all, tests.map(|test| run(test, Some(hidden.seed), None)));
+            if let Outcome::Failed(failure) = &mut all.outcome {
+                failure.details.push(hidden::REMARK.to_owned());
+            }
         }
-        Some(CheckReport {
-            hidden: all.outcome != Outcome::Passed,
-            ..CheckReport::from_verdict(check, all)
-        })
+        let mut report = CheckReport::from_verdict(check, all);
+        if report.status != Status::Passed {
+            report.hidden = hidden.is_some();
+        } else if let Some((fault, is_hidden, command)) = overlooked.into_inner() {
+            // It carries that fault until the whole part has run.
+            (report.failure, report.hidden) = (Some(fault), is_hidden);
+            replay.set(command);
+        }
+        replay.take().filter(|_| report.failure.is_some()).inspect(|it| report.set_replay(it));
+        Some(report)
     }
 
     /// The command that replays the failure of `check`. For a long `schedule`, it searches again.
@@ -268,7 +292,14 @@ impl<'a> Job<'a> {
     }
 
     /// Runs one test, and turns into an error whatever is not the part's doing.
-    fn run_test(&self, stage: &Stage, build: &Build, test: &str, seed: Option<u64>) -> FullVerdict {
+    fn run_test(
+        &self,
+        stage: &Stage,
+        build: &Build,
+        test: &str,
+        seed: Option<u64>,
+        set_aside: &SetAside,
+    ) -> FullVerdict {
         let Grader { launcher, is_thorough, .. } = self.grader;
         let too_slow = match self.step_count.get().filter(|_| build.suite == Suite::Real) {
             Some(Outcome::Failed(failure)) if failure.cause == Cause::Cost => Some(&**failure),
@@ -278,8 +309,13 @@ impl<'a> Job<'a> {
             // Any other mistake is for the checks themselves to find.
             _ => None,
         };
-        let options =
-            CheckOptions { seed, is_thorough: *is_thorough, too_slow, ..Default::default() };
+        let options = CheckOptions {
+            seed,
+            is_thorough: *is_thorough,
+            too_slow,
+            set_aside: Some(set_aside),
+            ..Default::default()
+        };
         let run = |build: &Build| launcher.check_with(stage.path(), &build.program, test, options);
         let mut full = run(build);
         let verdict = &mut full.verdict;
@@ -318,7 +354,7 @@ impl<'a> Job<'a> {
             let Some(report) = decide(check) else { return };
             let report = result.get_or_init(|| report);
             self.progress.advance();
-            if report.status == Status::Failed && !report.is_not_started() {
+            if report.status == Status::Failed && !report.is_not_started() && !report.is_a_leak() {
                 self.first_failure.call_once(|| self.progress.failed(report));
             }
         });

@@ -3,13 +3,13 @@
 
 use super::{Goal, OrMistake};
 use crate::files;
-use crate::pipeline::{Grader, Stage};
+use crate::pipeline::{Grader, Stage, look_past};
 use crate::process::CheckOptions;
 use crate::report::Source;
 use anyhow::{Context, Result, bail};
 use std::path::PathBuf;
 use synclab_verdict::steering::{End, Execution, Request, Schedule};
-use synclab_verdict::{Cause, Failure, FullVerdict, Listing, Outcome, Outcomes};
+use synclab_verdict::{Cause, Failure, FullVerdict, Listing, Outcome, Outcomes, SetAside};
 
 /// A program or a check, ready to run.
 pub struct Session<'g> {
@@ -42,10 +42,24 @@ impl<'g> Session<'g> {
     }
 
     fn run(&self, test: &str, request: Option<&Request>) -> Result<FullVerdict> {
+        let scenario = request.and_then(|it| it.schedule.scenario.as_ref());
+        self.unless_lost(self.launch(test, request, scenario.map(|it| &it.set_aside)))
+    }
+
+    fn launch(
+        &self,
+        test: &str,
+        request: Option<&Request>,
+        set_aside: Option<&SetAside>,
+    ) -> FullVerdict {
         let Grader { launcher, is_thorough, .. } = self.grader;
         let (seed, is_thorough) = (launcher.seed, *is_thorough);
-        let options = CheckOptions { seed, is_thorough, request, ..CheckOptions::default() };
-        let full = launcher.check_with(&self.folder, &self.binary, test, options);
+        let options =
+            CheckOptions { seed, is_thorough, request, set_aside, ..CheckOptions::default() };
+        launcher.check_with(&self.folder, &self.binary, test, options)
+    }
+
+    fn unless_lost(&self, full: FullVerdict) -> Result<FullVerdict> {
         match &full.verdict.outcome {
             Outcome::Error(why) => bail!("cannot run {}: {why}", self.name),
             _ => Ok(full),
@@ -73,8 +87,9 @@ impl<'g> Session<'g> {
     /// Runs a check as a grade does. Gives the schedule of its failure, if it has one.
     pub fn failing_schedule(&self) -> Result<Option<Schedule>> {
         for (case, test) in self.tests.iter().enumerate() {
-            let full = self.run(test, None)?;
-            match (full.schedule, full.verdict.outcome) {
+            let (full, leak) = look_past(|set_aside| self.launch(test, None, Some(set_aside)));
+            let full = self.unless_lost(full)?;
+            match (full.schedule.or_else(|| leak?.1), full.verdict.outcome) {
                 (Some(schedule), _) => return Ok(Some(schedule.in_case(case))),
                 (None, Outcome::Failed(failure)) => {
                     bail!("`{}` fails, but with no timeline to follow.\n\n{failure}", self.name)

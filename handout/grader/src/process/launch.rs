@@ -4,6 +4,7 @@ use super::cleanup::Group;
 use super::confine::{Confinement, Role};
 use super::monitor::{Excess, Limits, Monitor};
 use anyhow::{Context, Result, bail};
+use serde_json::json;
 use std::ffi::OsString;
 use std::io;
 use std::path::Path;
@@ -13,8 +14,8 @@ use std::time::Duration;
 use synclab_verdict::steering::{REQUEST_VAR, Request};
 use synclab_verdict::{
     BACKSTOP, Cause, End, Failure, FullVerdict, NO_LONG_RUNS_VAR, ORDERINGS_VAR, Outcome,
-    Replacement, SEED_VAR, SKIPPED_A_LONG_RUN, THOROUGH_VAR, Termination, Verdict, run_child,
-    supervise_in_full,
+    Replacement, SEED_VAR, SET_ASIDE_VAR, SKIPPED_A_LONG_RUN, SetAside, THOROUGH_VAR, Termination,
+    Verdict, run_child, supervise_in_full,
 };
 
 /// How to start the processes that touch a student's code.
@@ -47,6 +48,8 @@ pub(crate) struct CheckOptions<'a> {
     pub too_slow: Option<&'a Failure>,
     /// The one execution to run, in place of the check's searches.
     pub request: Option<&'a Request>,
+    /// The faults to go on past.
+    pub set_aside: Option<&'a SetAside>,
 }
 
 /// A process that ended by itself.
@@ -134,11 +137,11 @@ impl Launcher {
         if self.confinement.is_some() {
             command.env_clear();
         }
-        let json = |table| serde_json::to_string(table).expect("a table is plain data");
         for (name, value) in [
             (SEED_VAR, options.seed.map(|seed| seed.to_string())),
             (THOROUGH_VAR, options.is_thorough.then(|| "1".into())),
-            (ORDERINGS_VAR, options.orderings.map(json)),
+            (ORDERINGS_VAR, options.orderings.map(|it| json!(it).to_string())),
+            (SET_ASIDE_VAR, options.set_aside.map(|it| json!(it).to_string())),
             (NO_LONG_RUNS_VAR, options.too_slow.map(|_| "1".into())),
             (REQUEST_VAR, options.request.map(|it| serde_json::json!(it).to_string())),
             ("RUSTC_BOOTSTRAP", None),
@@ -195,7 +198,9 @@ mod tests {
     fn a_check_inherits_nothing_that_would_change_its_verdict() {
         let (stage, program) = (Path::new("stage"), Path::new("program"));
         let command = Launcher::default().command(stage, program, CheckOptions::default());
-        for name in [SEED_VAR, THOROUGH_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR, REQUEST_VAR] {
+        for name in
+            [SEED_VAR, THOROUGH_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR, REQUEST_VAR, SET_ASIDE_VAR]
+        {
             assert!(command.get_envs().any(|it| it == (name.as_ref(), None)), "{name}");
         }
     }

@@ -3,7 +3,7 @@
 use super::{commands, next_step, standing};
 use crate::course::Points;
 use crate::course::rubric::Kind;
-use crate::report::{CheckReport, PartReport, Report, Status, gate, next};
+use crate::report::{CheckReport, PartReport, Report, Status, gate, left_out, next};
 use anstyle::{AnsiColor, Style};
 use std::collections::BTreeMap;
 use std::fmt::{Display, Formatter, Result};
@@ -72,6 +72,9 @@ impl<'a> Terminal<'a> {
                 self.paragraph(f, "    ", &format!("{}  ({why})", check.key()))?;
             }
             writeln!(f)?;
+        }
+        for note in left_out::notes(part) {
+            self.paragraph(f, "", &format!("{} · {note}", part.name))?;
         }
         if part.checks.iter().any(|check| check.status == Status::Skipped) {
             let until = match gate::closed_by(&part.checks).filter(|check| !check.safety) {

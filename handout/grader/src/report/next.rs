@@ -43,7 +43,8 @@ pub(super) fn difficulty(check: &CheckReport) -> impl Ord + use<> {
     };
     let is_unwritten = check.is_not_started() || check.cause == Some(Cause::DoesNotCompile);
     let is_gate = check.closes_the_gate();
-    (check.status == Status::Error, !is_unwritten, check.hidden, rows >= NO_STORY, !is_gate, rows)
+    let rank = (check.status == Status::Error, check.is_a_leak());
+    (rank, !is_unwritten, check.hidden, rows >= NO_STORY, !is_gate, rows)
 }
 
 /// How many plain rows `row` is as hard to follow as.

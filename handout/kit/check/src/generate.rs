@@ -1,8 +1,8 @@
 //! Generated checks: proptest makes up calls from a part's whole API, and shrinks what fails.
 //! [`Stalls`] also makes up the schedule.
 
-use crate::harness::{self, activity::set_program, replay};
-use crate::model::{Loom, Search, Shuttle};
+use crate::harness::{self, activity::set_program, replay, set_aside};
+use crate::model::{Loom, Search, Shuttle, leak_must_not_grow};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, TestCaseError};
 use proptest::sample::select;
@@ -75,8 +75,16 @@ pub struct Programs<'a> {
 
 impl Programs<'_> {
     fn up_to(&self, threads: usize, ops: usize) -> impl Strategy<Value = Program> {
-        let threads = vec(vec(select(self.ops), 1..=ops), 2..=threads);
+        let written = self.ops.iter().copied().filter(|op| !set_aside::is_left_out(op));
+        let threads = vec(vec(select(Vec::from_iter(written)), 1..=ops), 2..=threads);
         (select(self.starts), threads).prop_map(|(start, threads)| Program { start, threads })
+    }
+
+    /// `count` programs in which each thread makes one or two calls.
+    fn short_ones(&self, count: u32, threads: usize) -> Vec<Program> {
+        let (strategy, mut runner) = (self.up_to(threads, 2), runner(count));
+        let trees = (0..count).filter_map(|_| strategy.new_tree(&mut runner).ok());
+        trees.map(|tree| tree.current()).collect()
     }
 
     fn search(&self, with: &dyn Search, program: &Program, thorough: bool) -> Option<Box<Failure>> {
@@ -105,7 +113,8 @@ impl Programs<'_> {
         (!program.threads.is_empty()).then(|| _ = self.search(with, &program, false))
     }
 
-    /// Searches `count` programs of up to six threads with `shuttle`.
+    /// Searches `count` programs of up to six threads with `shuttle`. A leak fails it if it grows as
+    /// they are repeated.
     pub fn check_with_shuttle(&self, count: u32, shuttle: Shuttle) {
         replay::numbered(|| self.sample(count, shuttle), |data| self.search_again(&shuttle, data));
     }
@@ -123,6 +132,13 @@ impl Programs<'_> {
                 harness::reject(failure.map_or_else(vanished, |failure| *failure));
             }
         }
+        for program in self.short_ones(count / 2, 3) {
+            set_program(program.to_string());
+            leak_must_not_grow(&|rounds| {
+                let threads = program.threads.iter().map(|ops| ops.repeat(rounds)).collect();
+                (self.run)(&Program { threads, ..program });
+            });
+        }
         set_program(String::new());
     }
 
@@ -132,9 +148,7 @@ impl Programs<'_> {
     }
 
     fn explore(&self, count: u32, loom: Loom) {
-        let (strategy, mut runner) = (self.up_to(2, 2), runner(count));
-        let trees = (0..count).filter_map(|_| strategy.new_tree(&mut runner).ok());
-        let mut programs: Vec<_> = trees.map(|tree| tree.current()).collect();
+        let mut programs = self.short_ones(count, 2);
         programs.sort_by_key(|program| program.threads.concat().len());
         if let Some(failure) = programs.iter().find_map(|program| self.search(&loom, program, true))
         {

@@ -12,7 +12,7 @@ pub mod real;
 
 #[cfg(feature = "rstest")]
 pub use rstest::rstest;
-pub use synclab_macros::{check, checks, part, test};
+pub use synclab_macros::{answers_for_leaks, check, checks, part, test};
 pub use synclab_verdict::Cause;
 pub use {crate::println as eprint, crate::println as eprintln, crate::println as print};
 

@@ -45,6 +45,13 @@ fn in_harness(docs: &str, code: TokenStream) -> [TokenTree; 1] {
     [Group::new(Delimiter::Brace, call).into()]
 }
 
+/// Marks the one check of a part that fails for a leak, whichever check has found it. Only the grader
+/// reads this mark.
+#[proc_macro_attribute]
+pub fn answers_for_leaks(_: TokenStream, function: TokenStream) -> TokenStream {
+    function
+}
+
 /// Stands in for `#[test]` in the crates of checks, and drops the function: a part's own tests run
 /// with the library, on real threads.
 #[proc_macro_attribute]

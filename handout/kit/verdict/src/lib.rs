@@ -17,6 +17,7 @@ mod orderings;
 mod outcomes;
 mod schedule;
 mod searched;
+mod set_aside;
 #[doc(hidden)]
 pub mod steering;
 mod supervise;
@@ -39,6 +40,8 @@ pub use orderings::{Operand, Role, Strength};
 #[doc(hidden)]
 pub use outcomes::{Ending, Listing, Outcomes, Reach};
 pub use searched::Searched;
+#[doc(hidden)]
+pub use set_aside::{SET_ASIDE_VAR, SetAside};
 #[expect(deprecated)]
 #[doc(hidden)]
 pub use supervise::HANGS_VAR;
@@ -111,12 +114,16 @@ pub struct FullVerdict {
     #[doc(hidden)]
     #[serde(default)]
     pub execution: Option<steering::Execution>,
+    /// The call whose `todo!()` it has failed for, if it can run without that call.
+    #[serde(default)]
+    #[doc(hidden)]
+    pub unwritten: Option<String>,
 }
 
 impl FullVerdict {
     /// Puts the two together.
     pub fn new(verdict: Verdict, search: Option<Searched>) -> Self {
-        Self { verdict, search, schedule: None, execution: None }
+        Self { verdict, search, schedule: None, execution: None, unwritten: None }
     }
 }
 

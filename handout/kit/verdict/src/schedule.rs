@@ -1,5 +1,6 @@
 //! A schedule that people can type, such as `A2 B* A*`. `chapters/steering.md` is its manual.
 
+use crate::SetAside;
 use serde::{Deserialize, Serialize};
 use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
@@ -28,6 +29,8 @@ pub struct Scenario {
     pub search: u32,
     /// What that search made up, such as the calls of a generated program.
     pub data: Vec<u64>,
+    /// The faults that the check had been told to go past.
+    pub set_aside: SetAside,
 }
 
 /// A change to the machine.
@@ -161,7 +164,10 @@ impl Display for Scenario {
                 Some(digit) => write!(f, "{digit}"),
                 None => write!(f, "({number})"),
             }
-        })
+        })?;
+        f.write_str(if self.set_aside.leaks { "/leaks" } else { "" })?;
+        // An underscore would end the word.
+        self.set_aside.calls.iter().try_for_each(|call| write!(f, "/{}", call.replace('_', "-")))
     }
 }
 
@@ -242,13 +248,20 @@ impl Reader<'_> {
         let first = self.number()?;
         let (case, search) = if self.takes(":") { (first, self.number()?) } else { (0, first) };
         let (mut data, has_data) = (Vec::new(), self.takes("."));
-        while has_data && let Some(digit) = self.character() {
+        while has_data
+            && !self.0.starts_with('/')
+            && let Some(digit) = self.character()
+        {
             data.push(match digit {
                 '(' => self.number().filter(|_| self.takes(")"))?,
                 _ => digit.to_digit(36)?.into(),
             });
         }
-        Some(Scenario { case: case as usize, search, data })
+        let (leaks, mut calls) = (self.takes("/leaks"), Vec::new());
+        if self.takes("/") {
+            calls.extend(std::mem::take(&mut self.0).split('/').map(|it| it.replace('-', "_")));
+        }
+        Some(Scenario { case: case as usize, search, data, set_aside: SetAside { leaks, calls } })
     }
 
     /// Adds the word to `schedule`.
@@ -325,12 +338,14 @@ mod tests {
 
     #[test]
     fn every_kind_of_word_is_printed_as_it_is_read() {
-        let text = "@2:7.0z(36) seqcst reuse gaps fromstart noB3 no(T30)1-9 \
+        let text = "@2:7.0z(36)/leaks/try-lock seqcst reuse gaps fromstart noB3 no(T30)1-9 \
             A0 A12 B* Cx T2 (T26)2 B~3 B! B~1! A:C A:(T27) A2.1 B~1.0";
         let schedule: Schedule = text.parse().unwrap();
         assert_eq!(schedule.to_string(), text);
         assert_eq!(schedule.for_url().parse(), Ok(schedule.clone()));
-        assert_eq!(schedule.scenario, Some(Scenario { case: 2, search: 7, data: vec![0, 35, 36] }));
+        let (data, set_aside) =
+            (vec![0, 35, 36], SetAside { leaks: true, calls: vec!["try_lock".into()] });
+        assert_eq!(schedule.scenario, Some(Scenario { case: 2, search: 7, data, set_aside }));
         assert_eq!(schedule.turns[4..6], [Turn::steps(19, 2), Turn::steps(26, 2)]);
         assert_eq!(" A_B1,\nC~0 ".parse::<Schedule>().unwrap().to_string(), "A1 B1 C1");
     }

@@ -29,7 +29,7 @@ pub struct Args {
     /// Grade each design this often; every run must give the same score and statuses
     #[arg(long, value_name = "N", default_value = "1")]
     runs: NonZeroU32,
-    /// For a wrong design, run only the checks that it lists, unless it is marked `only`
+    /// For a wrong design, run only the checks that it lists, unless it has `only` or `share`
     #[arg(long)]
     listed: bool,
     /// Search as deeply as an official grade does
@@ -140,7 +140,7 @@ fn choose<'a>(all: &'a [Design], args: &Args) -> Result<Vec<&'a Design>> {
 
 /// Grades `design` as often as asked.
 fn grade_runs(grader: &Grader, design: &Design, args: &Args) -> Result<Vec<Grade>> {
-    let listed = design.fails.iter().filter(|_| args.listed && !design.only);
+    let listed = design.fails.iter().filter(|_| args.listed && !design.needs_a_whole_grade());
     let mut flags: Vec<_> = listed.flat_map(|check| ["--check", check]).collect();
     flags.extend(args.thorough.then_some("--thorough"));
     if args.official {

@@ -29,6 +29,10 @@ pub fn set_call(call: Option<&'static str>) {
     now().call = call;
 }
 
+pub(super) fn call() -> Option<&'static str> {
+    now().call
+}
+
 pub(crate) fn set_round(round: Option<u64>) {
     now().round = round;
 }

@@ -11,6 +11,7 @@ pub mod output;
 mod panics;
 pub(crate) mod pointer;
 pub(crate) mod replay;
+pub(crate) mod set_aside;
 pub(crate) mod simulation;
 mod watchdog;
 
@@ -21,6 +22,7 @@ pub(crate) use crashes::listen_for_crashes;
 pub(crate) use panics::{cannot_go_on, swap_catching};
 pub use panics::{interrupt, panic_message, survive};
 pub use pointer::suspect;
+pub use set_aside::{is_written, require_written};
 pub(crate) use watchdog::{beat, saw};
 
 use std::ops::Range;
@@ -65,6 +67,8 @@ pub(crate) struct Findings {
     pub coverage: Option<String>,
     /// How far the systematic searches got, in figures.
     pub search: Option<Searched>,
+    /// The call that is not started, if the check can run without it.
+    unwritten: Option<&'static str>,
     /// A failure that is being simplified. It is the verdict if anything ends the check meanwhile.
     saved_failure: Option<Box<Failure>>,
     /// The schedule of the last failure that was put into words, and that of the saved one.
@@ -106,11 +110,14 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     }
     Message::Begun(CHECK.get_or_init(|| check).promise.clone()).send();
     orderings::replace(synclab_verdict::orderings_asked_for());
+    set_aside::begin();
     panics::install_hook();
     listen_for_crashes();
     watchdog::start();
     match panic::catch_unwind(AssertUnwindSafe(body)) {
-        Ok(()) => conclude(Outcome::Passed),
+        Ok(()) => {
+            conclude(set_aside::AT_THE_END.get().cloned().map_or(Outcome::Passed, Outcome::Failed))
+        }
         // A panic ends in the hook, so this is something stranger: let the parent describe it.
         Err(_) => process::abort(),
     }
@@ -197,6 +204,8 @@ pub fn fail(cause: Cause, summary: std::fmt::Arguments<'_>) -> ! {
 
 /// Ends the check with `failure`.
 pub(crate) fn reject(failure: Failure) -> ! {
+    findings().unwritten =
+        (failure.cause == Cause::NotStarted).then(set_aside::optional_call).flatten();
     conclude(Outcome::Failed(completed(failure)))
 }
 
@@ -210,7 +219,8 @@ fn completed(mut failure: Failure) -> Box<Failure> {
     let general = failure.topic.map(|topic| topic.question().to_owned());
     failure.site = failure.site.or_else(|| pointer::function(pointer::take_suspect()?));
     failure.hint = failure.hint.or(own).or(general);
-    failure.breaks_safety |= ABOUT_SAFETY.load(Relaxed) > 0 && failure.cause != Cause::NotStarted;
+    let is_harmless = matches!(failure.cause, Cause::NotStarted | Cause::Leak);
+    failure.breaks_safety |= ABOUT_SAFETY.load(Relaxed) > 0 && !is_harmless;
     if failure.timeline.is_some() {
         activity::set_program(String::new());
     }
@@ -269,6 +279,7 @@ impl Findings {
         let mut full = Box::new(FullVerdict::new(verdict, self.search));
         full.schedule = schedule.filter(|_| has_a_timeline).cloned();
         full.execution.clone_from(&self.execution);
+        full.unwritten = self.unwritten.map(str::to_owned);
         Message::Concluded { full, check_panic }.send();
     }
 }

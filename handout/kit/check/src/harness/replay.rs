@@ -34,7 +34,11 @@ pub(crate) fn numbered<R: Default>(
     let is_outermost = CURRENT.with_borrow(Option::is_none);
     if is_outermost {
         let search = SEARCHES.replace(SEARCHES.get() + 1);
-        CURRENT.set(Some(Scenario { search, ..Scenario::default() }));
+        CURRENT.set(Some(Scenario {
+            search,
+            set_aside: super::set_aside::all(),
+            ..Scenario::default()
+        }));
     }
     let result = match request().map(|it| it.schedule.scenario.clone().unwrap_or_default()) {
         None => search(),

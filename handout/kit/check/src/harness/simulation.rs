@@ -13,6 +13,8 @@ use synclab_verdict::{Cause, Failure};
 pub(crate) trait Simulation {
     /// Whether an execution is under way.
     fn is_running(&self) -> bool;
+    /// The name of the running thread's call into the part, if it is in one.
+    fn call(&self) -> Option<&'static str>;
     /// Serves an allocation, unless it is to come from the system.
     fn allocate(&self, layout: Layout) -> Option<*mut u8>;
     /// Hears of a `block` that came from the system instead.

@@ -5,7 +5,7 @@
 //! | Floor | Job |
 //! |---|---|
 //! | `stalls` | Makes up schedules that stop calls partway |
-//! | `scenario`, `cost`, `crawl`, `value`, [`given`] | What checks are written with |
+//! | `scenario`, `cost`, `crawl`, `leaks`, `value`, [`given`] | What checks are written with |
 //! | `search` | Decides which thread steps next, and runs the threads on loom or shuttle |
 //! | [`sys`] | What the part calls |
 //! | `runtime` | Runs each of those calls on the machine, and switches threads |
@@ -18,6 +18,7 @@ mod explain;
 #[allow(clippy::duplicate_mod)]
 #[path = "../given.rs"]
 pub mod given;
+mod leaks;
 mod machine;
 pub mod playground;
 mod raw_locks;
@@ -30,6 +31,7 @@ mod value;
 
 pub use cost::{Meter, Tally, judge_cost, live_bytes, now, preempt, steps, work};
 pub use crawl::must_not_crawl;
+pub use leaks::leak_must_not_grow;
 pub use machine::Memory;
 pub use runtime::unwatched;
 pub use scenario::{

@@ -1,7 +1,7 @@
 //! A payload that notices being leaked, dropped twice or used too late, and memory accounting.
 
 use crate::fail;
-use crate::harness::{interrupt, live_bytes};
+use crate::harness::{interrupt, live_bytes, set_aside::overlooks_leaks};
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
@@ -12,6 +12,8 @@ const ALIVE: u64 = 0x5AFE_5AFE_5AFE_5AFE;
 const DROPPED: u64 = 0xDEAD_DEAD_DEAD_DEAD;
 
 static LIVE_VALUES: AtomicI64 = AtomicI64::new(0);
+/// How many of those are known to have leaked.
+static LEAKED_VALUES: AtomicI64 = AtomicI64::new(0);
 static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
 /// The serial numbers of the values dropped since the first [`panic_in_drop`]. From then on the
 /// count of live values proves nothing, because a leak would hide a double drop.
@@ -54,9 +56,9 @@ impl Value {
         std::hint::black_box(&*self).seal.store(self.number ^ ALIVE, Relaxed);
     }
 
-    /// How many values have been made and not dropped.
+    /// How many values have been made and not dropped, less those that are known to have leaked.
     pub fn live() -> i64 {
-        LIVE_VALUES.load(Relaxed)
+        LIVE_VALUES.load(Relaxed) - LEAKED_VALUES.load(Relaxed)
     }
 }
 
@@ -105,6 +107,7 @@ pub fn panic_in_drop(earlier: u32, body: &mut dyn FnMut()) {
 pub fn all_dropped() {
     match Value::live() {
         0 => {}
+        live if overlooks_leaks() => _ = LEAKED_VALUES.fetch_add(live, Relaxed),
         live => fail!(Leak, "values were never dropped: {live} of them."),
     }
 }
@@ -124,6 +127,9 @@ pub fn frees_everything(body: &dyn Fn()) {
     const RUNS: u64 = 2000;
     body();
     all_dropped();
+    if overlooks_leaks() {
+        return;
+    }
     // Each run gets the benefit of the doubt for a thread's own cache, which its exit frees.
     let kept = growth(|measure| {
         // SAFETY: one other thread uses `body`, and this one does nothing until it has joined that

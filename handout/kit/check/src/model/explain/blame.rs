@@ -57,6 +57,7 @@ fn by_cause(machine: &Machine, steps: &[Step<'_>], fault: &Fault) -> Option<Site
         Cause::Promise | Cause::Cost | Cause::Growth => {
             fault.suspect.and_then(in_call_of).or_else(|| last(steps, |_| true))
         }
+        Cause::Leak => steps.iter().find(|step| step.marks.contains(&Mark::NeverFreed))?.site(),
         Cause::Crash => in_call_of(machine.threads[machine.me].call?.name),
         _ => None,
     }

@@ -228,6 +228,10 @@ impl Machine {
         self.heap.range()
     }
 
+    pub fn live_blocks(&self) -> usize {
+        self.heap.blocks.iter().filter(|block| block.freed.is_none()).count()
+    }
+
     pub fn live_bytes(&self) -> usize {
         self.heap.live_bytes + self.heap.outside_bytes
     }

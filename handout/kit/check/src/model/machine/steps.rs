@@ -90,7 +90,7 @@ impl Machine {
                 }
             };
             let Operation { method, format, site, order, .. } = *op;
-            let callers = self.settings.detailed.then(|| self.details()).flatten();
+            let callers = self.settings.detailed.then(|| self.details(false)).flatten();
             let steps = &mut self.threads[self.me].steps;
             steps.next = Some((id, Operation { method, format, site, order, update }));
             steps.callers = callers.map_or(Vec::new(), |details| details.callers);

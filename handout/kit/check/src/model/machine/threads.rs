@@ -350,10 +350,12 @@ impl Machine {
             return Ok(());
         }
         if self.threads.iter().all(|thread| thread.state == State::Done) {
+            self.may_leak |= crate::harness::set_aside::overlooks_leaks();
             if self.may_leak {
                 return Ok(());
             }
-            return self.all_dropped().and_then(|()| self.heap.all_freed());
+            // A block comes first, because it has a line to show: the one that allocated it.
+            return self.heap.all_freed().and_then(|()| self.all_dropped());
         }
         let next = self.last_resort()?;
         self.wake(next);

@@ -227,9 +227,11 @@ impl Machine {
         let me = &self.threads[thread];
         // The end of some memory may be to blame, even if it comes in the middle of a wait.
         let is_an_end = || matches!(what, What::Plain { kind, .. } if kind.is_an_end());
+        // A block that leaks is often made by `new`, which a check seldom marks as a call.
+        let allocates = || matches!(what, What::Plain { kind: AccessKind::Allocate, .. });
         if !me.quiet || self.settings.detailed && is_an_end() {
             let knows = me.clock.before;
-            let details = if self.settings.detailed { self.details() } else { None };
+            let details = if self.settings.detailed { self.details(allocates()) } else { None };
             let object = if let What::Atomic(atomic) = &what { atomic.id } else { 0 };
             self.events.push(Event { tick, thread, site, what, object, knows, line, details });
         }
@@ -250,10 +252,10 @@ impl Machine {
     }
 
     #[cold]
-    pub(super) fn details(&self) -> Option<Box<Details>> {
+    pub(super) fn details(&self, even_outside_a_call: bool) -> Option<Box<Details>> {
         (self.events.len() < MOST_DETAILED).then(|| {
-            let is_in_part = self.threads[self.me].is_in_part();
-            let callers = if is_in_part { self.callers() } else { Vec::new() };
+            let is_wanted = even_outside_a_call || self.threads[self.me].is_in_part();
+            let callers = if is_wanted { self.callers() } else { Vec::new() };
             Box::new(Details { callers, older: self.older_values() })
         })
     }

@@ -16,6 +16,10 @@ impl Simulation for Model {
         is_running()
     }
 
+    fn call(&self) -> Option<&'static str> {
+        with(|machine| Some(machine.threads[machine.me].call?.name))
+    }
+
     fn allocate(&self, layout: Layout) -> Option<*mut u8> {
         if context().watched.get() { attempt(|machine| machine.allocate(layout)) } else { None }
     }
