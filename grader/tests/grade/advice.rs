@@ -78,6 +78,16 @@ fn a_first_slip_gets_its_remedy_and_no_path_into_the_kit(#[case] code: &str, #[c
 }
 
 #[test]
+fn a_write_through_a_shared_reference_is_pointed_out_and_costs_nothing() {
+    let write = "let flag = 0_u8; let place = &flag as *const u8;
+        if size_of::<T>() == usize::MAX { unsafe { *place.cast_mut() = 1 } }";
+    let (part, line) = solution_with("lock", write);
+    let run = Workdir::with_part(&part).grade(&["work", "--check", &row(Kind::Api).name]);
+    assert_eq!(run.status, Some(0));
+    assert!(run.stdout.contains(&format!("{PART}.rs:{}: This writes through", line + 1)));
+}
+
+#[test]
 fn a_bound_that_a_check_does_not_meet_gets_its_remedy() {
     let signature = "fn into_inner(self) -> T";
     let part = solution().replace(signature, &format!("{signature} where T: Copy"));

@@ -13,12 +13,16 @@ pub use searches::Searches;
 use crate::course::Points;
 use crate::course::rubric::{Check, Kind, Part};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use synclab_verdict::{self as verdict, Curve, Failure, Outcome, Verdict};
 
 /// The note by which a check that did not pass remembers how to run it again.
 const THOROUGH: &str = "This grade was thorough: it searched deeper than a plain `cargo grade`.";
 /// Begins the note that has the command which replays a check's failure.
 const REPLAY: &str = "Replay it: ";
+/// These begin the notes that are about a whole part: a call that was left out, and a warning.
+pub(crate) const WITHOUT: &str = "Checked without ";
+const WARNING: &str = "Warning, at ";
 
 /// The grade of one submission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -189,6 +193,12 @@ impl PartReport {
         self.checks.iter().all(|check| check.is_not_started() || check.status == Status::Skipped)
     }
 
+    /// The notes of its checks that are about the whole part, each once.
+    pub(crate) fn remarks(&self) -> BTreeSet<&String> {
+        let notes = self.checks.iter().flat_map(|check| &check.notes);
+        notes.filter(|note| note.starts_with(WITHOUT) || note.starts_with(WARNING)).collect()
+    }
+
     /// Whether it has several checks, and one thing, such as a compile error, stopped them all.
     pub fn fails_as_a_whole(&self) -> bool {
         self.problems().first().is_some_and(|all| all.len() > 1 && all.len() == self.checks.len())
@@ -273,6 +283,11 @@ impl CheckReport {
     /// Whether it went wrong in a thorough grade, so that a plain one may not show the same.
     pub(crate) fn needs_thorough(&self) -> bool {
         self.notes.iter().any(|note| note == THOROUGH)
+    }
+
+    /// Records a `warning` about its part, which costs nothing.
+    pub(crate) fn warn(&mut self, warning: &str) {
+        self.notes.push(format!("{WARNING}{warning}"));
     }
 
     /// Records the `command` that replays its failure.

@@ -25,6 +25,8 @@ use synclab_verdict::wants_backtraces;
 /// Below level 2, a part would link to the kit's unoptimized copies of generic code, and crawl.
 const CHECKING: [&str; 2] = ["-Copt-level=2", "-Cdebug-assertions=on"];
 const LINE_TABLES: &str = "-Cdebuginfo=line-tables-only";
+/// The extension of the file beside a program that keeps what the compiler said as it built that.
+const WARNINGS: &str = "warnings";
 
 /// What came of building a suite.
 #[derive(Serialize, Deserialize)]
@@ -55,6 +57,16 @@ impl<'a> Compiler<'a> {
         let outcome = self.call(stage, &call)?;
         self.ensure_the_course_is_not_at_fault(stage, &call, &outcome)?;
         self.salvage(stage, suite, call, outcome)
+    }
+
+    /// The first warning from `build` about the part that the course has a remedy for, with its line.
+    pub(super) fn warning(stage: &Stage, build: &Build) -> Option<String> {
+        let output = files::read_text(&build.program.with_extension(WARNINGS)).ok()?;
+        diagnostics::all_in(&output).find_map(|warning| {
+            let line = warning.line_in(stage.part)?;
+            let remedy = slips::Slips::read(stage).remedy(&warning, stage.part)?;
+            Some(format!("{}.rs:{line}: {remedy}", stage.part))
+        })
     }
 
     /// Builds the checks on real threads once more, with the line tables that they normally lack.

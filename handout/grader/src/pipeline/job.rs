@@ -1,6 +1,6 @@
 //! Takes one part through the pipe.
 
-use super::compile::{Build, Finding, Programs};
+use super::compile::{Build, Compiler, Finding, Programs};
 use super::{Grader, Progress, Stage, set_aside};
 use crate::course::layout::{self, Suite};
 use crate::course::rubric::{Check, Kind, Part};
@@ -60,8 +60,9 @@ impl<'a> Job<'a> {
 
     pub fn grade(self, file: Option<&Result<PartFile, String>>) -> Result<(PartReport, Searches)> {
         let name = &self.part.name;
+        let mut warning = None;
         match admit(name, file) {
-            Ok(file) => self.build_and_run(file)?,
+            Ok(file) => warning = self.build_and_run(file)?,
             Err(why) => self.decide_open_checks(|it| Some(CheckReport::failed(it, *why.clone()))),
         }
         let report = |(check, result): (_, OnceLock<_>)| {
@@ -95,12 +96,14 @@ impl<'a> Job<'a> {
             let paid = all.checks.into_iter().find(|check| check.name == checks[index].name);
             checks[index] = paid.expect("the whole part has that row");
         }
+        checks.iter_mut().zip(warning).for_each(|(first, warning)| first.warn(&warning));
         let source = file.map(|file| Source { path: file.path.clone(), text: file.text.clone() });
         let searches = self.searches.into_inner().expect("nothing panics under it");
         Ok((PartReport::new(name, checks, source), searches))
     }
 
-    fn build_and_run(&self, file: &PartFile) -> Result<()> {
+    /// Gives the compiler's warning, if it has one that the student should hear.
+    fn build_and_run(&self, file: &PartFile) -> Result<Option<String>> {
         let (name, source) = (&self.part.name, without_tests(&file.text));
         let files = self.grader.course.check_files(name)?;
         let programs = Programs::read(name, &files)?;
@@ -147,7 +150,7 @@ impl<'a> Job<'a> {
                 None => run(build, check),
             }
         });
-        Ok(())
+        Ok(builds.iter().find_map(|build| Compiler::warning(&stage, build)))
     }
 
     fn build(&self, stage: &Stage, suite: Suite) -> Result<Build> {

@@ -1,6 +1,6 @@
 //! Runs a test again with a fault set aside, so that the fault hides no other.
 
-use crate::report::left_out;
+use crate::report::WITHOUT;
 use std::collections::BTreeMap;
 use synclab_verdict::steering::Schedule;
 use synclab_verdict::{Cause, Failure, FullVerdict, Outcome, SetAside};
@@ -33,7 +33,8 @@ pub fn look_past(run: impl Fn(&SetAside) -> FullVerdict) -> (FullVerdict, Option
                 _ => {}
             }
         }
-        full.verdict.notes.extend(unwritten.keys().map(|call| left_out::note_on(call)));
+        let note = |call| format!("{WITHOUT}`{call}`, which is not started.");
+        full.verdict.notes.extend(unwritten.keys().map(note));
         return (full, leak.or(unwritten.into_values().next().map(|todo| (todo, None))));
     }
 }

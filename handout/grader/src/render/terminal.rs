@@ -3,7 +3,7 @@
 use super::{commands, next_step, standing};
 use crate::course::Points;
 use crate::course::rubric::Kind;
-use crate::report::{CheckReport, PartReport, Report, Status, gate, left_out, next};
+use crate::report::{CheckReport, PartReport, Report, Status, gate, next};
 use anstyle::{AnsiColor, Style};
 use std::collections::BTreeMap;
 use std::fmt::{Display, Formatter, Result};
@@ -73,7 +73,7 @@ impl<'a> Terminal<'a> {
             }
             writeln!(f)?;
         }
-        for note in left_out::notes(part) {
+        for note in part.remarks() {
             self.paragraph(f, "", &format!("{} · {note}", part.name))?;
         }
         if part.checks.iter().any(|check| check.status == Status::Skipped) {

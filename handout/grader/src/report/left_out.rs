@@ -1,22 +1,8 @@
 //! What becomes of the faults that checks have gone on past: leaks, and calls that are not written.
 
-use super::{Cause as Reported, CheckReport, PartReport, REPLAY, Status};
+use super::{Cause as Reported, CheckReport, REPLAY, Status};
 use crate::course::rubric::Check;
-use std::collections::BTreeSet;
 use synclab_verdict::{Cause, Failure};
-
-/// Begins the note by which a check remembers a call that it has left out.
-const WITHOUT: &str = "Checked without ";
-
-pub fn note_on(call: &str) -> String {
-    format!("{WITHOUT}`{call}`, which is not started.")
-}
-
-/// Those notes, over all of `part`'s checks.
-pub fn notes(part: &PartReport) -> BTreeSet<&String> {
-    let notes = part.checks.iter().flat_map(|check| &check.notes);
-    notes.filter(|note| note.starts_with(WITHOUT)).collect()
-}
 
 /// Until now, a check that passed has carried the fault that it went past as its `failure`. This has
 /// the check that answers for leaks, named `payer`, fail for the clearest leak. In a part with no such

@@ -58,10 +58,14 @@ impl Span {
     }
 }
 
-/// The errors in the `output` of rustc.
+/// The errors and the warnings in the `output` of rustc.
+pub fn all_in(output: &str) -> impl Iterator<Item = Diagnostic> {
+    output.lines().filter_map(|line| serde_json::from_str(line).ok())
+}
+
+/// The errors among them.
 pub fn errors_in(output: &str) -> Vec<Diagnostic> {
-    (output.lines())
-        .filter_map(|line| serde_json::from_str::<Diagnostic>(line).ok())
+    all_in(output)
         .filter(|error| error.level == "error" && !error.message.starts_with("aborting due to"))
         .collect()
 }

@@ -1,7 +1,8 @@
 //! Calls the compiler.
 
 use super::diagnostics::{self, Diagnostic};
-use super::{CHECKING, CompileError, Compiler};
+use super::{CHECKING, CompileError, Compiler, WARNINGS};
+use crate::files;
 use crate::pipeline::Stage;
 use crate::process::Finished;
 use crate::render::clipped;
@@ -10,12 +11,15 @@ use std::env::consts::EXE_EXTENSION;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-/// Lints are capped, so that a warning, or a `deny` in the part, never costs points.
-const FLAGS: [&str; 6] = [
+/// Lints are capped, so that a warning, or a `deny` in the part, never costs points. The two that
+/// find a write through a shared reference still warn, and the student is [told](Compiler::warning).
+const FLAGS: [&str; 8] = [
     "--test",
     "--edition=2024",
     "-Ccodegen-units=1",
     "--cap-lints=allow",
+    "--force-warn=invalid_reference_casting",
+    "--force-warn=mutable_transmutes",
     "--error-format=json",
     "--diagnostic-width=94",
 ];
@@ -97,7 +101,8 @@ impl Compiler<'_> {
         match self.launcher.compile(stage.path(), &self.kit.rustc, &self.arguments(stage, call))? {
             Err(excess) => Ok(Ok(Outcome::Failed(CompileError::Stopped(excess)))),
             Ok(rustc) if !rustc.status.success() => Ok(read_failure(&rustc, stage)),
-            Ok(_) if call.links => {
+            Ok(rustc) if call.links => {
+                files::write(&call.program(stage).with_extension(WARNINGS), rustc.output)?;
                 self.list(stage, &call.program(stage)).context("cannot list the checks")
             }
             Ok(_) => Ok(Ok(Outcome::Built(Vec::new()))),
