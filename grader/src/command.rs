@@ -9,16 +9,28 @@ mod release;
 
 pub use synclab_grader::command::Exit;
 
+use clap::Parser;
 use cli::{Cli, Command};
-use synclab_grader::command::{bench, carry_out, github, grade, orderings, play, update};
+use synclab_grader::command::{bench, carry_out, github, grade, orderings, play, steer, update};
 
-/// Runs this process's command line, which may have `grade --thorough` besides what [`Cli`] holds.
+/// Grades the synclab assignment.
+// Other programs match on every variant of `Command`, so later commands are added here.
+#[derive(Parser)]
+#[command(name = "synclab", version)]
+enum AnyCommand {
+    #[command(flatten)]
+    Released(Command),
+    Steer(steer::SteerArgs),
+}
+
+/// Runs this process's command line, which may have more commands and flags than [`Cli`] holds.
 pub fn parse_and_run() -> Exit {
     match grade::parse_with_thorough() {
-        (Cli { command: Command::Grade(arguments) }, true) => {
+        (AnyCommand::Released(Command::Grade(arguments)), true) => {
             carry_out(|| grade::run_thoroughly(&arguments))
         }
-        (cli, _) => run(cli),
+        (AnyCommand::Released(command), _) => run(Cli { command }),
+        (AnyCommand::Steer(arguments), _) => carry_out(|| steer::run(&arguments)),
     }
 }
 

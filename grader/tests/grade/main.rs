@@ -17,6 +17,7 @@ mod puzzles;
 mod rubric;
 mod schedules;
 mod stale_kit;
+mod steer;
 mod support;
 mod teaching;
 mod test_runs;

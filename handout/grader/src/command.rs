@@ -7,6 +7,7 @@ pub mod grade;
 pub mod official;
 pub mod orderings;
 pub mod play;
+pub mod steer;
 pub mod update;
 mod watch;
 

@@ -21,5 +21,6 @@ pub mod playground;
 pub mod process;
 pub mod render;
 pub mod report;
+mod steer;
 pub mod submission;
 pub mod update;

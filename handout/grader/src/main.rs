@@ -4,7 +4,7 @@ use anyhow::bail;
 use clap::Parser;
 use std::ffi::OsString;
 use std::process::ExitCode;
-use synclab_grader::command::{self, bench, checks, github, grade, orderings, play, update};
+use synclab_grader::command::{self, bench, checks, github, grade, orderings, play, steer, update};
 
 /// Grades the synclab assignment.
 #[derive(Parser)]
@@ -12,6 +12,7 @@ use synclab_grader::command::{self, bench, checks, github, grade, orderings, pla
 enum Command {
     Grade(grade::GradeArgs),
     Play(play::PlayArgs),
+    Steer(steer::SteerArgs),
     Orderings(orderings::OrderingsArgs),
     Bench(bench::BenchArgs),
     Update(update::UpdateArgs),
@@ -33,6 +34,7 @@ fn main() -> ExitCode {
         Command::Grade(arguments) if thorough => grade::run_thoroughly(&arguments),
         Command::Grade(arguments) => grade::run(&arguments),
         Command::Play(arguments) => play::run(&arguments),
+        Command::Steer(arguments) => steer::run(&arguments),
         Command::Orderings(arguments) => orderings::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Update(arguments) => update::run(&arguments),

@@ -2,14 +2,14 @@
 
 pub mod chart;
 pub mod github;
-mod html;
+pub(crate) mod html;
 mod json;
 mod terminal;
 
 #[doc(hidden)]
 pub use crate::report::limits::clipped;
 pub(crate) use html::execution;
-pub use html::{html, html_for, page};
+pub use html::{html, html_for, html_in_full, page};
 pub use json::{json, json_in_full, json_with_compiler};
 pub use terminal::Terminal;
 pub(crate) use terminal::{columns, why, wrapped};

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::io::{Cursor, Write};
 use std::path::Path;
 use synclab_grader::render::{self, Terminal};
-use synclab_grader::report::Report;
+use synclab_grader::report::{Report, Searches};
 use synclab_grader::submission::names::strip_extension;
 use tempfile::NamedTempFile;
 use zip::ZipWriter;
@@ -22,6 +22,7 @@ const PAGE: &str = "synclab-report.html";
 /// A report, for one student or for a team.
 pub struct Letter<'a> {
     report: &'a Report,
+    searches: &'a Searches,
     names: String,
     /// How the final grade came about, a paragraph an item.
     account: Vec<String>,
@@ -32,6 +33,7 @@ impl<'a> Letter<'a> {
     /// `report`, for the students of `lines`.
     pub fn new(
         report: &'a Report,
+        searches: &'a Searches,
         compiler: Option<&'a str>,
         lines: &[&Line],
         inputs: Inputs,
@@ -41,7 +43,7 @@ impl<'a> Letter<'a> {
         let first = accounts.next().unwrap_or_default();
         // Team mates read the same page, and must not learn of each other's grades.
         let account = if accounts.all(|it| it == first) { first } else { Vec::new() };
-        Self { report, names, account, compiler }
+        Self { report, searches, names, account, compiler }
     }
 
     pub fn page(&self) -> String {
@@ -51,7 +53,7 @@ impl<'a> Letter<'a> {
             }
             @if let Some(compiler) = self.compiler { p.aside { "Built with " (compiler) "." } }
         };
-        render::html_for(self.report, &self.names, &about)
+        render::html_in_full(self.report, &self.names, &about, self.searches)
     }
 
     fn text(&self) -> String {

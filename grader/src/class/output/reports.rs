@@ -103,12 +103,12 @@ impl Pass<'_> {
             }
             None => self.put(name, &render::json(&report))?,
         }
-        let letter = Letter::new(&report, compiler, &lines, inputs);
+        let letter = Letter::new(&report, &searches, compiler, &lines, inputs);
         self.put(format!("{REPORTS}/{}.html", shown.name), &letter.page())?;
         for line in lines.iter().filter(|_| lines.len() > 1) {
             self.put(
                 shown.page_for(line),
-                &Letter::new(&report, compiler, &[line], inputs).page(),
+                &Letter::new(&report, &searches, compiler, &[line], inputs).page(),
             )?;
         }
         // The platform knows only the latest upload, whichever counts.

@@ -209,7 +209,7 @@ fn publish(
     };
     let about = maud::html! { p.aside { "Compiled with " (compiler) "." } };
     write(&arguments.json, &|| render::json_in_full(report, compiler, searches))
-        .and(write(&arguments.html, &|| render::html_for(report, "synclab", &about)))
+        .and(write(&arguments.html, &|| render::html_in_full(report, "synclab", &about, searches)))
 }
 
 /// Makes the folder that `file` will be written in.

@@ -245,8 +245,11 @@ impl<'a> Job<'a> {
             self.progress.working(&check.name);
             let (full, fault) =
                 set_aside::look_past(|it| self.run_test(stage, build, test, seed, it));
-            if let Some(search) = full.search {
-                self.searches.lock().expect("nothing panics under it").add(&check.name, search);
+            let mut searches = self.searches.lock().expect("nothing panics under it");
+            match (&full.verdict.outcome, full.search, &fault) {
+                (Outcome::Passed, Some(search), _) => searches.add(&check.name, search),
+                (Outcome::Passed, None, None) => {}
+                _ => searches.add_failure(&check.name, full.drawing),
             }
             let command = |it: Option<Schedule>| self.replay_command(check, &it?.in_case(case?));
             if let Some((mut fault, schedule)) = fault {

@@ -77,8 +77,9 @@ impl<'g> Session<'g> {
             (None, Outcome::Failed(failure)) => {
                 let schedule = full.schedule.unwrap_or_else(|| request.schedule.clone());
                 let (timeline, end) = (failure.timeline.clone(), End::Failed(failure));
+                let (steps, drawing) = (schedule.turns.clone(), full.drawing);
                 let (printed, threads, misfit, searched) = Default::default();
-                Ok(Execution { schedule, end, timeline, printed, threads, misfit, searched })
+                Ok(Execution { schedule, steps, end, timeline, drawing, printed, threads, misfit, searched })
             }
             (None, _) => bail!("{}. {}", missing(), full.verdict.notes.join(" ")),
         }

@@ -12,14 +12,21 @@ mod prose;
 mod stepper;
 
 pub use execution::execution;
+pub use lanes::colour;
+pub use prose::prose;
+pub use stepper::memory;
 
 use super::{next_step_naming, standing};
-use crate::report::{CheckReport, PartReport, Report, Status, next};
+use crate::report::{CheckReport, PartReport, Report, Searches, Status, next};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use prose::prose;
 
-const STYLE: &str = concat!(include_str!("html/style.css"), include_str!("html/timeline.css"));
-const SCRIPT: &str = include_str!("html/stepper.js");
+pub const STYLE: &str = concat!(
+    include_str!("html/style.css"),
+    include_str!("html/timeline.css"),
+    include_str!("html/memory.css")
+);
+pub const MEMORY_SCRIPT: &str = include_str!("html/memory.js");
+const SCRIPT: &str = concat!(include_str!("html/memory.js"), include_str!("html/stepper.js"));
 /// Written out, so that students need not build a crate for Base64. When the script changes, the test
 /// `the_policy_allows_the_script_and_nothing_else` gives the new value.
 const SCRIPT_HASH: &str = "sha256-kPXh31oHX1ZuSgh36i+gAVgB0qj41CD2Q18d+Z/N+DU=";
@@ -31,6 +38,11 @@ pub fn html(report: &Report) -> String {
 
 /// The report as HTML, headed with `name` and then with `about`.
 pub fn html_for(report: &Report, name: &str, about: &Markup) -> String {
+    html_in_full(report, name, about, &Searches::default())
+}
+
+/// Like [`html_for`], with memory drawn beside each timeline that `searches` has a drawing for.
+pub fn html_in_full(report: &Report, name: &str, about: &Markup, searches: &Searches) -> String {
     let file = |part: &PartReport| format!("{}.rs", part.name);
     let promise = |check: &CheckReport| format!("“{}”", check.promise.trim_end_matches('.'));
     let next = prose(&next_step_naming(report, &[], file, promise));
@@ -44,7 +56,7 @@ pub fn html_for(report: &Report, name: &str, about: &Markup) -> String {
         }
         (overview(report))
         @for part in report.parts.iter().filter(|part| !part.is_not_started()) {
-            (section(report, part))
+            (section(report, part, searches))
         }
         script { (PreEscaped(SCRIPT)) }
     };
@@ -94,12 +106,12 @@ fn overview(report: &Report) -> Markup {
     }
 }
 
-fn section(report: &Report, part: &PartReport) -> Markup {
+fn section(report: &Report, part: &PartReport, searches: &Searches) -> Markup {
     html! {
         section id=(part.name) {
             h2 { (part.name) span.score { (part.score) small { " / " (part.max) } } }
             @for (index, group) in part.problems().iter().enumerate() {
-                (problem::panel(report, part, group, index))
+                (problem::panel(report, part, group, index, searches.drawing(group[0])))
             }
             div.plots {
                 @for check in part.checks.iter().filter(|check| check.status == Status::Passed) {

@@ -3,6 +3,7 @@
 use super::{CheckReport, PartReport};
 use serde_json::Value;
 use synclab_verdict::Failure;
+use synclab_verdict::drawing::Drawing;
 
 /// The most bytes in a check's message, and in one step of a timeline or one quoted line.
 pub const MESSAGE_BYTES: usize = 16_000;
@@ -40,6 +41,12 @@ fn clip_all(value: &mut Value, bytes: usize) {
         Value::Object(fields) => fields.values_mut().for_each(|field| clip_all(field, bytes)),
         _ => {}
     }
+}
+
+/// Whether `drawing` takes no more room than the timeline beside it may.
+pub fn is_in_proportion(drawing: &Drawing) -> bool {
+    let most = PARAGRAPH_BYTES + LINE_BYTES * drawing.frames.len().min(MOST_STEPS);
+    serde_json::to_string(drawing).is_ok_and(|json| json.len() <= most)
 }
 
 /// Whether there is room for the timeline of `check`, after those of `part`'s simpler failures.

@@ -1,23 +1,38 @@
-//! How far each `loom` check searched.
+//! What each check's searches have to show: how far they got, or else a drawing of their failure.
 //!
-//! Other programs build a [`CheckReport`] field by field, so it cannot have one more. These figures
-//! travel beside the report instead, and join it in the JSON.
+//! Other programs build a [`CheckReport`] field by field, so it cannot have one more. These travel
+//! beside the report instead, and join it in the JSON and on the page.
 
-use super::{CheckReport, Status};
+use super::{CheckReport, Status, limits};
 use crate::course::rubric::Kind;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use synclab_verdict::Searched;
+use synclab_verdict::drawing::Drawing;
 
-/// The systematic searches of some checks, by the checks' names.
+/// The searches of some checks, by the checks' names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Searches(BTreeMap<String, Searched>);
+pub struct Searches(BTreeMap<String, Search>);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Search {
+    Passed(Searched),
+    Failed(Drawing),
+}
 
 impl Searches {
     /// How far `check` searched, if it is a `loom` check that passed.
     pub fn of(&self, check: &CheckReport) -> Option<Searched> {
-        let has_one = check.kind == Kind::Loom && check.status == Status::Passed;
-        self.0.get(&check.name).copied().filter(|_| has_one)
+        let Search::Passed(searched) = self.0.get(&check.name)? else { return None };
+        (check.kind == Kind::Loom && check.status == Status::Passed).then_some(*searched)
+    }
+
+    /// Memory after each row of the timeline of `check`.
+    pub(crate) fn drawing(&self, check: &CheckReport) -> Option<&Drawing> {
+        let Search::Failed(drawing) = self.0.get(&check.name)? else { return None };
+        let timeline = check.failure.as_ref()?.timeline.as_ref()?;
+        (drawing.frames.len() == timeline.rows.len()).then_some(drawing)
     }
 
     /// Takes in `newer`, whose figures replace any for the same check.
@@ -27,11 +42,22 @@ impl Searches {
 
     /// Counts one more `search` by the check with this `name`, which may have several cases.
     pub(crate) fn add(&mut self, name: &str, search: Searched) {
-        self.0.entry(name.to_owned()).and_modify(|all| *all = all.and(search)).or_insert(search);
+        let all = match self.0.get(name) {
+            Some(Search::Passed(earlier)) => earlier.and(search),
+            _ => search,
+        };
+        self.0.insert(name.to_owned(), Search::Passed(all));
+    }
+
+    /// Notes that the check with this `name` has failed as `drawing` shows.
+    pub(crate) fn add_failure(&mut self, name: &str, drawing: Drawing) {
+        let drawing = Some(drawing).filter(limits::is_in_proportion).unwrap_or_default();
+        self.0.insert(name.to_owned(), Search::Failed(drawing));
     }
 
     /// Those of `checks` alone.
     pub(crate) fn only(&self, checks: &[CheckReport]) -> Self {
-        Self(checks.iter().filter_map(|it| Some((it.name.clone(), self.of(it)?))).collect())
+        let own = |it: &CheckReport| Some((it.name.clone(), self.0.get(&it.name)?.clone()));
+        Self(checks.iter().filter_map(own).collect())
     }
 }

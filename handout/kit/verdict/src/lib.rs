@@ -12,6 +12,8 @@ compile_error!(
 mod blind_spots;
 mod check_panic;
 mod child;
+#[doc(hidden)]
+pub mod drawing;
 mod naps;
 mod orderings;
 mod outcomes;
@@ -110,6 +112,10 @@ pub struct FullVerdict {
     #[doc(hidden)]
     #[serde(default)]
     pub schedule: Option<steering::Schedule>,
+    /// Memory after each row of its failure's timeline.
+    #[doc(hidden)]
+    #[serde(default)]
+    pub drawing: drawing::Drawing,
     /// Its answer, if it was given a request.
     #[doc(hidden)]
     #[serde(default)]
@@ -123,7 +129,8 @@ pub struct FullVerdict {
 impl FullVerdict {
     /// Puts the two together.
     pub fn new(verdict: Verdict, search: Option<Searched>) -> Self {
-        Self { verdict, search, schedule: None, execution: None, unwritten: None }
+        let (schedule, drawing, execution, unwritten) = Default::default();
+        Self { verdict, search, schedule, drawing, execution, unwritten }
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub use crate::schedule::{Choice, Length, Rule, Scenario, Schedule, Turn, thread_name};
 
+use crate::drawing::Drawing;
 use crate::{Cause, Ending, Failure, Searched, Site, Timeline};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -45,10 +46,14 @@ pub enum Then {
 pub struct Execution {
     /// All that has run.
     pub schedule: Schedule,
+    /// The same turns, with at most one step in each.
+    pub steps: Vec<Turn>,
     /// Where that has led.
     pub end: End,
     /// Its steps. Those of a failure have their marks.
     pub timeline: Option<Timeline>,
+    /// Memory after each row of the timeline. While it is paused, there may be just the last frame.
+    pub drawing: Drawing,
     /// Each thread of a program that has printed, with its lines.
     pub printed: Vec<(String, Vec<String>)>,
     /// The threads, from A on. There are none after a crash.

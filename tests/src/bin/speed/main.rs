@@ -1,6 +1,7 @@
 //! Times the grader as its users run it. Run it on an idle machine.
 
 mod intake;
+mod steer;
 mod stopwatch;
 
 use std::fs;
@@ -40,6 +41,8 @@ enum Task {
         #[arg(default_value = "HEAD")]
         commits: Vec<String>,
     },
+    /// A click in `synclab steer`, on the solution's queue
+    Steer,
     /// `synclab class` on 200 students and on 2,000, whose files are alike and so are graded once
     Intake,
     /// `synclab class` on whole submissions, which between them hold every right design
@@ -66,6 +69,7 @@ fn main() -> Result<()> {
         }
         Task::Fresh => fresh(scratch.path()),
         Task::First { commits } => commits.iter().try_for_each(|commit| first(commit)),
+        Task::Steer => steer::clicks(),
         Task::Intake => intake::compare(scratch.path()),
         Task::Class { students, copies, parts } => class(scratch.path(), students, copies, &parts),
     }

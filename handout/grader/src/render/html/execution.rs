@@ -21,7 +21,7 @@ pub fn execution(name: &str, headline: &str, execution: &Execution, sources: &[S
                 @if !failure.details.is_empty() { pre.details { (prose(&failure.details.join("\n"))) } }
             }
             @if let Some(timeline) = &execution.timeline {
-                (stepper::stepper(timeline, &listing::excerpts(sources, timeline, id), id))
+                (stepper::stepper(timeline, Some(&execution.drawing), &listing::excerpts(sources, timeline, id), id))
             }
         }
         script { (PreEscaped(SCRIPT)) }

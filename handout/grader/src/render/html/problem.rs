@@ -7,10 +7,11 @@ use crate::report::limits::has_room;
 use crate::report::{CheckReport, PartReport, Report};
 use maud::{Markup, html};
 use synclab_verdict::Failure;
+use synclab_verdict::drawing::Drawing;
 
 /// Shows once the reason that all the checks of `group` share. It is the part's problem number
 /// `index`, and only the first is open.
-pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: usize) -> Markup {
+pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: usize, drawing: Option<&Drawing>) -> Markup {
     let first = group[0];
     let lost: Points = group.iter().map(|check| check.max).sum();
     let is_whole_part = part.fails_as_a_whole();
@@ -31,7 +32,7 @@ pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: 
                 (hints(failure))
                 @if let Some(timeline) = timeline {
                     (evidence(first, failure))
-                    (stepper::stepper(timeline, &excerpt, &id))
+                    (stepper::stepper(timeline, drawing, &excerpt, &id))
                 } @else {
                     div.beside { (evidence(first, failure)) (excerpt) }
                 }

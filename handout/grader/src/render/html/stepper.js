@@ -1,16 +1,12 @@
-// Steps through the timelines that stepper.rs and lanes.rs lay out.
+// Steps through the timelines that stepper.rs and lanes.rs lay out. It comes after memory.js.
 //
 // It only copies nodes and sets text. It never parses HTML, so a student's text stays text.
 "use strict";
 
 /** @typedef {{x: number, y: number, radius: number}} Place */
 
-/** @type {(root: ParentNode, selector: string) => HTMLElement[]} */
-const all = (root, selector) => Array.from(root.querySelectorAll(selector));
 /** @type {(step: Element) => boolean} */
 const isShown = (step) => !step.closest(".fold:not([open])");
-/** @type {(event: Event, selector: string) => HTMLElement | null} */
-const around = ({ target }, selector) => (target instanceof Element ? target.closest(selector) : null);
 
 /**
  * Makes `target` hold a copy of what `source` holds, or nothing if there is no source.
@@ -18,17 +14,6 @@ const around = ({ target }, selector) => (target instanceof Element ? target.clo
  */
 function copy(target, source) {
   target.replaceChildren(...(source?.cloneNode(true).childNodes ?? []));
-}
-
-/**
- * Scrolls `box`, but not the page, until `row` is clear of its edges.
- * @type {(box: Element, row: Element) => void}
- */
-function reveal(box, row) {
-  const [outer, inner] = [box, row].map((element) => element.getBoundingClientRect());
-  const margin = Math.max(0, (outer.height - inner.height) / 3);
-  const [above, below] = [inner.top - outer.top - margin, inner.bottom - outer.bottom + margin];
-  box.scrollTop += Math.min(above, Math.max(below, 0));
 }
 
 /**
@@ -40,14 +25,6 @@ function pointTo(box, row) {
   if (!box || !row) return;
   row.classList.add("current");
   reveal(box, row);
-}
-
-/** @type {(tag: string, attributes: Record<string, string>, ...children: Node[]) => Element} */
-function svg(tag, attributes, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.append(...children);
-  return element;
 }
 
 /**
@@ -147,6 +124,7 @@ class Stepper {
     this.showStep(step);
     this.showState(step);
     this.drawArrows(step);
+    for (const memory of all(this.root, ".memory")) drawMemory(memory, this.index);
   }
 
   /** @param {HTMLElement} step */
@@ -239,7 +217,7 @@ function problemAtHand() {
 document.addEventListener("keydown", (event) => {
   if (event.altKey || event.ctrlKey || event.metaKey) return;
   // The source and the tables scroll with the same keys, once they have the focus.
-  if (around(event, ":is(pre, .listing, .panel, .words):focus-visible")) return;
+  if (around(event, ":is(pre, .listing, .panel, .words, .memory):focus-visible")) return;
   const problem = problemAtHand();
   const stepper = steppers.find(({ root }) => problem?.contains(root));
   const index = stepper?.destination(event.key);

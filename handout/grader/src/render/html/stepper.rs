@@ -3,15 +3,26 @@
 use super::{lanes, prose};
 use maud::{Markup, html};
 use synclab_verdict::Timeline;
+use synclab_verdict::drawing::Drawing;
 
 /// Lays out `timeline` and `excerpt`, which is the listing called `id`.
-pub fn stepper(timeline: &Timeline, excerpt: &Markup, id: &str) -> Markup {
+pub fn stepper(timeline: &Timeline, drawing: Option<&Drawing>, excerpt: &Markup, id: &str) -> Markup {
+    // Words alone are in the panel's table.
+    let has_nodes = |it: &&Drawing| it.frames.iter().flat_map(|it| &it.redrawn).any(|it| it.1.node.is_some());
     html! {
         div.stepper role="group" aria-label="Timeline" {
             (controls(timeline))
             div.story { (lanes::diagram(timeline, id)) }
             div.side { (panel(timeline)) (excerpt) }
+            @if let Some(drawing) = drawing.filter(has_nodes) { (memory(drawing, &timeline.threads)) }
         }
+    }
+}
+
+/// The place in which `memory.js` draws `drawing`. Each of the `threads` has the colour of its index.
+pub fn memory(drawing: &Drawing, threads: &[String]) -> Markup {
+    html! {
+        div.memory role="group" aria-label="Memory" data-drawing=(serde_json::json!([threads, drawing])) {}
     }
 }
 

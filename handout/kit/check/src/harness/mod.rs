@@ -32,10 +32,11 @@ use std::process::{self, Command};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{env, thread};
+use synclab_verdict::drawing::Drawing;
 use synclab_verdict::steering::{Execution, Schedule};
 use synclab_verdict::{
     Cause, CheckPanic, Curve, Failure, FullVerdict, Message, Outcome, SEED_VAR, Searched, Series,
-    Site, Topic, VERDICT_VAR, Verdict,
+    Site, Timeline, Topic, VERDICT_VAR, Verdict,
 };
 
 /// The part under test.
@@ -75,6 +76,8 @@ pub(crate) struct Findings {
     latest_schedule: Option<Schedule>,
     saved_schedule: Option<Schedule>,
     execution: Option<Execution>,
+    /// The latest timelines, each with its drawing.
+    drawings: Vec<(Timeline, Drawing)>,
 }
 
 /// How many calls of [`about_safety`] are under way.
@@ -280,7 +283,15 @@ impl Findings {
         full.schedule = schedule.filter(|_| has_a_timeline).cloned();
         full.execution.clone_from(&self.execution);
         full.unwritten = self.unwritten.map(str::to_owned);
+        if let Outcome::Failed(failure) = &full.verdict.outcome {
+            full.drawing = self.drawing_of(&failure.timeline);
+        }
         Message::Concluded { full, check_panic }.send();
+    }
+
+    fn drawing_of(&self, timeline: &Option<Timeline>) -> Drawing {
+        let kept = self.drawings.iter().find(|it| Some(&it.0) == timeline.as_ref());
+        kept.map(|it| it.1.clone()).unwrap_or_default()
     }
 }
 

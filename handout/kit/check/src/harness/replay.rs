@@ -3,10 +3,12 @@
 //! A check makes the same searches in the same order every time, so a number tells them apart. A
 //! search that makes up its scenarios also writes down the one that is running, as more numbers.
 
-use super::{findings, misused};
+use super::{CHECK, findings, misused};
 use std::cell::{Cell, RefCell};
 use std::sync::LazyLock;
+use synclab_verdict::drawing::Drawing;
 use synclab_verdict::steering::{Execution, Request, Scenario, Schedule};
+use synclab_verdict::{Cause, Failure, Outcome, Timeline};
 
 thread_local! {
     static SEARCHES: Cell<u32> = const { Cell::new(0) };
@@ -72,7 +74,24 @@ pub(crate) fn remember(schedule: Schedule) {
     findings().latest_schedule = Some(in_this_scenario(schedule));
 }
 
+/// Keeps the `drawing` of `timeline`, which has no field for it, until a few more have been made.
+pub(crate) fn remember_drawing(timeline: &Timeline, drawing: Drawing) {
+    const KEPT: usize = 8;
+    let drawings = &mut findings().drawings;
+    drawings.truncate(KEPT - 1);
+    drawings.insert(0, (timeline.clone(), drawing));
+}
+
+/// The drawing that was kept for `timeline`, or an empty one.
+pub(crate) fn drawing_of(timeline: &Option<Timeline>) -> Drawing {
+    findings().drawing_of(timeline)
+}
+
 /// Makes `execution` the answer to the request, however the process ends.
 pub(crate) fn answer(execution: Execution) {
-    findings().execution = Some(execution);
+    let mut findings = findings();
+    findings.execution = Some(execution);
+    // Only a failure outlasts an abort. The parent looks no further than the answer.
+    let failure = Box::new(Failure::new(Cause::Crash, "the process ended after its answer."));
+    CHECK.get().inspect(|check| findings.send(check, Outcome::Failed(failure), None));
 }

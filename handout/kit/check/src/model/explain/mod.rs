@@ -5,6 +5,7 @@
 //! in the words of `wording` and `names`, and nothing reads those words again.
 
 mod blame;
+mod drawing;
 mod fold;
 mod guarded;
 mod marks;
@@ -18,6 +19,7 @@ mod story;
 mod values;
 mod wording;
 
+pub use drawing::memory_at;
 pub use next::{doing, is_at, so_far, thread};
 pub use source::line as source_line;
 

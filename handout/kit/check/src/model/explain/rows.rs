@@ -1,9 +1,11 @@
 //! Writes a story down as a timeline: each step's words, its links to others, and the state after it.
 
+use super::drawing;
 use super::names::Names;
 use super::status::Activity;
 use super::story::{Step, index_at};
 use super::wording::Wording;
+use crate::harness::replay;
 use crate::model::machine::{Access, Id, MAX_THREADS, Machine, State, UnusualStep, acquires, name};
 use synclab_verdict::{Row, Status, Timeline, Word};
 
@@ -27,7 +29,11 @@ pub fn timeline(
     }
     let words = add_memory(&wording.names, steps, &mut rows);
     add_statuses(&wording, steps, &mut rows);
-    in_columns(rows, words)
+    let timeline = in_columns(rows, words)?;
+    if machine.settings.detailed {
+        replay::remember_drawing(&timeline, drawing::after_each(machine, &wording.names, steps));
+    }
+    Some(timeline)
 }
 
 /// Gives each row the write that it reads or has missed.

@@ -10,6 +10,8 @@ const FEW_TURNS: usize = 12;
 #[derive(Clone, Default)]
 pub struct Journal {
     turns: Vec<Turn>,
+    /// How many steps there were in each of those that goes as far as it can.
+    lengths: Vec<u32>,
     /// The turn that is under way, which is not among those.
     open: Option<Open>,
     /// How many turns there are up to the last one that does not simply run in order.
@@ -80,6 +82,7 @@ impl Journal {
         self.from_start = from_start || self.needed > 0;
         if !self.from_start {
             self.turns.clear();
+            self.lengths.clear();
             self.open = None;
         }
     }
@@ -112,11 +115,13 @@ impl Machine {
         let journal = self.journal.get_mut();
         let Some(open) = journal.open.take() else { return };
         let thread = &self.threads[open.thread];
-        journal.turns.push(match thread.state {
+        let turn = match thread.state {
             State::Ready if thread.steps.is_at_a_step => open.closed(Length::Steps(open.steps)),
             State::Ready => open.closed(Length::Exactly(open.steps, open.picks)),
             _ => open.as_far_as_it_goes(),
-        });
+        };
+        journal.turns.push(turn);
+        journal.lengths.extend((turn.length == Length::All).then_some(open.steps));
     }
 
     /// The schedule of all that has run.
@@ -137,6 +142,23 @@ impl Machine {
         ];
         let rules = rules.into_iter().filter_map(|(rule, holds)| holds.then_some(rule)).collect();
         Schedule { scenario: None, rules, left_out, turns }
+    }
+
+    /// The turns of [`whole_schedule`](Self::whole_schedule), cut up so that none has several steps.
+    pub fn single_steps(&self) -> Vec<Turn> {
+        let journal = self.journal.borrow();
+        let mut lengths = journal.lengths.iter().copied().chain(journal.open.map(|it| it.steps));
+        let cut_up = |turn: Turn| {
+            let (steps, length) = match turn.length {
+                Length::Steps(steps) => (steps, Length::Steps(steps.min(1))),
+                Length::Exactly(steps, picks) => (steps, Length::Exactly(steps.min(1), picks)),
+                Length::All => (lengths.next().unwrap_or(0), Length::All),
+                Length::Stop => (0, Length::Stop),
+            };
+            let earlier = (1..steps).map(move |_| Turn::steps(turn.thread, 1));
+            earlier.chain([Turn { length, ..turn }])
+        };
+        self.whole_schedule().turns.into_iter().flat_map(cut_up).collect()
     }
 
     /// A schedule that gives this execution, if what is left after it runs in order.

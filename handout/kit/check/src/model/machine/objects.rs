@@ -74,7 +74,7 @@ impl Machine {
     pub fn create(&mut self, kind: ObjectKind, site: Option<Caller>, value: u64) -> Result<u64> {
         let written = self.access(AccessKind::Create);
         self.objects.push(Object::new(kind, written, value));
-        self.note_birth(self.objects.len() - 1);
+        self.note_birth(self.objects.len() - 1, value);
         self.log_unseen(site, (written.kind, Target::Object(kind), 0))?;
         self.was_on(self.objects.len() - 1);
         Ok(self.tag(self.objects.len() - 1))

@@ -62,6 +62,9 @@ pub struct Birth {
     pub thread: usize,
     /// Whether other threads had been started by then.
     pub among_others: bool,
+    pub tick: Tick,
+    /// Its first value, if it is a word.
+    pub value: u64,
 }
 
 /// Something that a timeline shows, and that is no step.
@@ -265,10 +268,11 @@ impl Machine {
     }
 
     /// Records that the running thread has just made object `id`.
-    pub(super) fn note_birth(&mut self, id: Id) {
+    pub(super) fn note_birth(&mut self, id: Id, value: u64) {
         if self.settings.detailed && self.births.len() < MOST_DETAILED {
             let (callers, among_others) = (self.callers(), self.threads.len() > 1);
-            self.births.insert(id, Birth { callers, thread: self.me, among_others });
+            let (thread, tick) = (self.me, self.now);
+self.births.insert(id, Birth { callers, thread, among_others, tick, value });
         }
     }
 

@@ -12,6 +12,7 @@ use crate::harness::{self, replay};
 use crate::model::explain::{self, Diagnosis};
 use crate::model::machine::{Aside, Machine, Memory, Offer, Settings, Tick};
 use crate::model::runtime::with;
+use synclab_verdict::drawing::Drawing;
 use synclab_verdict::steering::{
     End, Execution, Misfit, Request, Rule, Schedule, Then, Thread, ThreadState, Turn,
 };
@@ -21,6 +22,8 @@ use synclab_verdict::{Outcome, Searched};
 const BUDGET: u64 = 1_500_000;
 /// Each look at a thread's next step takes an execution, so a crowd gets no more than this.
 const MOST_LOOKS: usize = 8;
+/// How many steps to run past a pause, for the sake of its drawing.
+const HINDSIGHT: usize = 300;
 
 type Printed = Vec<(String, Vec<String>)>;
 
@@ -56,6 +59,8 @@ impl<'a> Steering<'a> {
         replay::answer(execution.clone());
         if execution.end == End::Paused {
             self.look_ahead(&mut execution);
+            replay::answer(execution.clone());
+            execution.drawing = self.drawn_with_hindsight(&execution.schedule);
             replay::answer(execution);
         }
         harness::conclude(Outcome::Passed)
@@ -121,8 +126,9 @@ impl<'a> Steering<'a> {
             threads.iter_mut().for_each(|thread| thread.options.clear());
         }
         let schedule = replay::in_this_scenario(with(|machine| machine.whole_schedule()));
-        let printed = (self.printed)();
-        Execution { schedule, end, timeline, printed, threads, misfit, searched: None }
+        let (steps, drawing) = (with(|it| it.single_steps()), replay::drawing_of(&timeline));
+        let (printed, searched) = ((self.printed)(), None);
+        Execution { schedule, steps, end, timeline, drawing, printed, threads, misfit, searched }
     }
 
     /// Finds the next step of each thread that has just started or woken, by running it there.
@@ -143,6 +149,16 @@ impl<'a> Steering<'a> {
                 thread.options[0].text = "runs on, with no step".to_owned();
             }
         }
+    }
+
+    /// Memory at the end of `schedule`. Running on from there shows what the unused words hold.
+    fn drawn_with_hindsight(&self, schedule: &Schedule) -> Drawing {
+        self.run(self.plan(schedule, false), schedule, &Then::Pause);
+        let (tick, steps) = with(|machine| (machine.now(), machine.events.len()));
+        let mut plan = self.plan(schedule, true);
+        plan.settings.most_steps = steps + HINDSIGHT;
+        self.run(plan, schedule, &Then::Finish);
+        with(|machine| explain::memory_at(machine, tick))
     }
 
     /// How far a search from the end of `schedule` got, or else the schedule of a failure.
