@@ -1,4 +1,4 @@
-//! `synclab steer`: the command, its server, and the drawing's data. `page/steering.py` tests the page.
+//! `synclab steer`: the command and its server. `page/steering.py` tests the page.
 
 use crate::support::{PART, Run, Workdir, solution};
 use rstest::rstest;
@@ -110,7 +110,8 @@ fn what_cannot_be_steered_is_explained(
     #[case] reason: &str,
 ) {
     let dir = Workdir::with_part(&solution());
-    let Run { status: found, stdout, stderr, .. } = dir.run(steer(&dir, arguments).arg("--no-open"));
+    let Run { status: found, stdout, stderr, .. } =
+        dir.run(steer(&dir, arguments).arg("--no-open"));
     assert_eq!(found, Some(status));
     assert!((stdout + &stderr).contains(reason));
 }

@@ -18,7 +18,7 @@ def setUpModule():
     unittest.addModuleCleanup(playwright.stop)
     # No name resolves, so the browser cannot call its maker either.
     Page.browser = playwright.chromium.launch(
-        executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     )
     unittest.addModuleCleanup(Page.browser.close)
     expect.set_options(timeout=20_000)
@@ -275,6 +275,19 @@ class ReportPage(Page):
         expect(self.find(".listing .current")).to_have_count(1)
         expect(self.find(".words .value").first).not_to_be_empty()
         self.problem.screenshot(path="graded.png")
+
+    def test_nodes_are_drawn_as_they_are_after_each_step(self):
+        for size in [LAPTOP, PHONE]:
+            self.open("drawn", **size)
+            self.find(".stepper").focus()
+            self.press("Home")
+            expect(self.find(".pointers g")).to_have_count(0)
+            self.find(".step").filter(has_text=".next.store").first.click()
+            expect(self.find(".node")).to_have_count(2)
+            expect(self.find(".field.used .name")).to_have_text("next")
+            expect(self.find(".pointers g")).to_have_count(2)
+            self.expect_no_sideways_scrolling()
+            self.problem.screenshot(path=f"drawn-{size['width']}.png")
 
 
 class ClassPage(Page):

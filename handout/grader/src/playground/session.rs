@@ -79,7 +79,17 @@ impl<'g> Session<'g> {
                 let (timeline, end) = (failure.timeline.clone(), End::Failed(failure));
                 let (steps, drawing) = (schedule.turns.clone(), full.drawing);
                 let (printed, threads, misfit, searched) = Default::default();
-                Ok(Execution { schedule, steps, end, timeline, drawing, printed, threads, misfit, searched })
+                Ok(Execution {
+                    schedule,
+                    steps,
+                    end,
+                    timeline,
+                    drawing,
+                    printed,
+                    threads,
+                    misfit,
+                    searched,
+                })
             }
             (None, _) => bail!("{}. {}", missing(), full.verdict.notes.join(" ")),
         }

@@ -169,7 +169,8 @@ fn card(index: usize, thread: &Thread, execution: &Execution, sources: &[Source]
     let is_over = matches!(thread.state, ThreadState::Ended | ThreadState::Stopped);
     let next = next.as_ref().filter(|_| !is_over && execution.end == End::Paused);
     let last = execution.timeline.as_ref().and_then(|it| {
-        let is_its = |row: &&Row| row.thread.and_then(|column| it.threads.get(column)) == Some(name);
+        let is_its =
+            |row: &&Row| row.thread.and_then(|column| it.threads.get(column)) == Some(name);
         it.rows.iter().filter(is_its).rfind(|row| row.site.is_some())
     });
     let site = next.and_then(|it| it.site.as_ref()).or(last.and_then(|row| row.site.as_ref()));

@@ -11,7 +11,13 @@ use synclab_verdict::drawing::Drawing;
 
 /// Shows once the reason that all the checks of `group` share. It is the part's problem number
 /// `index`, and only the first is open.
-pub fn panel(report: &Report, part: &PartReport, group: &[&CheckReport], index: usize, drawing: Option<&Drawing>) -> Markup {
+pub fn panel(
+    report: &Report,
+    part: &PartReport,
+    group: &[&CheckReport],
+    index: usize,
+    drawing: Option<&Drawing>,
+) -> Markup {
     let first = group[0];
     let lost: Points = group.iter().map(|check| check.max).sum();
     let is_whole_part = part.fails_as_a_whole();

@@ -6,9 +6,15 @@ use synclab_verdict::Timeline;
 use synclab_verdict::drawing::Drawing;
 
 /// Lays out `timeline` and `excerpt`, which is the listing called `id`.
-pub fn stepper(timeline: &Timeline, drawing: Option<&Drawing>, excerpt: &Markup, id: &str) -> Markup {
+pub fn stepper(
+    timeline: &Timeline,
+    drawing: Option<&Drawing>,
+    excerpt: &Markup,
+    id: &str,
+) -> Markup {
     // Words alone are in the panel's table.
-    let has_nodes = |it: &&Drawing| it.frames.iter().flat_map(|it| &it.redrawn).any(|it| it.1.node.is_some());
+    let has_nodes =
+        |it: &&Drawing| it.frames.iter().flat_map(|it| &it.redrawn).any(|it| it.1.node.is_some());
     html! {
         div.stepper role="group" aria-label="Timeline" {
             (controls(timeline))

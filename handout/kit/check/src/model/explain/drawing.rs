@@ -24,7 +24,9 @@ type Moment = (Tick, Id);
 pub fn after_each(machine: &Machine, names: &Names<'_>, steps: &[Step<'_>]) -> Drawing {
     let moment = |(index, step): (usize, &Step<'_>)| {
         let next_row = steps[index + 1..].iter().find_map(Step::event).map(|it| it.tick);
-        let Some(next_row) = next_row else { return (Tick::MAX, step.event().map_or(0, |it| it.object)) };
+        let Some(next_row) = next_row else {
+            return (Tick::MAX, step.event().map_or(0, |it| it.object));
+        };
         let Some(&Event { tick, object, .. }) = step.event() else { return (next_row - 1, 0) };
         let events = &machine.events[machine.events.partition_point(|it| it.tick <= tick)..];
         let asides = &machine.asides[machine.asides.partition_point(|it| it.0 < tick)..];
@@ -128,14 +130,22 @@ impl Board<'_> {
     fn event(&mut self, &Event { thread, object, ref what, .. }: &Event) {
         match *what {
             What::Atomic(ref atomic) => self.atomic(thread, atomic),
-            What::Plain { kind: AccessKind::Write, target: Target::Object(ObjectKind::Cell), .. } => {
+            What::Plain {
+                kind: AccessKind::Write,
+                target: Target::Object(ObjectKind::Cell),
+                ..
+            } => {
                 if let Some(&(shape, field)) = self.objects.get(&object) {
                     self.edit(shape).fields[field].value = format!("written by {}", name(thread));
                     self.fill(object, thread);
                 }
             }
             // Nothing frees a node on a stack, but its atomics are dropped.
-            What::Plain { kind: AccessKind::Drop, target: Target::Object(ObjectKind::Atomic), .. } => {
+            What::Plain {
+                kind: AccessKind::Drop,
+                target: Target::Object(ObjectKind::Atomic),
+                ..
+            } => {
                 let shape = self.objects.get(&object).map(|it| it.0);
                 if let Some(shape) = shape.filter(|&it| self.shapes[it].node.is_some()) {
                     self.edit(shape).freed_by.get_or_insert(name(thread));
@@ -231,7 +241,10 @@ impl Board<'_> {
         Some(self.machine.address_of(id)).filter(|&it| it != 0).or_else(|| {
             let (events, born) = (&self.machine.events, self.machine.births.get(&id)?.tick);
             let mut later = events[events.partition_point(|it| it.tick <= born)..].iter();
-            match later.find(|it| !matches!(it.what, What::Plain { kind: AccessKind::Create, .. }))?.what {
+            match later
+                .find(|it| !matches!(it.what, What::Plain { kind: AccessKind::Create, .. }))?
+                .what
+            {
                 What::Plain { kind: AccessKind::Allocate, address, .. } => Some(address),
                 _ => None,
             }

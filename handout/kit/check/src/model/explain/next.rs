@@ -131,7 +131,8 @@ fn add_store(
     let Some((bits, tick)) = way.store else { return };
     let is_the_store = |it: &&Event| it.tick == tick && matches!(it.what, What::Atomic(_));
     let store = machine.events.iter().rfind(is_the_store);
-    option.writer = store.map(|it| (name(it.thread), Step::new(tick, it.thread, StepKind::Event(it)).site()));
+    option.writer =
+        store.map(|it| (name(it.thread), Step::new(tick, it.thread, StepKind::Event(it)).site()));
     let source = match &option.writer {
         Some((thread, Some(site))) => format!(", from {thread} at {site}"),
         Some((thread, None)) => format!(", from {thread}"),

@@ -272,7 +272,7 @@ impl Machine {
         if self.settings.detailed && self.births.len() < MOST_DETAILED {
             let (callers, among_others) = (self.callers(), self.threads.len() > 1);
             let (thread, tick) = (self.me, self.now);
-self.births.insert(id, Birth { callers, thread, among_others, tick, value });
+            self.births.insert(id, Birth { callers, thread, among_others, tick, value });
         }
     }
 
