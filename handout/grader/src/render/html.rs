@@ -29,7 +29,7 @@ pub const MEMORY_SCRIPT: &str = include_str!("html/memory.js");
 const SCRIPT: &str = concat!(include_str!("html/memory.js"), include_str!("html/stepper.js"));
 /// Written out, so that students need not build a crate for Base64. When the script changes, the test
 /// `the_policy_allows_the_script_and_nothing_else` gives the new value.
-const SCRIPT_HASH: &str = "sha256-5AXByZhJS/tiRSNnHMq2KwkhXB0ETC/korQkZyu6/dM=";
+const SCRIPT_HASH: &str = "sha256-brodqFqaiZic+aMzp7rWW3SmsP+3hLbhf/AtXho9pbs=";
 
 /// The report as HTML.
 pub fn html(report: &Report) -> String {

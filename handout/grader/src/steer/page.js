@@ -64,7 +64,7 @@ function show(main) {
   drawMemory(find(".memory"));
   for (const listing of all(main, ".listing")) {
     listing.scrollTop = scrolled.get(listing.id) ?? 0;
-    for (const line of all(listing, "[class]")) reveal(listing, line);
+    for (const line of all(listing, ".next, .last, .marked")) reveal(listing, line);
   }
   all(main, ".row").at(-1)?.parentElement?.scrollTo(0, 1e9);
   document.getElementById(focus)?.focus({ preventScroll: true });

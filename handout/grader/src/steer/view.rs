@@ -76,7 +76,7 @@ pub fn execution(
     let names = Vec::from_iter(threads.iter().map(|thread| thread.name.clone()));
     let names = timeline.as_ref().filter(|_| names.is_empty()).map_or(&names, |it| &it.threads);
     let place = json!({
-        "name": session.name,
+        "name": file_name(&session.name),
         "schedule": schedule,
         "start": schedule.start(),
         "steps": steps,
@@ -85,7 +85,7 @@ pub fn execution(
     html! {
         main data-place=(place) {
             header {
-                h1 { (session.name) }
+                h1 { (file_name(&session.name)) }
                 @if let Some(goal) = &session.goal { span.goal { (prose(&goal.to_string())) } }
             }
             div.cards {
@@ -194,6 +194,8 @@ fn card(index: usize, thread: &Thread, execution: &Execution, sources: &[Source]
                         span.doing { (prose(status)) }
                     } @else if let Some(usual) = usual.first() {
                         span.doing { (prose(&usual.text)) }
+                    } @else {
+                        span.doing { (name) " goes no further." }
                     }
                 }
             }
@@ -219,19 +221,24 @@ fn card(index: usize, thread: &Thread, execution: &Execution, sources: &[Source]
 
 /// The file of `site`, in which that line has the `class`. A click on a line runs `thread` to it.
 fn listing(thread: usize, sources: &[Source], site: Option<&Site>, class: &str) -> Markup {
-    let file = |source: &Source| source.path.rsplit(['/', '\\']).next().unwrap_or("").to_owned();
-    let source = sources.iter().find(|it| site.is_some_and(|site| site.file == file(it)));
+    let source =
+        sources.iter().find(|it| site.is_some_and(|site| site.file == file_name(&it.path)));
     let Some(source) = source.or(sources.first()) else { return html! {} };
     html! {
-        div.file.aside { (file(source)) }
-        ol.listing id={ "source-" (thread) } data-thread=(thread) data-file=(file(source)) tabindex="-1" {
+        div.file.aside { (file_name(&source.path)) }
+        ol.listing id={ "source-" (thread) } data-thread=(thread) data-file=(file_name(&source.path)) tabindex="-1" {
             @for (number, line) in (1..).zip(start_of(&source.text).lines()) {
                 @let code = line.trim_start();
-                li class=[site.filter(|it| it.line == number).and(Some(class))]
+                @let is_it = site.is_some_and(|it| it.line == number);
+                li class=[is_it.then_some(class).or(code.starts_with("//").then_some("comment"))]
                     style={ "--indent:" ((line.len() - code.len()).min(32)) } { (code) }
             }
         }
     }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 /// The latest rows of `timeline`, each set in as far as its thread is among `names`.

@@ -1,6 +1,6 @@
 // Draws memory, for the report's stepper and for `synclab steer`. The types are those of the kit's
 // `Drawing`. It only sets text, and never parses HTML. The helpers that both pages use are here too.
-/* exported around, drawMemory, reveal */
+/* exported around, drawMemory */
 "use strict";
 
 /** @typedef {{name: string, value: string, target?: number}} Field */
@@ -167,4 +167,8 @@ function drawMemory(root, index = Infinity) {
     all(board, `[data-shape="${field.dataset.target}"]`).map((node) => pointer(field, node, board.getBoundingClientRect())),
   );
   board.append(svg("svg", { class: "pointers", "aria-hidden": "true" }, ...arrows));
+  for (const used of all(board, ".used")) {
+    reveal(root, used);
+    root.scrollLeft += Math.max(0, used.getBoundingClientRect().right + 8 - root.getBoundingClientRect().right);
+  }
 }

@@ -71,7 +71,8 @@ fn draw(machine: &Machine, names: &Names<'_>, moments: impl Iterator<Item = Mome
     let mut all = Vec::from_iter(births.chain(events).chain(guarded).chain(calls));
     all.sort_by_key(|it| it.0);
 
-    let uses = machine.events.iter().filter(|it| it.site.is_some() && it.object != 0);
+    let uses =
+        machine.events.iter().filter(|it| it.site.is_some() && it.object != 0 && !is_a_birth(it));
     let used = uses.map(|it| it.object).collect();
     let (numbers, shapes, changed, objects, calls) = Default::default();
     let mut board = Board { machine, names, used, numbers, shapes, changed, objects, calls };
@@ -88,6 +89,10 @@ fn draw(machine: &Machine, names: &Names<'_>, moments: impl Iterator<Item = Mome
         Some(Frame { redrawn, used: board.objects.get(&object).copied() })
     };
     Drawing { frames: moments.map(frame).collect::<Option<_>>().unwrap_or_default() }
+}
+
+fn is_a_birth(event: &Event) -> bool {
+    matches!(event.what, What::Plain { kind: AccessKind::Create, .. })
 }
 
 /// The drawing at one moment.
@@ -241,10 +246,7 @@ impl Board<'_> {
         Some(self.machine.address_of(id)).filter(|&it| it != 0).or_else(|| {
             let (events, born) = (&self.machine.events, self.machine.births.get(&id)?.tick);
             let mut later = events[events.partition_point(|it| it.tick <= born)..].iter();
-            match later
-                .find(|it| !matches!(it.what, What::Plain { kind: AccessKind::Create, .. }))?
-                .what
-            {
+            match later.find(|it| !is_a_birth(it))?.what {
                 What::Plain { kind: AccessKind::Allocate, address, .. } => Some(address),
                 _ => None,
             }
