@@ -63,7 +63,8 @@ fn each_trap_is_about_topics_and_checks_that_exist() {
         for tag in traps.iter().flat_map(|trap| &trap.tags) {
             let is_topic = serde_json::from_value::<Topic>(tag.as_str().into()).is_ok();
             let is_check = part.checks.iter().any(|it| it.name.ends_with(&format!("::{tag}")));
-            assert!(is_topic || is_check, "{}: `{tag}` is no topic and no check", part.name);
+            let is_sign = traps::Sign::of(tag).is_some();
+            assert!(is_topic || is_check || is_sign, "{}: `{tag}` means nothing", part.name);
         }
     }
 }

@@ -3,6 +3,7 @@
 mod advice;
 mod bad_input;
 mod bench;
+mod blame;
 mod control_characters;
 mod everyday;
 mod faults;

@@ -280,7 +280,9 @@ fn counter_with(statements: &str) -> String {
     "counter::shuttle::a_stopped_thread"
 )]
 #[case::a_stall(
-    counter_with("while { self.get(); self.turn.fetch_add(1, Relaxed) + 1 != self.turn.load(Relaxed) } {}"),
+    counter_with(
+        "while { self.get(); self.turn.fetch_add(1, Relaxed) + 1 != self.turn.load(Relaxed) } {}"
+    ),
     "counter::shuttle::a_stopped_thread"
 )]
 fn a_failure_prints_a_command_that_replays_it(#[case] text: String, #[case] check: &str) {

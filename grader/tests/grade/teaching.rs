@@ -30,13 +30,17 @@ fn one_failure_is_shown_and_the_rest_comes_on_request() {
     assert_eq!(next.line, Some(line));
     assert!(run.stdout.contains(&format!("cargo grade --check {}", next.check)));
     assert!(run.stdout.contains(&format!("a stronger ordering in line {line}")));
+    assert!(run.stdout.contains("This is an ordering bug"));
     assert_eq!(run.stdout.matches("FAILED").count(), 1);
+    let failure = shown(&checks, &next.check).failure.as_ref().unwrap();
+    let live = format!("failed {}: {}: {}", next.check, failure.cause, failure.summary);
+    assert!(Vec::from_iter(run.stderr.split_whitespace()).join(" ").contains(&live));
+    assert_eq!(run.stderr.matches("failed ").count(), 1);
     assert!(run.stdout.lines().count() <= 45);
     let mut failed = checks.iter().filter(|check| check.status == Status::Failed);
     assert!(failed.all(|check| run.stdout.contains(check.key())));
     assert!(grade(&["--all"]).stdout.matches("FAILED").count() > 1);
 
-    let failure = shown(&checks, &next.check).failure.as_ref().unwrap();
     let hints = [&failure.hint, &failure.trap].map(|hint| &hint.as_ref().unwrap()[..40]);
     let given = |flags: &[&str]| hints.map(|hint| grade(flags).stdout.contains(hint));
     assert_eq!(given(&[]), [false, false]);
@@ -52,7 +56,12 @@ fn one_failure_is_shown_and_the_rest_comes_on_request() {
 }
 
 #[rstest]
-#[case::weak_acquire("swap(true, Acquire)", "swap(true, Relaxed)", Topic::Ordering, "ordering bug")]
+#[case::weak_acquire(
+    "swap(true, Acquire)",
+    "swap(true, Relaxed)",
+    Topic::Ordering,
+    "stronger ordering"
+)]
 #[case::test_then_set(
     "!self.held.swap(true, Acquire)",
     "!self.held.load(Relaxed) && { self.held.store(true, Relaxed); true }",
@@ -91,7 +100,6 @@ fn an_empty_drop_is_to_blame_and_not_the_thread_that_waits(
 }
 
 #[rstest]
-#[case::call("api::keeps_what")]
 #[case::call_in_a_sequence("api::any_sequence")]
 #[case::call_with_no_step("loom::try")]
 fn a_wrong_answer_with_no_step_points_at_the_function(#[case] check: &str) {

@@ -83,6 +83,9 @@ fn next_step_naming(
             Some(Cause::Found(verdict::Cause::Refused)) => format!("Next: fix {place}."),
             _ if check.is_not_started() => format!("Next: fill in the stub at {place}."),
             _ if check.line.is_none() => format!("Next: make {} pass.", name(check)),
+            _ if check.is_a_leak() => {
+                format!("Next: make {} pass. What leaks was made at {place}.", name(check))
+            }
             _ => format!("Next: make {} pass. Start at {place}.", name(check)),
         }
     } else if let Some(part) = parts.iter().find(|part| part.is_not_started()) {

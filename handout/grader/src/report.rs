@@ -2,6 +2,7 @@
 
 pub(crate) mod blame;
 pub(crate) mod gate;
+pub(crate) mod hints;
 pub(crate) mod left_out;
 pub(crate) mod limits;
 pub(crate) mod next;
@@ -145,7 +146,9 @@ impl Report {
 
     fn leading_with(self, parts: &[&str]) -> Self {
         let next = next::find(&self.parts, parts);
-        Self { next: next.map(|(_, it)| Next { check: it.name.clone(), line: it.line }), ..self }
+        // Where a leak was allocated is seldom where it should have been freed.
+        let line = |check: &CheckReport| check.line.filter(|_| !check.is_a_leak());
+        Self { next: next.map(|(_, it)| Next { check: it.name.clone(), line: line(it) }), ..self }
     }
 
     /// This report, with the parts that `newer` has in place of its own.
@@ -216,6 +219,7 @@ impl PartReport {
                 }
             }
         }
+        groups.iter_mut().for_each(|group| group.sort_by_key(|check| !next::comes_first(check)));
         groups.sort_by_cached_key(|group| group.iter().map(|check| next::difficulty(check)).min());
         groups
     }

@@ -8,8 +8,6 @@ use kit::model::{Loom, threads};
 use kit::{check, ensure};
 
 /// Each holder is alone, and sees all that the last one wrote.
-///
-/// Between your test of the lock and your claim on it, what can another thread do?
 #[check]
 fn a_holder_sees_what_the_last_one_wrote() {
     Loom::default().share(10).check(|| Room::play(FREE, &[[LOCK], [LOCK]]));
@@ -17,8 +15,6 @@ fn a_holder_sees_what_the_last_one_wrote() {
 }
 
 /// Three threads that want the lock each get it, one at a time.
-///
-/// When the second thread leaves, what tells it that a third is still waiting?
 #[check]
 fn three_threads_take_turns() {
     let loom = Loom::default().share(3);

@@ -15,9 +15,6 @@ fn programs() -> Programs<'static> {
 }
 
 /// Among many threads, holders exclude each other and every waiter gets in.
-///
-/// Between your test of the lock and what you do about it, what can another thread do? How many
-/// waiters can your counts and tickets tell apart?
 #[check]
 fn holders_exclude_each_other() {
     let shuttle = Shuttle::runs(240).nothing_spurious();

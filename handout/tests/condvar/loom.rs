@@ -5,8 +5,6 @@ use kit::check;
 use kit::model::Loom;
 
 /// `wait` releases the mutex and starts waiting as one step, so no notify falls between the two.
-///
-/// The moment you release the mutex, a notify can come. What would it find?
 #[check]
 fn no_notify_falls_in_a_gap() {
     for notify in [ONE, ONE_LOCKED, ALL, ALL_LOCKED] {
@@ -16,8 +14,6 @@ fn no_notify_falls_in_a_gap() {
 }
 
 /// With two waiters, `notify_all` wakes both, and so do two calls of `notify_one`.
-///
-/// If a waiter has been notified but has not run yet, does the next notify count it again?
 #[check]
 fn both_waiters_are_woken() {
     let loom = Loom::default().share(3);
@@ -27,8 +23,6 @@ fn both_waiters_are_woken() {
 }
 
 /// Any two threads' waits and notifies lose no wake-up and race on nothing.
-///
-/// Once a waiter can see that it was notified, it may return. What do you touch after that?
 #[check]
 fn any_two_threads_lose_nothing() {
     programs().check_with_loom(12, Loom::default().share(12));

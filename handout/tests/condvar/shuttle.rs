@@ -42,9 +42,6 @@ fn waiters_sleep() {
 
 /// Any mix of waits and notifies wakes whom it must, even when a sleep ends for no reason, a call
 /// is held up, hundreds wait or threads use two condition variables.
-///
-/// When a waiter wakes for no reason, what of its own is still in your condition variable? How many
-/// waiters can your counts and tickets tell apart?
 #[check]
 fn any_program_behaves() {
     programs().check_with_shuttle(60, Shuttle::runs(48));

@@ -6,8 +6,6 @@ use kit::check;
 use kit::model::Loom;
 
 /// Each holder is alone, and sees all that the last one wrote. Every waiter gets in.
-///
-/// Between your test of the lock and your sleep, what can another thread do? Why might a sleep end?
 #[check]
 fn a_holder_sees_what_the_last_one_wrote() {
     let loom = Loom::default().share(6);

@@ -14,8 +14,6 @@ fn a_value_arrives_whole() {
 }
 
 /// Pops that compete each get a value of their own, while nodes are reused or freed.
-///
-/// From the moment you load the head, what keeps its node, and the next one's value, in place?
 #[check]
 fn competing_pops_are_safe() {
     let loom = Loom::default().share(3);
@@ -25,8 +23,6 @@ fn competing_pops_are_safe() {
 }
 
 /// Any two threads' calls are free of races, and lose and repeat nothing.
-///
-/// If the node that you are looking at was recycled a moment ago, which of your tests notices?
 #[check]
 fn any_two_threads_are_safe() {
     programs().check_with_loom(12, Loom::default().share(12));

@@ -35,8 +35,6 @@ fn a_slow_call_survives_recycling() {
 }
 
 /// Three calls that are each held up at any step, and then go on in turn, are all safe.
-///
-/// When you free a node, can the queue itself still lead a thread to it?
 #[check]
 fn three_slow_calls_are_safe() {
     stalls().check_overlapping(Budget::steps(250_000, 1_000_000));

@@ -8,8 +8,6 @@ use kit::model::{Flag, Loom, Value, scope};
 use std::cell::RefCell;
 
 /// A reader sees one whole version, which stays valid for as long as its guard lives.
-///
-/// The reader stores and then loads; so does the writer. What stops each from missing the other?
 #[check]
 fn a_version_outlives_its_guards() {
     let loom = Loom::default().share(3);
@@ -72,8 +70,6 @@ fn synchronize_comes_after_earlier_guards() {
 }
 
 /// Any two threads' calls are free of races, with `Reader`s coming and going.
-///
-/// What if a `Reader` is made, or dropped, while a writer is looking through them?
 #[check]
 fn any_two_threads_are_safe() {
     programs().check_with_loom(12, Loom::default().share(12));

@@ -5,8 +5,6 @@ include!("../common/lock_loom.rs");
 use super::subject::{READ, TRY_READ};
 
 /// A reader sees all that the last writer wrote, and a writer comes after every earlier reader.
-///
-/// A reader writes nothing. What must its release still promise to the next writer?
 #[check]
 fn readers_and_writers_are_ordered() {
     let loom = Loom::default().share(6);

@@ -4,9 +4,10 @@ use super::compile::{Build, Compiler, Finding, Programs};
 use super::{Grader, Progress, Stage, set_aside};
 use crate::course::layout::{self, Suite};
 use crate::course::rubric::{Check, Kind, Part};
-use crate::course::{Course, hidden, inventory, traps};
+use crate::course::{hidden, inventory, traps};
 use crate::process::CheckOptions;
-use crate::report::{CheckReport, PartReport, Searches, Source, Status, blame, gate, left_out};
+use crate::report::{CheckReport, PartReport, Searches, Source, Status};
+use crate::report::{blame, gate, hints, left_out, next};
 use crate::submission::PartFile;
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
@@ -38,6 +39,8 @@ pub struct Job<'a> {
     searches: Mutex<Searches>,
     /// What came of [counting the steps](Self::count_steps) in the part's calls.
     step_count: OnceLock<Outcome>,
+    /// The part's text, once it has been admitted.
+    source: OnceLock<String>,
     first_failure: Once,
     with_lines: OnceLock<Result<Build, String>>,
 }
@@ -53,6 +56,7 @@ impl<'a> Job<'a> {
             results,
             searches: Mutex::default(),
             step_count: OnceLock::new(),
+            source: OnceLock::new(),
             first_failure: Once::new(),
             with_lines: OnceLock::new(),
         }
@@ -85,9 +89,10 @@ impl<'a> Job<'a> {
         }
         let (given, file) = (file, file.and_then(|file| file.as_ref().ok()));
         if let Some(file) = file {
-            blame::apply(name, &file.text, &mut checks);
+            blame::apply(name, &file.text, &mut checks, self.gate);
+            hints::add(&traps::read(&self.grader.course.handout, name), &file.text, &mut checks);
         }
-        add_traps(&self.grader.course, name, &mut checks);
+        announce(self.progress, &self.first_failure, next::simplest(&checks));
         if self.grader.is_thorough {
             checks.iter_mut().for_each(CheckReport::mark_as_thorough);
         }
@@ -105,6 +110,7 @@ impl<'a> Job<'a> {
     /// Gives the compiler's warning, if it has one that the student should hear.
     fn build_and_run(&self, file: &PartFile) -> Result<Option<String>> {
         let (name, source) = (&self.part.name, without_tests(&file.text));
+        self.source.get_or_init(|| file.text.clone());
         let files = self.grader.course.check_files(name)?;
         let programs = Programs::read(name, &files)?;
         // A part's steps are counted before any of its checks runs on real threads, whichever
@@ -358,12 +364,22 @@ impl<'a> Job<'a> {
         let open = Vec::from_iter(checks.filter(|(_, result)| result.get().is_none()));
         open.par_iter().with_max_len(1).for_each(|&(check, result)| {
             let Some(report) = decide(check) else { return };
-            let report = result.get_or_init(|| report);
+            result.get_or_init(|| report);
             self.progress.advance();
-            if report.status == Status::Failed && !report.is_not_started() && !report.is_a_leak() {
-                self.first_failure.call_once(|| self.progress.failed(report));
+            if check.kind == Kind::Loom {
+                _ = self.announce_early();
             }
         });
+    }
+
+    /// Tells of the part's leading failure, if the `loom` checks have all ended and settle that.
+    fn announce_early(&self) -> Option<()> {
+        let looms = self.part.checks.iter().zip(&self.results).filter(|it| it.0.kind == Kind::Loom);
+        let mut looms: Vec<_> = looms.map(|it| it.1.get().cloned()).collect::<Option<_>>()?;
+        blame::apply(&self.part.name, self.source.get()?, &mut looms, false);
+        let lead = next::simplest(&looms).filter(|check| next::comes_first(check));
+        announce(self.progress, &self.first_failure, lead);
+        Some(())
     }
 
     fn is_gated(&self, check: &Check) -> bool {
@@ -371,13 +387,10 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Gives each failure the trap of `part`'s chapter that fits it best.
-pub fn add_traps(course: &Course, part: &str, checks: &mut [CheckReport]) {
-    let traps = &traps::read(&course.handout, part);
-    for CheckReport { name, failure, .. } in checks {
-        if let Some(Failure { topic: Some(topic), trap, .. }) = failure {
-            *trap = traps::fittest(traps, *topic, name).map(|trap| trap.text.clone());
-        }
+/// Tells of `lead`, unless it is only missing code, or another has been told of `already`.
+fn announce(progress: &Progress, already: &Once, lead: Option<&CheckReport>) {
+    if let Some(lead) = lead.filter(|check| !check.is_not_started()) {
+        already.call_once(|| progress.failed(lead));
     }
 }
 

@@ -58,10 +58,14 @@ impl Progress {
         self.lasting_line(&format!("{parts} not changed, and will not run again without --fresh."));
     }
 
-    /// Tells of a failure at once, since the part's other checks may take long.
+    /// Tells of the failure that a part will lead with, since its other checks may take long.
     pub(crate) fn failed(&self, check: &CheckReport) {
-        let gist = check.message.lines().next().unwrap_or_default().trim_end_matches(':');
-        self.lasting_line(&render::wrapped(&format!("failed {}: {gist}", check.name)).to_string());
+        let gist = match &check.failure {
+            Some(failure) => format!("{}: {}", failure.cause, failure.summary),
+            None => check.message.lines().next().unwrap_or_default().trim_end_matches(':').into(),
+        };
+        let lines = render::wrapped(&format!("failed {}: {gist}", check.name)).to_string();
+        self.lasting_line(lines.trim_end());
     }
 
     pub(crate) fn graded(&self, part: &PartReport) {

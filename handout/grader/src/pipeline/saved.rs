@@ -1,10 +1,11 @@
 //! Keeps each part's grade in a file, so that a later run grades only the parts that have changed.
 
-use super::job::add_traps;
 use super::{Grader, Progress, inputs};
 use crate::course::Selection;
 use crate::course::rubric::Part;
+use crate::course::traps;
 use crate::files::{self, fingerprint};
+use crate::report::hints;
 use crate::report::{Cause, CheckReport, PartReport, Report, Searches, Status};
 use crate::submission::Submission;
 use anyhow::Result;
@@ -151,7 +152,8 @@ impl<'a> SavedGrades<'a> {
             }
             source.path.clone_from(&file.path);
         }
-        add_traps(&self.grader.course, &part.name, &mut report.checks);
+        let traps = traps::read(&self.grader.course.handout, &part.name);
+        hints::add(&traps, report.source.as_ref().map_or("", |it| &it.text), &mut report.checks);
         Some(SavedPart { fingerprint, report: report.rescored(part)?, searches })
     }
 

@@ -1,8 +1,8 @@
 //! Generated checks: proptest makes up calls from a part's whole API, and shrinks what fails.
 //! [`Stalls`] also makes up the schedule.
 
-use crate::harness::{self, activity::set_program, replay, set_aside};
-use crate::model::{Loom, Search, Shuttle, leak_must_not_grow};
+use crate::harness::{self, activity::set_program, pointer, replay, set_aside};
+use crate::model::{Loom, Search, Shuttle, leak_must_not_grow, spare};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, TestCaseError};
 use proptest::sample::select;
@@ -35,7 +35,11 @@ pub fn sequences(ops: &'static [Op], check: &dyn Fn(&[Op]) -> Result<(), String>
     });
     if let Err(TestError::Fail(why, sequence)) = outcome {
         set_program(sequence.join(", "));
-        harness::reject(Failure::new(Cause::Promise, why.message()));
+        // A wrong answer may be any earlier call's fault, unless there has been no other call.
+        let only = pointer::take_suspect()
+            .filter(|call| sequence.len() == 1 && sequence[0].starts_with(call));
+        let site = only.and_then(pointer::function);
+        harness::reject(Failure { site, ..Failure::new(Cause::Promise, why.message()) });
     }
     set_program(String::new());
 }
@@ -120,16 +124,20 @@ impl Programs<'_> {
     }
 
     fn sample(&self, count: u32, shuttle: Shuttle) {
+        let explain = |program: &Program| {
+            let vanished = || Failure::new(Cause::Promise, "it failed once, and not again.");
+            self.search(&shuttle, program, true).map_or_else(vanished, |failure| *failure)
+        };
         // Most bugs need few threads, and a schedule is likelier to hit them there.
         for (threads, ops) in [(3, 3), (6, 3)] {
             let outcome = runner(count / 2).run(&self.up_to(threads, ops), |program| {
-                self.search(&shuttle, &program, false)
-                    .map_or(Ok(()), |_| Err(TestCaseError::fail("")))
+                spare::with_rescue(&|_| explain(&program), || {
+                    self.search(&shuttle, &program, false)
+                })
+                .map_or(Ok(()), |_| Err(TestCaseError::fail("")))
             });
             if let Err(TestError::Fail(_, program)) = outcome {
-                let vanished = || Failure::new(Cause::Promise, "it failed once, and not again.");
-                let failure = self.search(&shuttle, &program, true);
-                harness::reject(failure.map_or_else(vanished, |failure| *failure));
+                harness::reject(explain(&program));
             }
         }
         for program in self.short_ones(count / 2, 3) {

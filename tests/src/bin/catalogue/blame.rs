@@ -11,7 +11,8 @@ use synclab_tests::grader::Grader;
 use synclab_tests::mutants;
 
 /// The least share of reports that must name a line, and of those lines that must be right.
-const TARGETS: (f64, f64) = (0.5, 0.6);
+const TARGETS: (f64, f64) = (0.4, 0.85);
+const MUTANTS_NAMED: f64 = 0.5;
 /// The most lines that the median report may have.
 const A_SCREEN: usize = 60;
 const JOBS: usize = 2;
@@ -23,6 +24,9 @@ pub struct Args {
     /// Take cargo-mutants' edits to the right designs, instead of the catalogue's own
     #[arg(long)]
     mutants: bool,
+    /// Take the designs from this folder, which is laid out as the catalogue is
+    #[arg(long, value_name = "DIR")]
+    from: Option<PathBuf>,
     /// Grade only one edit in this many
     #[arg(long, value_name = "N", default_value = "1")]
     every: NonZeroUsize,
@@ -38,11 +42,20 @@ pub struct Args {
 struct Outcome {
     /// If it names a line, whether that lies in an edited function.
     is_right: Option<bool>,
+    /// Whether that line has only brackets.
+    is_bare: bool,
     lines: usize,
 }
 
 pub fn run(args: &Args) -> Result<bool> {
-    let all = design::all()?;
+    let all = match &args.from {
+        None => design::all()?,
+        Some(dir) => {
+            let parts = design::parts()?.into_iter().filter(|part| dir.join(part).is_dir());
+            let designs = parts.map(|part| design::load(&dir.join(&part), &part));
+            designs.collect::<Result<Vec<_>>>()?.concat()
+        }
+    };
     let mut edits = Vec::new();
     for design in all
         .iter()
@@ -75,7 +88,8 @@ pub fn run(args: &Args) -> Result<bool> {
         workers.into_iter().map(|worker| worker.join().expect("it does not panic")).collect()
     });
     let outcomes = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
-    summarize(&Vec::from_iter(outcomes.into_iter().flatten().flatten()))
+    let least_named = if args.mutants { MUTANTS_NAMED } else { TARGETS.0 };
+    summarize(&Vec::from_iter(outcomes.into_iter().flatten().flatten()), least_named)
 }
 
 /// Gives `None` for an edit that keeps full marks or does not compile, as a mutant may.
@@ -95,7 +109,9 @@ fn judge(grader: &Grader, base: &Design, edit: &Design, args: &Args) -> Result<O
     let lines = grade.text.lines().count();
     let word = is_right.map_or("no line", |is_right| if is_right { "right" } else { "WRONG" });
     println!("{word:<9} {:<60} {lines:>4} lines", edit.id());
-    Ok(Some(Outcome { is_right, lines }))
+    let named = grade.next_line.and_then(|line| edit.source.lines().nth(line as usize - 1));
+    let is_bare = named.is_some_and(|text| !text.contains(char::is_alphabetic));
+    Ok(Some(Outcome { is_right, is_bare, lines }))
 }
 
 /// Whether `line` of `edited`, or the function around it, differs from all that `base` has.
@@ -106,7 +122,7 @@ fn is_edited(base: &str, edited: &str, line: u32) -> bool {
     !base.contains(&Vec::from_iter(text.map(|(_, text)| text)).join("\n"))
 }
 
-fn summarize(outcomes: &[Outcome]) -> Result<bool> {
+fn summarize(outcomes: &[Outcome], least_named: f64) -> Result<bool> {
     ensure!(!outcomes.is_empty(), "no edit was graded and found wrong");
     let named = outcomes.iter().filter(|it| it.is_right.is_some()).count();
     let right = outcomes.iter().filter(|it| it.is_right == Some(true)).count();
@@ -117,6 +133,8 @@ fn summarize(outcomes: &[Outcome]) -> Result<bool> {
     println!("\nWrong edits: {}", outcomes.len());
     println!("A line is named: {named} ({:.0}%)", 100.0 * shares.0);
     println!("It lies in an edited function: {right} ({:.0}% of those)", 100.0 * shares.1);
+    let bare = outcomes.iter().filter(|it| it.is_bare).count();
+    println!("It is a bare brace: {bare}");
     println!("Lines of output: {median} at the median, {} at most", lines[lines.len() - 1]);
-    Ok(shares.0 >= TARGETS.0 && shares.1 >= TARGETS.1 && median <= A_SCREEN)
+    Ok(shares.0 >= least_named && bare == 0 && shares.1 >= TARGETS.1 && median <= A_SCREEN)
 }

@@ -3,10 +3,10 @@
 //! A handler for a crash should do very little. These do more, since the process is lost anyway: if
 //! one fails in turn, the parent still reports the crash, with less detail.
 
-use super::{CHECK, activity, reject, simulation};
+use super::{CHECK, activity, simulation};
 use synclab_verdict::{LAST_WORDS, Termination};
 
-/// Handles crashes from now on. Call it on the thread that runs the check, and again after a library
+/// Handles crashes from now on. Call it on each thread that runs the model, and again after a library
 /// has installed its own handler.
 pub(crate) fn listen_for_crashes() {
     if CHECK.get().is_some() {
@@ -14,13 +14,13 @@ pub(crate) fn listen_for_crashes() {
     }
 }
 
-/// A bad access in the model fails the check here, with a timeline. Otherwise this returns.
+/// A bad access in the model ends that execution here. Otherwise this returns.
 fn on_crash(crash: Termination) {
     if let Some(model) = simulation::running() {
         let is_the_parts = !model.is_in_checker();
         model.stop_watching();
         if is_the_parts && crash == Termination::BadAccess {
-            reject(model.add_timeline(crash.failure(None)));
+            model.raise(crash.failure(None));
         }
     }
     // This allocates nothing, since the part may have wrecked the heap.
@@ -30,6 +30,7 @@ fn on_crash(crash: Termination) {
 #[cfg(unix)]
 mod system {
     use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGTRAP, c_int, sigaction};
+    use std::cell::Cell;
     use std::sync::OnceLock;
     use std::{env, mem, ptr};
     use synclab_verdict::Termination;
@@ -41,19 +42,23 @@ mod system {
     /// What each signal did before. `std`'s handlers recognize a stack overflow.
     static EARLIER: OnceLock<[sigaction; SIGNALS.len()]> = OnceLock::new();
 
+    thread_local!(static HAS_A_STACK: Cell<bool> = const { Cell::new(false) });
+
     pub fn listen() {
         // SAFETY: all zeros is a valid `sigaction` and `stack_t`, the stack is never freed, and each
         // pointer is to a live value.
         unsafe {
             let mut action: sigaction = mem::zeroed();
             action.sa_sigaction = handle as extern "C" fn(c_int) as usize;
-            action.sa_flags = libc::SA_ONSTACK;
+            // The handler may start threads, which must not inherit a blocked signal.
+            action.sa_flags = libc::SA_ONSTACK | libc::SA_NODEFER;
             let earlier = SIGNALS.map(|signal| {
                 let mut earlier = mem::zeroed();
                 sigaction(signal, &raw const action, &raw mut earlier);
                 earlier
             });
-            if EARLIER.set(earlier).is_ok() {
+            EARLIER.get_or_init(|| earlier);
+            if !HAS_A_STACK.replace(true) {
                 let mut stack: libc::stack_t = mem::zeroed();
                 (stack.ss_sp, stack.ss_size) = (libc::malloc(STACK_BYTES), STACK_BYTES);
                 libc::sigaltstack(&raw const stack, ptr::null_mut());

@@ -144,7 +144,7 @@ fn start_as_a_child() {
 /// Ends the check because the part broke its promise.
 ///
 /// If one call gave the wrong answer, put `call = "pop"` before the summary, and the report will
-/// point into that call. The same goes for [`ensure!`](crate::ensure).
+/// say what that call read. The same goes for [`ensure!`](crate::ensure).
 #[macro_export]
 macro_rules! fail {
     ($cause:ident, call = $call:expr, $($summary:tt)+) => {{
@@ -220,7 +220,7 @@ fn completed(mut failure: Failure) -> Box<Failure> {
     let fits = failure.topic == Some(Topic::WrongAnswer) || hangs && failure.timeline.is_none();
     let own = CHECK.get().and_then(|check| check.hint.clone()).filter(|_| fits);
     let general = failure.topic.map(|topic| topic.question().to_owned());
-    failure.site = failure.site.or_else(|| pointer::function(pointer::take_suspect()?));
+    failure.site = failure.site.and_then(pointer::readable);
     failure.hint = failure.hint.or(own).or(general);
     let is_harmless = matches!(failure.cause, Cause::NotStarted | Cause::Leak);
     failure.breaks_safety |= ABOUT_SAFETY.load(Relaxed) > 0 && !is_harmless;
@@ -246,12 +246,14 @@ pub(crate) fn save_failure(failure: Option<Failure>) {
     }
 }
 
-/// Runs `body`, which may abandon executions in the middle of [`about_safety`].
-pub(crate) fn experiment<R>(body: impl FnOnce() -> R) -> R {
-    let depth = ABOUT_SAFETY.load(Relaxed);
-    let result = body();
-    ABOUT_SAFETY.store(depth, Relaxed);
-    result
+/// Gives a function that undoes what experiments leave behind: they replace orderings, and abandon
+/// executions in the middle of [`about_safety`].
+pub(crate) fn checkpoint() -> impl Fn() {
+    let (depth, table) = (ABOUT_SAFETY.load(Relaxed), orderings::in_force());
+    move || {
+        ABOUT_SAFETY.store(depth, Relaxed);
+        orderings::replace(table.clone());
+    }
 }
 
 /// Writes the verdict and ends the process. Nothing unwinds, so no guard of the part's runs again.

@@ -19,6 +19,10 @@ pub(crate) fn replace(table: Option<Vec<Replacement>>) -> Option<Vec<Replacement
     Some(TABLE.replace(table.unwrap_or_default())).filter(|_| was_in_force)
 }
 
+pub(crate) fn in_force() -> Option<Vec<Replacement>> {
+    are_replaced().then(|| TABLE.with_borrow(Vec::clone))
+}
+
 #[inline]
 pub(crate) fn are_replaced() -> bool {
     IN_FORCE.get()

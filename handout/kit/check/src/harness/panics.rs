@@ -82,17 +82,25 @@ pub(crate) fn install_hook() {
         if CATCHING.get() > 0 && !in_checker && !message.starts_with(NOT_STARTED) {
             return before_unwinding();
         }
-        simulation::running().inspect(|model| model.stop_watching());
+        let model = simulation::running().inspect(|model| model.stop_watching());
         let failure =
             |site| if in_checker { cannot_go_on(message) } else { describe(site, message) };
         match info.location().map_or(Culprit::Part, |location| culprit(location, message)) {
             Culprit::Part => {
                 let caller = || site_at(code::line_in_part(&code::callers())?);
-                reject(failure(info.location().and_then(site).or_else(caller)))
+                let failure = failure(info.location().and_then(site).or_else(caller));
+                match model {
+                    Some(model) if failure.cause == Cause::Panic => model.raise(failure),
+                    _ => reject(failure),
+                }
             }
             Culprit::Engine => reject(cannot_go_on(message)),
             Culprit::Check(panic) => {
-                conclude_after(Some(panic), Outcome::Failed(completed(failure(None))))
+                let failure = match (model, failure(None)) {
+                    (Some(model), it) if it.cause == Cause::Panic => model.add_timeline(it),
+                    (_, failure) => failure,
+                };
+                conclude_after(Some(panic), Outcome::Failed(completed(failure)))
             }
             Culprit::Course(place) => misused(&course_panicked(&place, message)),
         }
@@ -123,11 +131,8 @@ fn describe(site: Option<Site>, message: &str) -> Failure {
     } else {
         let message: String = message.chars().take(1000).collect();
         let mut failure = Failure::new(Cause::Panic, format!("{place} panicked: {message}"));
-        if let Some(model) = simulation::running() {
-            failure = model.add_timeline(failure);
-            failure
-                .details
-                .extend(message.starts_with(MISALIGNED).then(|| INSIDE_AN_ATOMIC.into()));
+        if simulation::running().is_some() && message.starts_with(MISALIGNED) {
+            failure.details.push(INSIDE_AN_ATOMIC.into());
         }
         failure
     };
@@ -136,7 +141,7 @@ fn describe(site: Option<Site>, message: &str) -> Failure {
     } else if failure.cause == Cause::Panic && synclab_verdict::wants_backtraces() {
         failure.details.extend(code::frames(&code::callers()).filter_map(backtrace_line));
     }
-    failure.site = site.or(failure.site);
+    failure.site = site;
     failure
 }
 

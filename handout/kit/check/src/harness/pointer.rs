@@ -1,4 +1,4 @@
-//! Points a failure at a declaration in the part's file, when there is no step to point at.
+//! Finds declarations in the part's file, for a failure to point at.
 
 use super::{site_at, source};
 use std::cell::Cell;
@@ -6,7 +6,7 @@ use synclab_verdict::Site;
 
 thread_local!(static SUSPECT: Cell<Option<&'static str>> = const { Cell::new(None) });
 
-/// Holds `call` responsible for the failure that is about to be reported.
+/// Says that `call` gave the wrong answer in the failure that is about to be reported.
 #[cold]
 pub fn suspect(call: &'static str) {
     SUSPECT.set(Some(call));
@@ -21,10 +21,26 @@ pub(crate) fn function(call: &str) -> Option<Site> {
     only_line_with(&declaration(call))
 }
 
-/// Whether `site` lies in that function itself, and not in a helper that it calls.
-pub(crate) fn is_in_function(site: &Site, call: &str) -> bool {
-    let around = lines_with(&["fn"]).take_while(|&line| line <= site.line).last();
-    lines_with(&declaration(call)).any(|line| Some(line) == around)
+/// The first line of the function that has this `line`.
+pub(crate) fn function_around(line: u32) -> Option<u32> {
+    lines_with(&["fn"]).take_while(|&start| start <= line).last()
+}
+
+/// Whether the signature of the function around `line` names this type.
+pub(crate) fn has_parameter_of_type(line: u32, name: &str) -> bool {
+    let Some(start) = function_around(line) else { return false };
+    let body = code().find(|&(number, code)| number >= start && code.contains('{'));
+    body.is_some_and(|(body, _)| lines_with(&[name]).any(|it| (start..=body).contains(&it)))
+}
+
+/// `site` or, if it has only brackets, as where a guard drops, the head of its function.
+pub(super) fn readable(site: Site) -> Option<Site> {
+    let has_words =
+        |(number, code): (_, &str)| number == site.line && code.contains(char::is_alphabetic);
+    if site_at(site.line).as_ref() != Some(&site) || code().any(has_words) {
+        return Some(site);
+    }
+    site_at(function_around(site.line)?)
 }
 
 /// The `unsafe impl` that gives the type with this `name` a `bound`.
@@ -42,10 +58,14 @@ fn only_line_with(words: &[&str]) -> Option<Site> {
 
 /// The lines whose code has these `words` in a row.
 fn lines_with(words: &[&str]) -> impl Iterator<Item = u32> {
-    let lines = (1..).zip(source().map_or("", |source| source.text).lines());
-    lines.filter_map(move |(number, line)| {
-        let code = line.split("//").next()?;
+    code().filter_map(move |(number, code)| {
         let all = Vec::from_iter(code.split(|c: char| !c.is_alphanumeric() && c != '_'));
         all.windows(words.len()).any(|run| run == words).then_some(number)
     })
+}
+
+/// Each line's number, and its text without a comment.
+fn code() -> impl Iterator<Item = (u32, &'static str)> {
+    let lines = source().map_or("", |source| source.text).lines();
+    (1..).zip(lines.map(|line| line.split_once("//").map_or(line, |(code, _)| code)))
 }

@@ -29,6 +29,8 @@ pub(crate) trait Simulation {
     fn is_in_checker(&self) -> bool;
     /// Stops watching, because the process is about to end.
     fn stop_watching(&self);
+    /// Ends the execution from a panic hook or a signal handler.
+    fn raise(&self, failure: Failure) -> !;
     /// Adds the execution so far to `failure`.
     fn add_timeline(&self, failure: Failure) -> Failure;
 }

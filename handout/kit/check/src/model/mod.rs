@@ -43,4 +43,4 @@ pub use search::{Loom, Shuttle};
 pub use value::Value;
 
 use raw_locks::{RawCondvar, RawLock};
-pub(crate) use search::Search;
+pub(crate) use search::{Search, spare};

@@ -1,104 +1,77 @@
-//! Picks the line at which to start looking, for a failure that no ordering cures.
+//! Picks the line at which to start looking, if there is evidence for one.
 //!
-//! The step that the failure turns on comes first. Without one, the cause suggests a step, and that
-//! is a guess.
+//! A wrong line costs a student more than none. So each source of evidence here counts only if it
+//! leaves one function.
 
 use super::marks;
-use super::story::{Step, StepKind, index_at};
-use crate::harness::pointer;
-use crate::model::machine::{Fault, Machine, Mark, What};
-use synclab_verdict::{Cause, Site, Topic};
+use super::source::{self, Spot};
+use super::story::{Step, StepKind};
+use crate::harness::{self, pointer};
+use crate::model::machine::{Event, Machine, Mark};
+use synclab_verdict::{Failure, Site, Topic};
 
+/// For a failure that no ordering cures. `windows` are the pairs of steps that must not be parted.
 pub fn line(
     machine: &Machine,
     steps: &[Step<'_>],
-    fault: &Fault,
-    topic: Option<Topic>,
+    failure: &Failure,
+    suspect: Option<&str>,
+    windows: &[[&Event; 2]],
 ) -> Option<Site> {
-    let has = |mark| move |step: &Step| step.marks.contains(&mark);
-    if let Some(idle) = steps.iter().rposition(has(Mark::NoStep)) {
+    let marked = |mark| steps.iter().find(|step| step.marks.contains(&mark));
+    if let Some(step) = marked(Mark::WrongSize).or(marked(Mark::NeverFreed)) {
+        return step.site();
+    }
+    // A call that answers without a step cannot have been misled by another.
+    let is_suspect =
+        |it: &&Step| matches!(it.kind, StepKind::Call(it, _) if Some(it.name) == suspect);
+    let idle = marked(Mark::NoStep).or(steps.iter().rfind(is_suspect));
+    if let Some(StepKind::Call(idle, true)) = idle.map(|step| step.kind) {
         // A signal that is no function of the part's is the end of a guard.
-        return in_call(steps, idle).or_else(|| pointer::function("drop"));
+        return pointer::function(idle.name)
+            .or_else(|| pointer::function("drop").filter(|_| idle.is_a_signal));
     }
-    let evidence = last(steps, has(Mark::WrongSize)).or_else(|| match topic? {
-        Topic::SpuriousCas | Topic::SpuriousWake => {
-            last(steps, |step| step.event().and_then(marks::unusual) == topic)
-        }
-        Topic::Aba => last(steps, has(Mark::AbaExchange)),
-        _ => None,
+    if matches!(failure.topic, Some(Topic::SpuriousCas | Topic::SpuriousWake)) {
+        let is_it = |step: &&Step| step.event().and_then(marks::unusual) == failure.topic;
+        return steps.iter().rfind(is_it)?.site();
+    }
+    let aba = marked(Mark::AbaExchange).and_then(Step::event).and_then(|exchange| {
+        let is_a_look = |it: &&Event| {
+            (it.thread, it.object) == (exchange.thread, exchange.object) && it.tick < exchange.tick
+        };
+        Some([machine.events.iter().rfind(is_a_look)?, exchange])
     });
-    evidence.or_else(|| by_cause(machine, steps, fault))
+    let windows = if aba.is_some() { aba.as_slice() } else { windows };
+    in_one_function(windows.iter().filter_map(|&window| joining_line(window)))
+        .or_else(|| failure.site.clone())
+        .or_else(|| only_function(machine, steps))
 }
 
-fn by_cause(machine: &Machine, steps: &[Step<'_>], fault: &Fault) -> Option<Site> {
-    let is_marked = |step: &Step| !step.marks.is_empty();
-    let is_mine = |step: &Step| step.thread == machine.me;
-    // The running thread's last call of that name, or else anybody's.
-    let in_call_of = |name| {
-        let is_it = |step: &Step| matches!(step.kind, StepKind::Call(call, _) if call.name == name);
-        let mine = steps.iter().rposition(|step| is_it(step) && is_mine(step));
-        let call = mine.or_else(|| steps.iter().rposition(is_it));
-        call.map_or_else(|| pointer::function(name), |call| in_call(steps, call))
-    };
-    match fault.cause {
-        // If the race is on the protected value, the step that let the second thread in.
-        Cause::DataRace => last(steps, is_marked).or_else(|| last(steps, is_mine)),
-        // The use is more often the mistake than the free, unless a thread frees as it exits.
-        Cause::UseAfterFree => {
-            let exits =
-                |step: &Step| step.call.is_some_and(|it| matches!(steps[it].kind, StepKind::Exit));
-            let is_alone = steps.iter().filter(|step| is_marked(step)).all(is_mine);
-            let frees = |step: &Step| matches!(step.what(), Some(What::Plain { kind, .. }) if kind.is_an_end());
-            last(steps, |step| is_marked(step) && exits(step))
-                .or_else(|| last(steps, |step| is_marked(step) && (is_alone || !frees(step))))
-        }
-        Cause::DoubleDrop => last(steps, is_marked),
-        Cause::Deadlock | Cause::EndlessLoop => behind_the_wait(machine, steps),
-        Cause::Promise | Cause::Cost | Cause::Growth => {
-            fault.suspect.and_then(in_call_of).or_else(|| last(steps, |_| true))
-        }
-        Cause::Leak => steps.iter().find(|step| step.marks.contains(&Mark::NeverFreed))?.site(),
-        Cause::Crash => in_call_of(machine.threads[machine.me].call?.name),
-        _ => None,
-    }
+/// The line that has the orderings of the steps which are too `weak`.
+pub fn ordering<'a>(weak: impl Iterator<Item = &'a Event>) -> Option<Site> {
+    let is_passed_in = |spot: &Spot| pointer::has_parameter_of_type(spot.line, "Ordering");
+    let line = |event| source::spots(event).into_iter().find(|it| !is_passed_in(it));
+    in_one_function(weak.filter_map(line).map(|spot| spot.line))
 }
 
-/// The step's line, unless it only lends out a guard's value between two calls.
-fn site(step: &Step<'_>) -> Option<Site> {
-    let lends =
-        step.call.is_none() && matches!(step.what()?, What::Plain { .. } | What::Bytes { .. });
-    if lends { None } else { step.site() }
+/// The second step's line, in the innermost function that takes both steps.
+fn joining_line(window: [&Event; 2]) -> Option<u32> {
+    let [first, second] = window.map(source::spots);
+    let mut pairs = first.iter().rev().zip(second.iter().rev());
+    let (first, second) = pairs.clone().find(|(a, b)| a != b).or(pairs.next_back())?;
+    in_one_function([second.line, first.line].into_iter()).map(|_| second.line)
 }
 
-/// The line of the last step that has one and `is_wanted`.
-fn last(steps: &[Step<'_>], is_wanted: impl Fn(&Step) -> bool) -> Option<Site> {
-    steps.iter().rev().filter(|step| is_wanted(step)).find_map(site)
+/// The last step's line, if one function has taken every step of the failure.
+fn only_function(machine: &Machine, steps: &[Step<'_>]) -> Option<Site> {
+    let events = steps.iter().rev().filter_map(Step::event).filter(|it| super::Parting::counts(it));
+    let mut lines = events.flat_map(source::spots).map(|spot| spot.line).peekable();
+    if machine.forgotten > 0 || lines.peek().is_none() { None } else { in_one_function(lines) }
 }
 
-/// The last line of the call that begins at this index. One in the function itself comes before one
-/// in a helper. If the call took no step, it is the function's first.
-fn in_call(steps: &[Step<'_>], call: usize) -> Option<Site> {
-    let StepKind::Call(begun, _) = steps[call].kind else { return None };
-    let sites = || steps.iter().rev().filter(|step| step.call == Some(call)).filter_map(site);
-    let own = sites().find(|site| pointer::is_in_function(site, begun.name));
-    own.or_else(|| sites().next()).or_else(|| pointer::function(begun.name))
-}
-
-/// For threads that wait for ever: the last step of a thread that could have ended the wait. If
-/// there is none, the write that a waiter keeps reading, or else the wait itself.
-fn behind_the_wait(machine: &Machine, steps: &[Step<'_>]) -> Option<Site> {
-    let find = |is_wanted: &dyn Fn(&Step) -> bool| {
-        steps.iter().rfind(|step| is_wanted(step) && site(step).is_some())
-    };
-    let waits = |step: &Step| machine.threads[step.thread].state.is_a_wait_in_part();
-    if let Some(free) = find(&|step| !step.folded && !waits(step)) {
-        let wakes =
-            |step: &Step| matches!(step.what(), Some(What::Wake(..))) && step.call == free.call;
-        return last(steps, wakes).or_else(|| site(free));
-    }
-    // A thread that sleeps with a lock held keeps the others waiting, and not the reverse.
-    let wait =
-        find(&|step| matches!(step.what(), Some(What::Sleep(_)))).or_else(|| find(&|_| true))?;
-    let read = wait.atomic().filter(|it| it.format.is_visible()).and_then(|it| it.read);
-    read.and_then(|(_, tick)| site(&steps[index_at(steps, tick)?])).or_else(|| site(wait))
+/// The first of `lines`, if they all lie in one function.
+fn in_one_function(mut lines: impl Iterator<Item = u32>) -> Option<Site> {
+    let first = lines.next()?;
+    let function = pointer::function_around(first);
+    lines.all(|line| pointer::function_around(line) == function).then(|| harness::site_at(first))?
 }

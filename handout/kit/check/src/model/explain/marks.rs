@@ -2,7 +2,6 @@
 
 use super::story::{Step, StepKind};
 use super::{Diagnosis, missing_order};
-use crate::harness;
 use crate::model::machine::{
     Event, Fault, Format, Machine, Mark, Method, Remark, State, Tick, UnusualStep, What,
 };
@@ -21,7 +20,7 @@ impl<'a> WeakOrderings<'a> {
         let guess = guess.and_then(|(tick, why)| Some((events().rfind(|e| e.tick == tick)?, why)));
         let steps = match diagnosis {
             Diagnosis::Unknown => Vec::from_iter(guess),
-            Diagnosis::NotOrderings => Vec::new(),
+            Diagnosis::NotOrderings { .. } => Vec::new(),
             Diagnosis::TooWeak { operands, any_one, .. } => {
                 let is_suspect =
                     |event: &Event| event.operand().is_some_and(|it| operands.contains(&it));
@@ -47,6 +46,10 @@ impl<'a> WeakOrderings<'a> {
         fault.marks.iter().copied().chain(own).collect()
     }
 
+    pub fn events(&self) -> impl Iterator<Item = &'a Event> {
+        self.steps.iter().map(|&(event, _)| event)
+    }
+
     /// What the experiments showed, in a sentence.
     fn finding(&self, steps: &[Step<'_>]) -> Option<String> {
         let mut lines = Vec::from_iter(self.steps.iter().filter_map(|it| Some(it.0.site?.line())));
@@ -55,12 +58,16 @@ impl<'a> WeakOrderings<'a> {
         let lines = Vec::from_iter(lines.iter().map(u32::to_string));
         let mut operands = steps.iter().filter_map(|step| step.event()?.operand());
         let cure = match (self.diagnosis, &lines[..]) {
-            (Diagnosis::NotOrderings, _) if operands.any(|it| it.written != Strength::SeqCst) => {
+            (Diagnosis::NotOrderings { .. }, _)
+                if operands.any(|it| it.written != Strength::SeqCst) =>
+            {
                 return Some(
                     "It fails with every ordering `SeqCst` too: this is a logic bug.".into(),
                 );
             }
-            (Diagnosis::NotOrderings, _) if steps.iter().any(|step| step.atomic().is_some()) => {
+            (Diagnosis::NotOrderings { .. }, _)
+                if steps.iter().any(|step| step.atomic().is_some()) =>
+            {
                 return Some("Every ordering here is `SeqCst`: this is a logic bug.".into());
             }
             (Diagnosis::TooWeak { .. }, [line]) => format!("a stronger ordering in line {line}"),
@@ -69,11 +76,11 @@ impl<'a> WeakOrderings<'a> {
             }
             _ => return None,
         };
-        Some(format!("This is an ordering bug: it goes away with {cure}."))
+        Some(format!("This failure goes away with {cure}."))
     }
 }
 
-/// Gives `failure` its topic and, if that is certain, its line. Marks the step that shows it.
+/// Gives `failure` its topic. Marks the step that shows it.
 pub fn judge(
     machine: &Machine,
     steps: &mut [Step<'_>],
@@ -81,20 +88,19 @@ pub fn judge(
     failure: &mut Failure,
 ) {
     failure.details.extend(weak.finding(steps));
-    failure.site = weak.steps.first().and_then(|(event, _)| harness::site(event.site?));
     let unusual = Vec::from_iter(steps.iter().filter_map(|step| unusual(step.event()?)));
-    let spurious = unusual.iter().copied().rfind(|&topic| topic != Topic::Ordering);
     let topic = match weak.diagnosis {
         Diagnosis::TooWeak { needs_seq_cst: true, .. } => Some(Topic::StoreLoad),
         Diagnosis::TooWeak { .. } => Some(Topic::Ordering),
-        _ if failure.site.is_some() => Some(Topic::Ordering),
-        // No experiment has shown that a panic needs the unusual steps before it.
-        _ if failure.cause == Cause::Panic => None,
-        _ => spurious
-            .or(unusual.first().copied())
-            .or_else(|| mark_idle_call(steps, failure.cause))
-            .or_else(|| mark_aba(machine, steps))
-            .or_else(|| way_of_waiting(machine, failure.cause)),
+        // No experiment has shown which of these it needs.
+        Diagnosis::Unknown if !weak.steps.is_empty() => Some(Topic::Ordering),
+        Diagnosis::Unknown if !unusual.contains(&Topic::Ordering) && !unusual.is_empty() => None,
+        _ => {
+            (unusual.iter().copied().find(|&it| it == Topic::Ordering).or(unusual.last().copied()))
+                .or_else(|| mark_idle_call(steps, failure.cause))
+                .or_else(|| mark_aba(machine, steps))
+                .or_else(|| way_of_waiting(machine, failure.cause))
+        }
     };
     failure.topic = topic.or(failure.topic);
 }

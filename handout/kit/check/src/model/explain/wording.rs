@@ -240,6 +240,7 @@ fn mark(mark: Mark) -> String {
         }
         Mark::DoesNotRelease(to) => format!("carries nothing to {}", name(to)),
         Mark::NoStep => "returns without taking a step".into(),
+        Mark::Late(rival) => format!("{} got in before this", name(rival)),
         Mark::AbaWrite => "puts an earlier value back".into(),
         Mark::AbaExchange => "changed, and came back, since this call last read it".into(),
     }

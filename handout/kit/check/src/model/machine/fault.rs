@@ -2,7 +2,7 @@
 
 use super::{ObjectKind, Tick, name};
 use std::fmt;
-use synclab_verdict::Cause;
+use synclab_verdict::{Cause, Failure};
 
 /// Who used some memory, when and how.
 #[derive(Clone, Copy)]
@@ -64,12 +64,15 @@ pub enum Mark {
     DoesNotRelease(usize),
     /// It is a call that other threads must notice, and it did nothing.
     NoStep,
+    /// The failure goes away if it comes before this thread's steps.
+    Late(usize),
     /// The write that restores a value, and the compare-exchange that this fools.
     AbaWrite,
     AbaExchange,
 }
 
 /// A mistake that ends the execution.
+#[derive(Clone)]
 pub struct Fault {
     pub cause: Cause,
     pub summary: String,
@@ -79,12 +82,21 @@ pub struct Fault {
     pub unordered: Option<[Access; 2]>,
     /// The call that the check holds responsible.
     pub suspect: Option<&'static str>,
+    /// For a panic or a crash, what the harness knows of it.
+    pub raised: Option<Failure>,
 }
 
 impl Fault {
     pub fn new(cause: Cause, summary: impl Into<String>) -> Box<Self> {
         let summary = summary.into();
-        Box::new(Self { cause, summary, marks: Vec::new(), unordered: None, suspect: None })
+        let (marks, unordered, suspect, raised) = Default::default();
+        Box::new(Self { cause, summary, marks, unordered, suspect, raised })
+    }
+
+    pub fn raised(failure: Failure) -> Box<Self> {
+        let mut fault = Self::new(failure.cause, &failure.summary);
+        fault.raised = Some(failure);
+        fault
     }
 
     /// The fault for two accesses to `target` of which the `earlier` does not happen before `now`.

@@ -60,10 +60,13 @@ impl Simulation for Model {
         context().watched.set(false);
     }
 
+    fn raise(&self, failure: Failure) -> ! {
+        end_early(Some(Fault::raised(failure)))
+    }
+
     fn add_timeline(&self, failure: Failure) -> Failure {
-        let fault = Fault::new(failure.cause, failure.summary);
         replay::remember(with(|machine| machine.schedule()));
-        let told = with(|machine| explain::fault(machine, &fault, &explain::Diagnosis::default()));
-        Failure { breaks_safety: failure.breaks_safety, ..told }
+        let fault = Fault::raised(failure);
+        with(|machine| explain::fault(machine, &fault, &explain::Diagnosis::default()))
     }
 }

@@ -113,6 +113,11 @@ pub(super) fn begin(settings: Settings) {
     context.running.set(true);
 }
 
+/// Exchanges this real thread's machine, between two executions.
+pub(super) fn swap_machine(machine: Option<Machine>) -> Option<Machine> {
+    std::mem::replace(&mut context().machine.borrow_mut(), machine)
+}
+
 /// The life of an execution's first thread.
 pub(super) fn play() {
     live(0, || with_engine(|engine| engine.play()));

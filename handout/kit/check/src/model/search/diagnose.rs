@@ -1,8 +1,9 @@
-//! Finds out what a failure needs: a spurious event, weak memory, one ordering that is too weak.
+//! Finds out what a failure needs: a spurious event, weak memory, one ordering that is too weak,
+//! a call that is preempted.
 
 use super::driver::Found;
 use super::experiment::Experiments;
-use super::shrink;
+use super::{nearest, shrink};
 use crate::harness::orderings;
 use crate::model::explain::Diagnosis;
 use crate::model::machine::{Event, Settings, Unusual};
@@ -16,8 +17,9 @@ const BUDGET: u64 = 80_000;
 /// A failure of the same scenario without spurious events or weak memory, as far as there is one.
 pub fn plainest(scenario: &dyn Fn(), mut found: Found) -> Found {
     let fails_under = |found: Found, settings| {
-        Experiments { scenario, budget: BUDGET }
-            .run(&found.script, settings, RUNS)
+        let experiments = || Experiments { scenario, budget: BUDGET };
+        (experiments().run(&found.script, settings, RUNS))
+            .or_else(|| experiments().nearby(&found.script, settings, BUDGET))
             .map_or(found, |it| shrink::run(scenario, it))
     };
     if is_spurious(&found) {
@@ -36,18 +38,30 @@ fn is_spurious(found: &Found) -> bool {
     found.script.unusual.iter().any(|id| id.kind == Unusual::Spurious)
 }
 
-/// Which orderings must be stronger, for a failure that [`plainest`] has left.
-pub fn orderings(scenario: &dyn Fn(), found: &Found) -> Diagnosis {
-    if !found.settings.is_weak() {
-        return Diagnosis::NotOrderings;
+/// What a failure needs that [`plainest`] has left. It may be changed for one that shows that better.
+pub fn run(scenario: &dyn Fn(), found: &mut Found) -> Diagnosis {
+    if found.settings.is_weak() {
+        return orderings(scenario, found);
     }
+    let (partings, needs_preemption) = if is_spurious(found) {
+        (Vec::new(), false)
+    } else {
+        let whole = Experiments { scenario, budget: BUDGET }.run_whole_calls(found, RUNS / 4);
+        (nearest::partings(scenario, found), whole.is_none())
+    };
+    Diagnosis::NotOrderings { partings, needs_preemption }
+}
+
+/// Which orderings must be stronger.
+fn orderings(scenario: &dyn Fn(), found: &Found) -> Diagnosis {
     let mut experiments = Experiments { scenario, budget: 8 * BUDGET };
     let mut passes = |table: &[Replacement], runs| {
         let earlier = orderings::replace(Some(table.to_vec()));
         // Once the budget is spent, the replay alone decides.
         let runs = if experiments.is_spent() { 1 } else { runs };
         let passes = experiments.run(&found.script, found.settings, runs).is_none()
-            && (runs == 1 || !experiments.fails_nearby(&found.script, found.settings, BUDGET / 8));
+            && (runs == 1
+                || experiments.nearby(&found.script, found.settings, BUDGET / 8).is_none());
         orderings::replace(earlier);
         passes
     };

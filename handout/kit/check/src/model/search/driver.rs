@@ -3,12 +3,14 @@
 
 use super::script::{Recorder, Script};
 use super::strategy::{Point, Strategy};
+use super::threads::spare;
 use crate::harness;
 use crate::model::explain::{self, Diagnosis};
 use crate::model::machine::{Choices, Fault, Offer, Settings};
 use crate::model::runtime::{self, Engine};
 use shuttle::scheduler::Task;
 use std::cell::RefCell;
+use std::thread;
 use synclab_verdict::Failure;
 
 /// What to run, and for how long. The strategy may end the search sooner.
@@ -36,6 +38,7 @@ pub struct Spent {
 }
 
 /// A failure, and how to get it again.
+#[derive(Clone)]
 pub struct Found {
     pub fault: Box<Fault>,
     pub script: Script,
@@ -164,11 +167,12 @@ impl Engine for Driver<'_> {
     }
 
     fn halt(&self, fault: Option<Box<Fault>>) -> ! {
-        // A thread that is unwinding cannot be abandoned, so the check ends here.
-        if let Some(fault) = fault.as_ref().filter(|_| std::thread::panicking()) {
-            harness::reject(explain_last(fault, &Diagnosis::default()));
-        }
+        let is_stranded =
+            fault.as_ref().is_some_and(|it| it.raised.is_some() || thread::panicking());
         self.session.borrow_mut().fault = fault;
+        if is_stranded && let Err(found) = self.outcome() {
+            spare::strand(*found)
+        }
         self.threads.abandon(self)
     }
 }

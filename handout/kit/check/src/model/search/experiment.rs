@@ -6,7 +6,7 @@ use super::driver::{Found, Plan};
 use super::script::Script;
 use super::strategy::replay::Replay;
 use super::strategy::systematic::{LEVELS, Systematic};
-use super::threads::on_shuttle;
+use super::threads::{on_shuttle, spare};
 use super::{diagnose, shrink};
 use crate::harness::{self, orderings};
 use crate::model::explain::Diagnosis;
@@ -27,13 +27,24 @@ pub struct Experiments<'a> {
 
 impl Experiments<'_> {
     pub fn is_spent(&self) -> bool {
-        self.budget == 0
+        self.budget == 0 || spare::is_used_up()
     }
 
     /// Replays `script` and, if that passes, tries random schedules: `runs` executions in all.
     pub fn run(&mut self, script: &Script, settings: Settings, runs: u64) -> Option<Found> {
+        self.follow(Replay::new(script, Random(self.budget)), settings, runs)
+    }
+
+    /// Likewise, but no call is ever preempted.
+    pub fn run_whole_calls(&mut self, found: &Found, runs: u64) -> Option<Found> {
+        let mut replay = Replay::new(&found.script, Random(self.budget));
+        replay.keeps_calls_whole = true;
+        self.follow(replay, found.settings, runs)
+    }
+
+    fn follow(&mut self, mut replay: Replay<'_>, settings: Settings, runs: u64) -> Option<Found> {
         let plan = Plan { scenario: self.scenario, settings, runs, budget: self.budget.max(1) };
-        let outcome = on_shuttle::run(plan, &mut Replay::new(script, Random(self.budget)));
+        let outcome = on_shuttle::run(plan, &mut replay);
         let spent = match &outcome {
             Ok(spent) => spent.steps + spent.executions * OVERHEAD,
             Err(_) => runtime::with(|machine| machine.effort) + OVERHEAD,
@@ -42,15 +53,15 @@ impl Experiments<'_> {
         outcome.err().map(|found| *found)
     }
 
-    /// Whether the items that `script` kept fail with one preemption and one unusual step, as far as
+    /// A failure of the items that `script` kept, with one preemption and one unusual step, as far as
     /// so many `steps` can tell.
-    pub fn fails_nearby(&mut self, script: &Script, settings: Settings, steps: u64) -> bool {
+    pub fn nearby(&mut self, script: &Script, settings: Settings, steps: u64) -> Option<Found> {
         let steps = steps.min(self.budget);
         let mut search = Systematic::new(LEVELS.map(|it| steps * u64::from(it.preemptions <= 1)));
         search.skipped.clone_from(&script.skipped);
-        let fails = on_shuttle::run(Plan::unlimited(self.scenario, settings), &mut search).is_err();
+        let outcome = on_shuttle::run(Plan::unlimited(self.scenario, settings), &mut search);
         self.budget = self.budget.saturating_sub(search.steps);
-        fails
+        outcome.err().map(|found| *found)
     }
 }
 
@@ -60,31 +71,34 @@ pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
     if runtime::with(|machine| machine.effort) > LONGEST {
         return first;
     }
-    // Whether the part counts as unsafe must not depend on which story is told.
-    let breaks_safety = first.breaks_safety;
-    let save = |failure: Failure| {
-        let failure = Failure { breaks_safety, ..failure };
-        harness::save_failure(Some(failure.clone()));
-        failure
+    harness::save_failure(Some(first.clone()));
+    let restore = harness::checkpoint();
+    let retell = || {
+        restore();
+        retell(scenario, found.clone(), first.clone(), &restore)
     };
-    let mut best = save(first);
-    let mut retell = |found: &Found, diagnosis: &Diagnosis| {
+    spare::with_rescue(&|_| retell(), retell)
+}
+
+fn retell(scenario: &dyn Fn(), found: Found, mut best: Failure, restore: &dyn Fn()) -> Failure {
+    let mut tell = |found: &Found, diagnosis: &Diagnosis| {
         let settings = Settings { detailed: true, trusts_earlier_runs: false, ..found.settings };
-        let again = harness::experiment(|| {
-            Experiments { scenario, budget: 1 }.run(&found.script, settings, 1)
-        });
+        let again = Experiments { scenario, budget: 1 }.run(&found.script, settings, 1);
+        restore();
         if let Some(again) = again.filter(|again| again.fault.cause == found.fault.cause) {
-            best = save(again.explain(diagnosis));
+            // Whether the part counts as unsafe must not depend on which story is told.
+            best = Failure { breaks_safety: best.breaks_safety, ..again.explain(diagnosis) };
+            harness::save_failure(Some(best.clone()));
         }
     };
+    // An abort or a hang ends the process, so the best failure so far is saved after each stage.
+    let found = shrink::run(scenario, found);
+    tell(&found, &Diagnosis::default());
     // Whoever has replaced the orderings wants to see what comes of just those.
-    let may_reorder = !orderings::are_replaced();
-    // A panic ends the process, so the best failure so far is saved after each stage.
-    let found = harness::experiment(|| shrink::run(scenario, found));
-    retell(&found, &Diagnosis::default());
-    if may_reorder {
-        let found = harness::experiment(|| diagnose::plainest(scenario, found));
-        retell(&found, &harness::experiment(|| diagnose::orderings(scenario, &found)));
+    if !orderings::are_replaced() {
+        let mut found = diagnose::plainest(scenario, found);
+        let diagnosis = diagnose::run(scenario, &mut found);
+        tell(&found, &diagnosis);
     }
     harness::save_failure(None);
     best

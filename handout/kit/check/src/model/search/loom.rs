@@ -2,7 +2,7 @@
 
 use super::driver::Plan;
 use super::strategy::systematic::{Budgets, LEVELS, Systematic};
-use super::threads::on_loom;
+use super::threads::{on_loom, on_shuttle, spare};
 use super::{Search, Steering, coverage, experiment};
 use crate::harness;
 use crate::model::machine::{Memory, Settings};
@@ -81,7 +81,9 @@ impl Loom {
     fn explore(&self, scenario: &dyn Fn()) {
         let mut search = Systematic::new(self.budgets());
         let explain = |found| experiment::investigate(scenario, found);
-        let spent = on_loom::run(Plan::unlimited(scenario, self.settings), &mut search, &explain);
+        let plan = Plan::unlimited(scenario, self.settings);
+        on_shuttle::prepare();
+        let spent = spare::with_rescue(&explain, || on_loom::run(plan, &mut search, &explain));
         coverage::systematic(coverage::Systematic {
             executions: spent.executions,
             distinct: search.distinct.count(),

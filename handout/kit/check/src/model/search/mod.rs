@@ -5,7 +5,7 @@
 //! |---|---|
 //! | [`Loom`], [`Shuttle`] | What a check asks for: a systematic search, or a sampled one |
 //! | `steer` | Answers a request for one execution, in place of a search |
-//! | `experiment`, `shrink`, `diagnose` | Simplify a failure, and find out what it needs |
+//! | `experiment`, `shrink`, `diagnose`, `nearest` | Simplify a failure, and find out what it needs |
 //! | `threads` | Run the scenario's threads, on loom or on shuttle |
 //! | `driver` | Puts each decision to a strategy, and writes it down as a `script` |
 //! | `strategy` | The ways to decide |
@@ -15,6 +15,7 @@ mod diagnose;
 mod driver;
 mod experiment;
 mod loom;
+mod nearest;
 mod script;
 mod shrink;
 mod shuttle;
@@ -26,6 +27,7 @@ pub use self::loom::Loom;
 pub use self::shuttle::Shuttle;
 pub use steer::Steering;
 pub use strategy::breadth_first::{Path, SETTINGS as PLAYGROUND, every_execution};
+pub use threads::spare;
 
 use synclab_verdict::Failure;
 

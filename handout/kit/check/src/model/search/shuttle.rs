@@ -1,12 +1,12 @@
 //! The sampled search: seeded random schedules, for more threads and longer runs than loom can
 //! afford, and the one schedule of simulated cores.
 
-use super::driver::Plan;
+use super::driver::{Found, Plan};
 use super::strategy::Strategy;
 use super::strategy::bursts::Bursts;
 use super::strategy::lowest_clock::LowestClock;
 use super::strategy::shuttles_own::ShuttlesOwn;
-use super::threads::on_shuttle;
+use super::threads::{on_shuttle, spare};
 use super::{Search, Steering, coverage, experiment};
 use crate::harness::{self, replay};
 use crate::model::explain::Diagnosis;
@@ -193,21 +193,18 @@ impl Search for Shuttle {
 
 impl Shuttle {
     fn sample(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
+        let explain = |found: Found| match thorough && !self.counts_cycles() {
+            true => experiment::investigate(scenario, found),
+            false => found.explain(&Diagnosis::default()),
+        };
         let mut executions = 0;
         for (mut strategy, runs, settings) in self.mix() {
             let plan = Plan { scenario, settings, runs, budget: runs * STEPS_A_RUN };
-            let found = match on_shuttle::run(plan, &mut *strategy) {
-                Ok(spent) => {
-                    executions += spent.executions;
-                    continue;
-                }
-                Err(found) => found,
-            };
-            return Some(Box::new(if thorough && !self.counts_cycles() {
-                experiment::investigate(scenario, *found)
-            } else {
-                found.explain(&Diagnosis::default())
-            }));
+            let mut run = || on_shuttle::run(plan, &mut *strategy);
+            match if thorough { spare::with_rescue(&explain, run) } else { run() } {
+                Ok(spent) => executions += spent.executions,
+                Err(found) => return Some(Box::new(explain(*found))),
+            }
         }
         coverage::sampled(executions, executions < self.runs);
         None

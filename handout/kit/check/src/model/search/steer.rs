@@ -96,7 +96,7 @@ impl<'a> Steering<'a> {
     fn run(&self, plan: Plan<'_>, schedule: &Schedule, then: &Then) -> (Ran, Option<Misfit>) {
         let mut rest = Rest { then, start: None };
         let mut typed = Typed::new(schedule, self.ranked, &mut rest);
-        let outcome = harness::experiment(|| on_shuttle::run(Plan { runs: 1, ..plan }, &mut typed));
+        let outcome = on_shuttle::run(Plan { runs: 1, ..plan }, &mut typed);
         if let Some(found) = failure(outcome) {
             return (Ran::Failed(found), None);
         }
@@ -167,9 +167,7 @@ impl<'a> Steering<'a> {
         search.starts_midway = true;
         let mut typed = Typed::new(schedule, self.ranked, &mut search);
         // An execution in which a thread has stopped for good ends as a failure does.
-        while harness::experiment(|| on_shuttle::run(self.plan(schedule, false), &mut typed))
-            .is_err()
-        {
+        while on_shuttle::run(self.plan(schedule, false), &mut typed).is_err() {
             if !with(|machine| machine.has_only_lost_threads()) {
                 return Err(with(|machine| machine.schedule()));
             }

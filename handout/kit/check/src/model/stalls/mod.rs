@@ -35,6 +35,7 @@ pub use schedule::Schedule;
 
 use super::machine::Random;
 use super::runtime::with;
+use super::search::spare;
 use crate::generate::Op;
 use crate::harness::{self, replay};
 use corpus::{Corpus, Shares};
@@ -114,7 +115,7 @@ impl<'a> Stalls<'a> {
         while left > 0
             && let Some((calls, schedule)) = frontier.pop()
         {
-            let steps = self.execute(&schedule).unwrap_or_else(|it| self.reject(&schedule, *it));
+            let steps = self.check(&schedule);
             left = left.saturating_sub(steps);
             frontier.extend(&calls, &schedule);
         }
@@ -136,7 +137,7 @@ impl<'a> Stalls<'a> {
             }
             let (kind, lead) = corpus.pick();
             let schedule = endings.complete(kind, lead);
-            let steps = self.execute(&schedule).unwrap_or_else(|it| self.reject(&schedule, *it));
+            let steps = self.check(&schedule);
             left = left.saturating_sub(steps);
             corpus.add(&schedule, steps);
         }
@@ -153,6 +154,15 @@ impl<'a> Stalls<'a> {
         Schedule::from_data(data, &self.calls()).map(|schedule| _ = self.execute(&schedule))
     }
 
+    /// Runs `schedule` once, and gives the steps that it took. If it fails, the check ends.
+    fn check(&self, schedule: &Schedule) -> u64 {
+        let outcome = spare::with_rescue(
+            &|found| self.reject(schedule, found.explain(&Default::default())),
+            || self.execute(schedule),
+        );
+        outcome.unwrap_or_else(|failure| self.reject(schedule, *failure))
+    }
+
     /// Runs `schedule` once, and gives the steps that it took.
     fn execute(&self, schedule: &Schedule) -> Result<u64, Box<Failure>> {
         replay::set_data(schedule.to_data(&self.calls()));
@@ -166,15 +176,21 @@ impl<'a> Stalls<'a> {
 
     /// Ends the check with the simplest form of `failure`.
     fn reject(&self, schedule: &Schedule, failure: Failure) -> ! {
-        // A smaller schedule may panic, which ends the process.
         harness::save_failure(Some(failure.clone()));
+        let restore = harness::checkpoint();
         let fails = |schedule: &Schedule| {
-            let outcome = harness::experiment(|| self.execute(schedule));
+            let outcome = if spare::is_used_up() { Ok(0) } else { self.execute(schedule) };
+            restore();
             outcome.is_err_and(|it| {
                 (it.cause, it.breaks_safety) == (failure.cause, failure.breaks_safety)
             })
         };
-        let mut schedule = shrink::run(schedule.copy(), &fails);
+        let begin_again = |_| {
+            restore();
+            self.reject(schedule, failure.clone())
+        };
+        let mut schedule =
+            spare::with_rescue(&begin_again, || shrink::run(schedule.copy(), &fails));
         schedule.is_shown = true;
         replay::set_data(schedule.to_data(&self.calls()));
         schedule.shuttle().check(|| (self.run)(&schedule));

@@ -14,11 +14,19 @@ pub struct Replay<'a> {
     cursor: usize,
     executions: usize,
     later: Bursts,
+    /// Whether a call runs on until it returns or waits, whatever the script says.
+    pub keeps_calls_whole: bool,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(script: &'a Script, random: Random) -> Self {
-        Self { script, cursor: 0, executions: 0, later: Bursts::new(1, random) }
+        Self {
+            script,
+            cursor: 0,
+            executions: 0,
+            later: Bursts::new(1, random),
+            keeps_calls_whole: false,
+        }
     }
 }
 
@@ -30,6 +38,11 @@ impl Strategy for Replay<'_> {
     }
 
     fn pick(&mut self, point: Point<'_>) -> usize {
+        let is_in_a_call = |&thread: &usize| point.machine.threads[thread].call.is_some();
+        if let Some(thread) = point.staying.filter(|it| self.keeps_calls_whole && is_in_a_call(it))
+        {
+            return thread;
+        }
         if self.executions > 1 {
             return self.later.pick(point);
         }

@@ -2,6 +2,7 @@
 
 pub mod on_loom;
 pub mod on_shuttle;
+pub mod spare;
 
 use crate::model::machine::MAX_THREADS;
 use smallvec::SmallVec;

@@ -4,23 +4,27 @@
 //! Shuttle's `Runner` maps new stacks each time it starts, and most plans are only a few executions
 //! long. So one runner serves them all: it lives in a coroutine, which pauses between two plans.
 
-use super::List;
-use crate::model::machine::STACK_BYTES;
+use super::{List, spare};
+use crate::model::machine::{STACK_BYTES, Settings};
 use crate::model::runtime;
 use crate::model::search::driver::{Driver, Found, Plan, Spent, Threads};
 use crate::model::search::strategy::Strategy;
+use crate::model::search::strategy::lowest_clock::LowestClock;
 use corosensei::{Coroutine, Yielder};
 use shuttle::scheduler::{Schedule, Scheduler, Task, TaskId};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::panic;
-use std::sync::Mutex;
+use std::sync::{Mutex, Once};
 use std::time::Duration;
 
 /// Carries out `plan`, up to its first failure.
 pub fn run(plan: Plan<'_>, strategy: &mut dyn Strategy) -> Result<Spent, Box<Found>> {
     thread_local!(static RUNNER: Cell<Option<ManuallyDrop<Runner>>> = const { Cell::new(None) });
 
+    if spare::is_needed() {
+        return spare::run(plan, strategy);
+    }
     let request = Cell::new(Request::None);
     let driver = Driver::new(plan, strategy, &request);
     let mut runner = RUNNER.take().unwrap_or_else(|| ManuallyDrop::new(Runner::new(serve)));
@@ -30,6 +34,16 @@ pub fn run(plan: Plan<'_>, strategy: &mut dyn Strategy) -> Result<Spent, Box<Fou
     RUNNER.set(Some(runner));
     driver.outcome()
 }
+
+/// Starts shuttle, if it has not run yet. It cannot start for the first time during a panic.
+pub fn prepare() {
+    if !STARTED.is_completed() {
+        let plan = Plan { runs: 1, ..Plan::unlimited(&|| (), Settings::DEFAULT) };
+        _ = run(plan, &mut LowestClock { wakes_newest: false });
+    }
+}
+
+static STARTED: Once = Once::new();
 
 type Runner = Coroutine<Job<'static>, (), ()>;
 type Job<'a> = (&'a Driver<'a>, &'a Cell<Request>);
@@ -48,8 +62,10 @@ fn serve(pause: &Yielder<Job<'static>, ()>, job: Job<'static>) {
     config.stack_size = STACK_BYTES;
     config.max_steps = shuttle::MaxSteps::None;
     config.failure_persistence = shuttle::FailurePersistence::None;
-    // Shuttle installs a panic hook of its own as it starts, so the harness's is put back.
-    let hook = Mutex::new(Some(panic::take_hook()));
+    // Shuttle installs a panic hook of its own as it first starts, so the harness's is put back.
+    let mut hook = None;
+    STARTED.call_once(|| hook = Some(panic::take_hook()));
+    let hook = Mutex::new(hook);
     shuttle::Runner::new(Bridge { pause, job }, config).run(move || {
         if let Some(hook) = hook.lock().ok().and_then(|mut hook| hook.take()) {
             panic::set_hook(hook);
