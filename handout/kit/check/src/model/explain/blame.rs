@@ -57,9 +57,11 @@ pub fn ordering<'a>(weak: impl Iterator<Item = &'a Event>) -> Option<Site> {
 /// The second step's line, in the innermost function that takes both steps.
 fn joining_line(window: [&Event; 2]) -> Option<u32> {
     let [first, second] = window.map(source::spots);
-    let mut pairs = first.iter().rev().zip(second.iter().rev());
-    let (first, second) = pairs.clone().find(|(a, b)| a != b).or(pairs.next_back())?;
-    in_one_function([second.line, first.line].into_iter()).map(|_| second.line)
+    let parting = first.iter().rev().zip(second.iter().rev()).find(|(a, b)| a != b);
+    // The compiler may have lost a step's callers.
+    let mut pairs = parting.into_iter().chain(first.first().zip(second.first()));
+    let around = |spot: &Spot| pointer::function_around(spot.line);
+    pairs.find(|(a, b)| around(a) == around(b)).map(|(_, second)| second.line)
 }
 
 /// The last step's line, if one function has taken every step of the failure.
