@@ -12,6 +12,7 @@ mod folder;
 mod gradebook;
 mod grading;
 pub(crate) mod intake;
+pub(crate) mod interviews;
 pub(crate) mod ledger;
 mod library;
 mod marks;

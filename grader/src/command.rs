@@ -5,6 +5,7 @@ mod class;
 mod classroom50;
 pub mod cli;
 mod gradescope;
+mod questions;
 mod release;
 
 pub use synclab_grader::command::Exit;
@@ -21,6 +22,9 @@ enum AnyCommand {
     #[command(flatten)]
     Released(Command),
     Steer(steer::SteerArgs),
+    /// Write questions on a submission's own code, and their key
+    #[command(after_help = "Exit status: 0 written, 1 a part lacks full marks, 2 could not run.")]
+    Questions(questions::QuestionsArgs),
 }
 
 /// Runs this process's command line, which may have more commands and flags than [`Cli`] holds.
@@ -31,6 +35,7 @@ pub fn parse_and_run() -> Exit {
         }
         (AnyCommand::Released(command), _) => run(Cli { command }),
         (AnyCommand::Steer(arguments), _) => carry_out(|| steer::run(&arguments)),
+        (AnyCommand::Questions(arguments), _) => carry_out(|| questions::run(&arguments)),
     }
 }
 

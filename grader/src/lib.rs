@@ -10,6 +10,7 @@
 pub mod class;
 pub mod command;
 mod publish;
+mod questions;
 
 pub use command::cli;
 pub use publish::chapters;

@@ -45,8 +45,8 @@ fn no_floor_reaches_up() {
 }
 
 #[rstest]
-#[case::students("handout/grader/src", &["files", "course", "submission", "process", "report", "render", "pipeline", "bench", "orderings", "playground", "steer", "update", "command"])]
-#[case::staff("grader/src", &["class", "publish", "command"])]
+#[case::students("handout/grader/src", &["files", "course", "submission", "process", "report", "render", "pipeline", "bench", "orderings", "playground", "steer", "questions", "update", "command"])]
+#[case::staff("grader/src", &["questions", "class", "publish", "command"])]
 fn no_folder_of_the_grader_reaches_up(#[case] source: &str, #[case] floors: &[&str]) {
     let source = synclab_tests::root().join(source);
     for entry in fs::read_dir(&source).unwrap() {

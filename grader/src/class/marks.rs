@@ -7,7 +7,7 @@ mod sheet;
 #[cfg(test)]
 mod tests;
 
-pub use questions::Questions;
+pub use questions::{INTERVIEW, Questions, is_of_the_interview};
 
 use super::decision::{Decision, Setting, Value};
 use super::policy::Policy;

@@ -54,6 +54,10 @@ pub struct ClassArgs {
     /// Grade only this part (may be repeated)
     #[arg(long = "part", value_name = "NAME")]
     pub parts: Vec<String>,
+    /// Also write each student a sheet of questions on one working part, and its key. To choose
+    /// among only some parts, name them: --questions=mutex,queue
+    #[arg(long, value_name = "PARTS", num_args = 0.., require_equals = true, value_delimiter = ',')]
+    questions: Option<Vec<String>>,
     /// Take the points from another rubric, in this run and later ones
     #[arg(long, value_name = "FILE")]
     pub rubric: Option<PathBuf>,
@@ -103,6 +107,9 @@ pub(super) fn run(arguments: &ClassArgs) -> Result<Exit> {
         !arguments.parts.is_empty(),
     )?;
     let asked = Selection::new(&course.rubric, &arguments.parts, &[])?;
+    let to_ask_about =
+        arguments.questions.as_ref().map(|it| Selection::new(&course.rubric, it, &[]));
+    let to_ask_about = to_ask_about.transpose()?;
     inventory::warn_of_missing_rows(&course, &asked.names());
 
     // A run over some of the parts keeps the other columns of the table, and so does one over nobody.
@@ -123,7 +130,8 @@ pub(super) fn run(arguments: &ClassArgs) -> Result<Exit> {
         );
     }
     let rules = Rules::new(settings, &arguments.rules, &arguments.settle, Some(out))?;
-    let confined = export.as_ref().map(|_| setup.confines()).transpose()?;
+    let runs_code = export.is_some() || to_ask_about.is_some();
+    let confined = runs_code.then(|| setup.confines()).transpose()?;
 
     let folder = Folder::claim(out)?;
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
@@ -149,16 +157,21 @@ pub(super) fn run(arguments: &ClassArgs) -> Result<Exit> {
     run.take_in(&mut ledger, export.as_ref().map(|export| Batch { export, path, shard }).as_ref())?;
     let plan = run.plan(&ledger, &given, &asked.names())?;
     folder.begin()?;
-    if !plan.is_empty() {
+    let set_up = || {
         let confined = confined.map_or_else(|| setup.confines(), Ok)?;
         let setup = Setup { confined, seed: None, jobs: arguments.jobs };
-        let (grader, start) = (
-            Grader::set_up(course.clone(), setup, &Progress::on_stderr())?.official(true),
-            Instant::now(),
-        );
+        anyhow::Ok(Grader::set_up(course.clone(), setup, &Progress::on_stderr())?.official(true))
+    };
+    if !plan.is_empty() {
+        let (grader, start) = (set_up()?, Instant::now());
         run.grade(&mut ledger, &plan, &grader, |graded| tell(&graded, start))?;
     }
-    conclude(&folder, ledger, &rules)
+    let exit = conclude(&folder, ledger, &rules)?;
+    // The grades are written first, so that nothing which happens to the questions can cost one.
+    let Some(Selection { parts, .. }) = to_ask_about else { return Ok(exit) };
+    let (text, is_complete) = class::interviews::write(&folder, &rules, &parts, &set_up()?)?;
+    anstream::print!("{text}");
+    Ok(if is_complete { exit } else { Exit::CouldNotGrade })
 }
 
 /// An empty ledger, for `--replace`. It still knows what the grades have been.

@@ -17,6 +17,7 @@ mod panics;
 #[cfg(target_os = "linux")]
 mod pauses;
 mod plain_memory;
+mod questions;
 mod reruns;
 mod settings;
 mod shards;

@@ -7,6 +7,8 @@ pub mod grade;
 pub mod official;
 pub mod orderings;
 pub mod play;
+#[doc(hidden)]
+pub mod questions;
 pub mod steer;
 pub mod update;
 mod watch;

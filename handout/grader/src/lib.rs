@@ -19,6 +19,8 @@ pub mod pipeline;
 #[doc(hidden)]
 pub mod playground;
 pub mod process;
+#[doc(hidden)]
+pub mod questions;
 pub mod render;
 pub mod report;
 mod steer;

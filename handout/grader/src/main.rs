@@ -4,7 +4,9 @@ use anyhow::bail;
 use clap::Parser;
 use std::ffi::OsString;
 use std::process::ExitCode;
-use synclab_grader::command::{self, bench, checks, github, grade, orderings, play, steer, update};
+use synclab_grader::command::{
+    self, bench, checks, github, grade, orderings, play, questions, steer, update,
+};
 
 /// Grades the synclab assignment.
 #[derive(Parser)]
@@ -14,6 +16,7 @@ enum Command {
     Play(play::PlayArgs),
     Steer(steer::SteerArgs),
     Orderings(orderings::OrderingsArgs),
+    Questions(questions::PracticeArgs),
     Bench(bench::BenchArgs),
     Update(update::UpdateArgs),
     Github(github::GithubArgs),
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
         Command::Play(arguments) => play::run(&arguments),
         Command::Steer(arguments) => steer::run(&arguments),
         Command::Orderings(arguments) => orderings::run(&arguments),
+        Command::Questions(arguments) => questions::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Update(arguments) => update::run(&arguments),
         Command::Github(arguments) => github::run(&arguments),

@@ -9,6 +9,8 @@ mod terminal;
 #[doc(hidden)]
 pub use crate::report::limits::clipped;
 pub(crate) use html::execution;
+#[doc(hidden)]
+pub use html::prose;
 pub use html::{html, html_for, html_in_full, page};
 pub use json::{json, json_in_full, json_with_compiler};
 pub use terminal::Terminal;

@@ -6,7 +6,6 @@ use crate::class::attempt::{Attempt, Kind, Layout};
 use crate::class::decision::Setting;
 use crate::class::roster::Person;
 use crate::class::time::Moment;
-use synclab_grader::course::Points;
 
 /// Adds them to `line`, which is that of `person` and these `attempts`.
 pub fn add(
@@ -111,7 +110,7 @@ fn on_files(line: &Line, counted: &Attempt, clock: &Clock, inputs: Inputs) -> Ve
         ),
         (counted.has_no_part() && inputs.why_unread(counted).is_none(), NO_PART),
         (
-            has_no_answers && inputs.marks.questions.total > Points::ZERO,
+            has_no_answers && inputs.marks.questions.has_written_ones(),
             "No written answers were found, so they earn nothing.",
         ),
     ];

@@ -7,6 +7,7 @@ use super::{Inputs, Line, Note, Status, advice, placing};
 use crate::class::answers::{self, UNSORTED};
 use crate::class::attempt::{Attempt, Contents, Layout};
 use crate::class::decision::{Decided, Setting, points};
+use crate::class::marks::is_of_the_interview;
 use crate::class::roster::Person;
 use synclab_grader::course::Points;
 
@@ -137,7 +138,7 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Holds the grade while `attempt` has answers that nobody has marked.
+    /// Holds the grade while `attempt` has answers that nobody has marked, or the interview has no marks.
     fn hold_unmarked(&mut self, attempt: &Attempt) {
         let (questions, decided) = (&self.inputs.marks.questions, &self.line.decided);
         let answered = attempt.inventory().into_iter().flat_map(|it| &it.answered);
@@ -147,14 +148,25 @@ impl<'a> Draft<'a> {
         let is_marked =
             |question: &str| decided.number(&Setting::Mark(question.to_owned())).is_some();
         let open = questions.list.iter().map(|(it, _)| it.as_str());
-        let open = Vec::from_iter(open.filter(|it| is_answered(it) && !is_marked(it)));
         // A mark that could not be read has been named already.
-        if !open.is_empty() && !decided.has_all_marks && decided.conflicts.is_empty() {
+        let is_open =
+            |it: &&str| !is_marked(it) && !decided.has_all_marks && decided.conflicts.is_empty();
+        let (spoken, mut open): (Vec<_>, Vec<_>) =
+            open.filter(is_open).partition(|it| is_of_the_interview(it));
+        open.retain(|it| is_answered(it));
+        if !open.is_empty() {
             let is_worth_listing = self.line.written.is_some() && open.len() <= NAMED;
             let which =
                 if is_worth_listing { format!(" to {}", open.join(", ")) } else { String::new() };
             self.holds.push(
                 format!("The written answers{which} have no marks yet: put those in marks.csv.")
+                    .into(),
+            );
+        }
+        if !spoken.is_empty() {
+            let which = spoken.join(", ");
+            self.holds.push(
+                format!("There is no mark yet for {which}: put it in marks.csv, even if it is 0.")
                     .into(),
             );
         }

@@ -1,10 +1,19 @@
-//! Which written questions a course marks, and what each is worth.
+//! Which questions a course marks, and what each is worth.
 
 use crate::class::answers::question;
 use crate::class::decision::points;
 use crate::class::policy::Policy;
 use anyhow::{Result, ensure};
 use synclab_grader::course::Points;
+use synclab_grader::questions::ON_A_SHEET;
+
+/// What the policy calls the questions on a student's own code, as if they were a part's.
+pub const INTERVIEW: &str = "interview";
+
+/// Whether `question` is on a student's sheet, and so has no answer in their submission.
+pub fn is_of_the_interview(question: &str) -> bool {
+    question.rsplit_once(' ').is_some_and(|(part, _)| part == INTERVIEW)
+}
 
 /// The questions that earn points.
 #[derive(Default)]
@@ -29,6 +38,8 @@ impl Questions {
             let list = asked.iter().enumerate().map(share).filter(|_| total > Points::ZERO);
             return Ok(Self { list: list.collect(), total });
         }
+        let on_the_sheet = (1..=ON_A_SHEET).map(|number| format!("{INTERVIEW} {number}"));
+        let asked = Vec::from_iter(asked.iter().cloned().chain(on_the_sheet));
         let listed =
             Vec::from_iter(policy.questions.iter().map(|(label, &max)| (question(label), max)));
         let part_of = |name: &str| name.rsplit_once(' ').map(|(part, _)| part.to_owned());
@@ -54,6 +65,15 @@ impl Questions {
             "`written_max` is {given} in policy.toml, but `[questions]` adds up to {total}. Remove `written_max`."
         );
         Ok(Self { list, total })
+    }
+
+    pub fn has_an_interview(&self) -> bool {
+        self.list.iter().any(|(name, _)| is_of_the_interview(name))
+    }
+
+    pub fn has_written_ones(&self) -> bool {
+        let is_written = |(name, _): &(String, _)| !is_of_the_interview(name);
+        self.total > Points::ZERO && (self.list.is_empty() || self.list.iter().any(is_written))
     }
 
     pub fn max_of(&self, question: &str) -> Option<Points> {

@@ -46,6 +46,7 @@ fn a_sheet_that_was_typed_in_only_gains() {
 #[case("", "")]
 #[case("written_max = 10", "mcs 1: 3.333, mcs 2: 3.334, rcu 1: 3.333")]
 #[case("questions = { mcs = 2, 'mcs 2' = 0, 'rcu 1' = 1.5 }", "mcs 1: 2, rcu 1: 1.5")]
+#[case("questions.interview = 2", "interview 1: 2, interview 2: 2, interview 3: 2")]
 fn each_question_has_its_maximum(#[case] policy: &str, #[case] expected: &str) {
     let list = marks(policy).unwrap().questions.list.into_iter();
     assert_eq!(

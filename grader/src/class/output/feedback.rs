@@ -97,10 +97,10 @@ fn account(report: &Report, line: &Line, inputs: Inputs) -> Vec<String> {
     let (decided, mut account) = (&line.decided, Vec::new());
     let comment = |question: &str| decided.comments.get(question).map(|all| all.join("\n"));
     if let Some(written) = line.written {
-        account.push(format!(
-            "The written answers earned {written} / {}.",
-            inputs.marks.questions.total
-        ));
+        let questions = &inputs.marks.questions;
+        let answers =
+            if questions.has_an_interview() { "Your answers" } else { "The written answers" };
+        account.push(format!("{answers} earned {written} / {}.", questions.total));
     }
     for (question, max) in &inputs.marks.questions.list {
         let mark = decided.number(&Setting::Mark(question.clone()));

@@ -16,6 +16,8 @@ pub const COMMON: &str = "common";
 /// The module of a part's model checks that counts the steps in its calls, before any long run on
 /// real threads. Its checks have no rows in the rubric.
 pub const CRAWL: &str = "crawl";
+/// The program, beside a part's checks, about which `synclab questions` asks. A part may lack one.
+pub(crate) const QUESTIONS: &str = "questions.rs";
 
 /// The source of `part`.
 pub fn source_file(part: &str) -> String {

@@ -11,6 +11,8 @@ mod names;
 pub mod orderings;
 mod outline;
 mod rules;
+#[doc(hidden)]
+pub mod statements;
 mod statics;
 mod test_code;
 mod tokens;

@@ -75,7 +75,7 @@ impl Visit<'_> for Outline {
 }
 
 /// Each word of `syntax`, with the token after it.
-fn words(syntax: impl ToTokens) -> Vec<(String, String)> {
+pub(crate) fn words(syntax: impl ToTokens) -> Vec<(String, String)> {
     fn add(tokens: &[Token], words: &mut Vec<(String, String)>) {
         for (at, token) in tokens.iter().enumerate() {
             words

@@ -154,6 +154,8 @@ pub struct NextStep {
     pub site: Option<Site>,
     /// Its operation.
     pub text: String,
+    /// Whether that is an atomic's `load`.
+    pub is_a_load: bool,
 }
 
 /// One way for a thread to go on.

@@ -2,6 +2,7 @@
 
 mod blame;
 mod grade;
+mod questions;
 mod sweep;
 
 use std::path::PathBuf;
@@ -20,6 +21,8 @@ enum Command {
     Grade(grade::Args),
     /// Measure how often a report points at the function that was edited
     Blame(blame::Args),
+    /// Make questions on right designs; each must get three, whose edits grade as the key says
+    Questions(questions::Args),
     /// Write a design out as a submission folder
     Write {
         /// As PART/NAME
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
     let as_expected = match Command::parse() {
         Command::Grade(args) => grade::run(&args),
         Command::Blame(args) => blame::run(&args),
+        Command::Questions(args) => questions::run(&args),
         Command::Write { design, dir } => write(&design, dir).map(|()| true),
         Command::Sweep(args) => sweep::run(&args),
     };

@@ -55,6 +55,7 @@ fn unusable(mut attempt: Attempt) -> Attempt {
 #[case::undated(CLASS, LATE, vec![folder("ada", "4")], "held missing", "--handed-in", "students.ada.days_late = 0", "4 missing")]
 #[case::unread(CLASS, "", vec![unusable(folder("ada", "1"))], "held missing", "a.rar is no zip.", "students.ada.accept = true", "1 missing")]
 #[case::unmarked(CLASS, "written_max = 2\n", vec![folder("ada", "3+yes"), folder("bo", "3")], "held 3", "no marks yet", "students.ada.written = 1", "4 3")]
+#[case::not_interviewed(CLASS, "questions.'interview 2' = 2\n", vec![folder("ada", "3")], "held missing", "no mark yet for interview 2", "students.ada.written.'interview 2' = 0", "3 missing")]
 #[case::over_the_maximum(CLASS, "students.bo = { override = 5, reason = 'r' }\n", vec![], "missing held", "over the maximum of 4", "extra_credit = 1", "missing 5")]
 fn a_guess_is_held_until_it_is_settled(
     #[case] roster: &str,

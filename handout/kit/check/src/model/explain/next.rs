@@ -77,7 +77,7 @@ pub fn thread(machine: &mut Machine, index: usize, ranked: bool) -> Thread {
             (_, Method::Unlock) => "unlock".to_owned(),
             _ => wording.row(&step).text,
         };
-        next = Some(NextStep { site: step.site(), text });
+        next = Some(NextStep { site: step.site(), text, is_a_load: op.method == Method::Load });
         for (option, way) in options.iter_mut().zip(&ways) {
             add_store(option, way, &op, machine, &|bits| {
                 wording.names.values.show(id, bits).to_string()
