@@ -162,14 +162,14 @@ impl<'a> Steering<'a> {
     }
 
     /// How far a search from the end of `schedule` got, or else the schedule of a failure.
-    fn search(&self, schedule: &Schedule) -> Result<Searched, Schedule> {
+    fn search(&self, schedule: &Schedule) -> Result<Searched, Box<Schedule>> {
         let mut search = Systematic::new(LEVELS.map(|_| BUDGET));
         search.starts_midway = true;
         let mut typed = Typed::new(schedule, self.ranked, &mut search);
         // An execution in which a thread has stopped for good ends as a failure does.
         while on_shuttle::run(self.plan(schedule, false), &mut typed).is_err() {
             if !with(|machine| machine.has_only_lost_threads()) {
-                return Err(with(|machine| machine.schedule()));
+                return Err(with(|machine| machine.schedule()).into());
             }
         }
         let executions = typed.executions;

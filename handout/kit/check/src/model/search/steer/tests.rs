@@ -54,7 +54,10 @@ fn play(program: &[Vec<usize>]) {
         scope.spawn(|| {
             futex::wake_one(&raw const gate);
             gate.fetch_or(1, Release);
-            (flag.set(), first.unpark(), bell.notify_all(), futex::wake_all(&raw const gate));
+            flag.set();
+            first.unpark();
+            bell.notify_all();
+            futex::wake_all(&raw const gate);
         });
         run(own);
     });
