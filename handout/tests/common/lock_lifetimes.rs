@@ -16,7 +16,7 @@ fn lengthen_the_value<'a>(lock: Lock<&'a str>) -> Lock<&'static str> {
     lock
 }
 
-/// The lock drops its value after the text that the value reads was freed.
+/// Unless the lock has a `Drop` or owns its value, that can outlive the text that it reads.
 ///
 /// How does the compiler know that dropping the lock drops a `T`? Consider `PhantomData<T>`.
 fn drop_the_value_late() {

@@ -32,7 +32,7 @@ fn lengthen_the_value<'a>(table: Table<&'a str>) -> Table<&'static str> {
     table
 }
 
-/// The value is dropped after the text that it reads was freed.
+/// Unless the `Table` has a `Drop` or owns its value, that can outlive the text that it reads.
 ///
 /// How does the compiler know that dropping the `Table` drops an `F`? Consider `PhantomData<F>`.
 fn drop_the_value_late() {

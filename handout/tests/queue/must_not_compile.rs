@@ -28,7 +28,7 @@ fn lengthen_the_value<'a>(queue: Queue<&'a str>) -> Queue<&'static str> {
     queue
 }
 
-/// The value is dropped after the text that it reads was freed.
+/// Unless the `Queue` has a `Drop` or owns its value, that can outlive the text that it reads.
 ///
 /// How does the compiler know that dropping the `Queue` drops a `T`? Consider `PhantomData<T>`.
 fn drop_the_value_late() {

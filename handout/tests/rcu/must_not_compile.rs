@@ -31,7 +31,7 @@ fn lengthen_the_value<'a>(rcu: Rcu<&'a str>) -> Rcu<&'static str> {
     rcu
 }
 
-/// The value is dropped after the text that it reads was freed.
+/// Unless the `Rcu` has a `Drop` or owns its value, that can outlive the text that it reads.
 ///
 /// How does the compiler know that dropping the `Rcu` drops a `T`? Consider `PhantomData<T>`.
 fn drop_the_value_late() {

@@ -74,7 +74,7 @@ impl<'a> Terminal<'a> {
             writeln!(f)?;
         }
         for note in part.remarks() {
-            self.paragraph(f, "", &format!("{} · {note}", part.name))?;
+            self.paragraph(f, "", &format!("{} · {note}\n", part.name))?;
         }
         if part.checks.iter().any(|check| check.status == Status::Skipped) {
             let until = match gate::closed_by(&part.checks).filter(|check| !check.safety) {
