@@ -20,10 +20,51 @@ fn failure(id: &str, check: &str, edit: impl Fn(&str) -> String) -> String {
 #[case::spurious_cas("mcs/weak-release", "a_holder_sees")]
 #[case::stale_load("rcu/no-reader-fence", "a_version_outlives")]
 #[case::shrunk_program("queue/empty-when-tail-lags", "any_program")]
+#[case::race_in_a_wait_loop("mcs/frees-own-node", "a_holder_sees")]
 #[case::cost("spinlock/lecture", "waiters_leave_the_line_alone")]
 fn reads_as_it_did(#[case] id: &str, #[case] check: &str) {
     let snapshot = root().join(format!("tests/timelines/{}.txt", id.replace('/', "-")));
     expect_test::expect_file![snapshot].assert_eq(&failure(id, check, str::to_owned));
+}
+
+/// Each design is a right one, with one mistake put in.
+#[rstest]
+#[case::guarded_state(
+    "rwlock/monitor",
+    "a_holder_sees",
+    ("left.writers += 1", "left.readers += 1")
+)]
+#[case::spare_guard(
+    "spinlock/ttas",
+    "any_two_threads",
+    (".then(|| self.guard())", ".then_some(self.guard())")
+)]
+#[case::priorities("priority/solution", "the_boost_follows", ("set_boost(priority)", "set_boost(priority / 2)"))]
+fn shows_the_mistake(#[case] id: &str, #[case] check: &str, #[case] (old, new): (&str, &str)) {
+    let text = failure(id, check, |source| source.replace(old, new));
+    let snapshot = root().join(format!("tests/timelines/{}-edited.txt", id.replace('/', "-")));
+    expect_test::expect_file![snapshot].assert_eq(&text);
+}
+
+/// The programs in `tests/timelines/programs` say what each is for.
+#[rstest]
+fn a_program_is_told_in_its_own_terms(#[values("words", "state")] name: &str) {
+    let program = root().join(format!("tests/timelines/programs/{name}.rs"));
+    let mut play = Grader::build().unwrap().command();
+    let output = play.arg("play").arg(&program).args(["--schedule", "A*"]).output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(output.status.success(), "{text}{}", String::from_utf8_lossy(&output.stderr));
+    expect_test::expect_file![program.with_extension("txt")].assert_eq(&text);
+}
+
+#[test]
+fn a_wait_that_allocates_and_frees_is_no_growth() {
+    let text = failure("spinlock/ttas", "a_holder_sees", |source| {
+        let churn = "drop(std::hint::black_box(vec![1_u8; 1000])); hint::spin_loop();";
+        assert!(source.contains("hint::spin_loop();"));
+        source.replace("hint::spin_loop();", churn).replace("store(false", "store(true")
+    });
+    assert!(text.starts_with("Deadlock") && text.contains("until `held` changes"), "{text}");
 }
 
 #[test]

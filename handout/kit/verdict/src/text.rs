@@ -90,7 +90,12 @@ fn lines(row: &Row, width: usize) -> Vec<String> {
     let Some(mark) = &row.mark else { return wrap(&step, width) };
     match format!("{step}  ◀── {mark}") {
         both if both.chars().count() <= width => vec![both],
-        _ => [wrap(&step, width), wrap(&format!("  ▲ {mark}"), width)].concat(),
+        _ => {
+            let leads = std::iter::successors(Some("  ▲ "), |_| Some("    "));
+            let under =
+                leads.zip(wrap(mark, width - 4)).map(|(lead, line)| lead.to_owned() + &line);
+            wrap(&step, width).into_iter().chain(under).collect()
+        }
     }
 }
 

@@ -73,7 +73,7 @@ fn drop_the_middle(steps: &mut Vec<Step<'_>>) {
         match steps.last_mut() {
             _ if !step.folded || !middle.contains(&index) => steps.push(step),
             Some(Step { kind: StepKind::Gap(count), .. }) => *count += 1,
-            _ => steps.push(Step { kind: StepKind::Gap(1), folded: false, ..step }),
+            _ => steps.push(Step { kind: StepKind::Gap(1), folded: false, lines: None, ..step }),
         }
     }
 }

@@ -7,6 +7,7 @@ use super::source::{self, Spot, Statement};
 use super::values::scalar;
 use crate::harness::code::{self, Author};
 use crate::model::machine::{Format, Id, Machine, Write};
+use std::collections::BTreeMap;
 
 /// What one statement did.
 pub struct Change<'a> {
@@ -31,7 +32,22 @@ pub fn changes(machine: &Machine) -> Vec<Change<'_>> {
     let located = Vec::from_iter(located);
     let key = |&(spot, write): &(Spot, &Write)| (spot, write.thread, write.tick);
     let statements = located.chunk_by(|a, b| key(a) == key(b));
-    statements.filter_map(|writes| change(machine, writes)).collect()
+    let mut changes = Vec::from_iter(statements.filter_map(|writes| change(machine, writes)));
+    name_once(&mut changes);
+    changes
+}
+
+/// Gives each number in a lock's value the fullest of the names by which it was written.
+fn name_once(changes: &mut [Change<'_>]) {
+    let mut numbers = BTreeMap::<_, Vec<&mut Change>>::new();
+    for change in changes.iter_mut().filter(|it| it.lock.is_some() && it.values.is_some()) {
+        numbers.entry((change.lock, change.write.address)).or_default().push(change);
+    }
+    for changes in numbers.into_values() {
+        let names = changes.iter().map(|it| it.field.clone());
+        let fullest = names.max_by_key(|it| it.as_ref().map_or(usize::MAX, String::len)).flatten();
+        changes.into_iter().for_each(|it| it.field.clone_from(&fullest));
+    }
 }
 
 fn change<'a>(machine: &Machine, writes: &[(Spot, &'a Write)]) -> Option<Change<'a>> {
@@ -53,7 +69,7 @@ fn change<'a>(machine: &Machine, writes: &[(Spot, &'a Write)]) -> Option<Change<
         write: last,
         line: spot.line,
         lock: lock.map(|(id, _)| id),
-        field: (!is_whole).then(|| place.label()),
+        field: (!is_whole).then(|| place.path()),
         values,
         statement: text,
     })

@@ -8,7 +8,7 @@
 //! | The variable through which steps reach it | `word.load(..)` | `word` |
 //!
 //! Objects that share a name are told apart by their node (`B1.next`), or else by the thread that
-//! made them (`B's ready`), or else by their order (`forks #2`).
+//! made them (`B's ready`), or else by their order (`forks[0]`, `head#2`).
 
 use super::source::{self, Place};
 use super::story::Step;
@@ -39,14 +39,16 @@ impl<'a> Names<'a> {
         let is_a_threads = |id: &Id| machine.births.get(id).is_some_and(|it| it.among_others);
         let per_thread = fields.iter().filter(|&(id, _)| is_a_threads(id) && owner(*id).is_none());
         let per_thread = BTreeSet::from_iter(per_thread.map(|(_, field)| field));
+        let indices = indices(machine, &fields);
         let mut sharers = BTreeMap::<_, Vec<Id>>::new();
         for (&id, field) in &fields {
+            let item = indices.get(&id).map_or(field.clone(), |at| format!("{field}[{at}]"));
             let full = match (owner(id), machine.births.get(&id)) {
-                (Some(node), _) => node.field(field),
+                (Some(node), _) => node.field(&item),
                 (_, Some(birth)) if per_thread.contains(field) => {
-                    format!("{}'s {field}", name(birth.thread))
+                    format!("{}'s {item}", name(birth.thread))
                 }
-                _ => field.clone(),
+                _ => item,
             };
             sharers.entry((full, machine.kind_of(id) as u8)).or_default().push(id);
         }
@@ -61,7 +63,7 @@ impl<'a> Names<'a> {
             }
             full.extend(ids.iter().map(|&id| match numbers.len() {
                 1 => (id, shared.clone()),
-                _ => (id, format!("{shared} #{}", numbers[&place(id)])),
+                _ => (id, format!("{shared}#{}", numbers[&place(id)])),
             }));
         }
         let nameless = machine.locks().filter(|lock| !full.contains_key(lock)).collect();
@@ -99,6 +101,16 @@ pub fn word(step: &Step<'_>) -> Option<&'static str> {
     Some(source::receiver(source::spot(step.event()?.site?)?)?.name)
 }
 
+/// Where each object lies in its field, if the part indexes that, and has filled it in one loop.
+fn indices(machine: &Machine, fields: &BTreeMap<Id, String>) -> BTreeMap<Id, usize> {
+    let made =
+        Vec::from_iter(machine.births.iter().map(|(&id, it)| (id, source::calls(&it.callers))));
+    let is_indexed = |id| fields.get(&id).is_some_and(|field| source::is_indexed(field));
+    let arrays =
+        made.chunk_by(|a, b| a.1 == b.1).filter(|run| run.len() > 1 && is_indexed(run[0].0));
+    arrays.flat_map(|run| run.iter().map(|it| it.0).zip(0..)).collect()
+}
+
 /// Each object's name, as far as the part's text has one.
 fn fields(machine: &Machine, events: &[&Event]) -> BTreeMap<Id, String> {
     use ObjectKind::{Atomic, Cell, Lock, Value};
@@ -118,14 +130,12 @@ fn fields(machine: &Machine, events: &[&Event]) -> BTreeMap<Id, String> {
     }
     let name = |(id, used): (Id, Option<Place>)| {
         let made = machine.births.get(&id).map_or(Vec::new(), |it| source::calls(&it.callers));
-        let source::Birth { mut fields, is_derived, variable } = source::birth(&made);
-        // The checks' own locks have no name, whatever the part's parameters are called.
-        let used = used.filter(|it| it.is_a_field || machine.kind_of(id) != Lock);
-        if is_derived || fields.is_empty() {
-            let variable = variable.filter(|_| !is_derived);
+        let source::Birth { mut fields, variable } = source::birth(&made);
+        if fields.is_empty() {
             let field = used.as_ref().filter(|it| it.is_a_field).map(|it| it.name);
-            fields.insert(0, field.or(variable).or(used.map(|it| it.name))?);
-            fields.dedup();
+            // The checks' own locks have no name, whatever the part's parameters are called.
+            let other = used.filter(|_| machine.kind_of(id) != Lock).map(|it| it.name);
+            fields.push(field.or(variable).or(other)?);
         }
         fields.reverse();
         Some((id, fields.join(".")))

@@ -7,7 +7,7 @@ mod constants;
 mod places;
 mod tokens;
 
-pub use constants::{Constant, constants_at, shifts, tag_bits};
+pub use constants::{Constant, constants_at, large_units, shifts, tag_bits};
 pub use places::{Birth, Place, Statement, birth, number_type, receiver, statement};
 
 use crate::harness::{self, code};
@@ -96,12 +96,19 @@ pub fn dropped_type(spot: Spot) -> Option<&'static str> {
     Some(body.around()?.head().find(|it| it.text() == "for")?.next().text())
 }
 
+/// Whether the part picks an item of the field at this `path`, as in `forks[seat]`.
+pub fn is_indexed(path: &str) -> bool {
+    let name = path.rsplit('.').next();
+    Token::all().any(|it| Some(it.text()) == name && it.next().text() == "[")
+}
+
 /// Whether `call`, as a check spells it, says that it drops something.
 pub fn is_a_drop(call: &str) -> bool {
     call.starts_with("drop")
 }
 
-/// Whether `spot` is a call of a cell's `with_mut`.
-pub fn is_with_mut(spot: Spot) -> bool {
-    Token::at(spot).is_some_and(|it| it.text() == "with_mut")
+/// Whether `spot` is a call of a cell's `with_mut` whose closure does not look as if it wrote.
+pub fn is_an_idle_with_mut(spot: Spot) -> bool {
+    let writes = |it: Token| matches!(it.text(), "mut" | "=" | "+=" | "-=" | "write");
+    Token::at(spot).is_some_and(|it| it.text() == "with_mut" && !it.next().inside().any(writes))
 }

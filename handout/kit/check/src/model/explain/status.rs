@@ -169,12 +169,15 @@ fn guarded_state(machine: &Machine, names: &Names<'_>) -> Vec<String> {
             && names.of(event.object).is_some()
             && event.site.and_then(source::spot).is_some()
     };
-    let unseen = match changes.iter().rfind(|it| it.values.is_none() && it.lock.is_some()) {
-        _ if machine.guarded.shared_writes().next().is_none() => {
-            machine.events.iter().find(|it| is_a_lock_of_the_part(it)).map(|it| it.object)
-        }
-        change => change.and_then(|it| it.lock),
-    };
+    // If nothing was recorded, a thread may well sleep on what a lock guards.
+    let is_blind = machine.guarded.shared_writes().next().is_none()
+        && machine.threads.iter().any(|thread| thread.state == State::Asleep);
+    let quoted = changes.iter().rfind(|it| it.values.is_none());
+    let any_lock =
+        || machine.events.iter().find(|it| is_a_lock_of_the_part(it)).map(|it| it.object);
+    let unseen = quoted
+        .and_then(|it| it.lock)
+        .or_else(|| any_lock().filter(|_| is_blind || quoted.is_some()));
     let advice = unseen.and_then(|lock| names.phrase(lock)).map(|lock| {
         format!(
             "To see all that {lock} guards, print it with `dbg!`. That adds rows to the timeline."

@@ -115,6 +115,13 @@ pub fn tell<'a>(machine: &'a Machine, marks: &[(Tick, Mark)]) -> Vec<Step<'a>> {
             teller.at_stake.push(address);
         }
     }
+    // A step in a wait loop is not recorded. The row that stands for those gets its mark.
+    let recorded = |&(tick, mark): &(Tick, Mark)| {
+        let mut earlier = machine.events.iter().rev().skip_while(|event| event.tick > tick);
+        let repeats = earlier.clone().find(|it| matches!(it.what, What::Repeats));
+        (earlier.next().filter(|it| it.tick == tick).or(repeats).map_or(tick, |it| it.tick), mark)
+    };
+    let marks = &Vec::from_iter(marks.iter().map(recorded));
     let start = machine.events.first().map_or(0, |event| event.tick);
     let changes = guarded::changes(machine).into_iter();
     let mut changes = changes.filter(|it| !it.write.is_quiet && it.write.tick >= start).peekable();

@@ -106,7 +106,7 @@ fn ones(bits: u32) -> u64 {
 struct Word {
     format: Format,
     layout: Option<Layout>,
-    /// Whether any word with its layout has a count.
+    /// Whether any word with its name has a count.
     is_counted: bool,
     is_a_counter: bool,
     /// Its name, and the lines that use it. Words that have one of those in common are of a kind.
@@ -122,13 +122,17 @@ pub struct Values<'a> {
     tag_bits: u64,
     /// What lies at each address that some word held.
     nodes: BTreeMap<usize, Node>,
+    /// The arenas' nodes, by where they end: where each begins, and its index.
+    arena: BTreeMap<usize, (usize, u32)>,
 }
 
 impl<'a> Values<'a> {
     /// `fields` are the words' names.
     pub fn new(machine: &'a Machine, events: &[&Event], fields: &BTreeMap<Id, String>) -> Self {
         let (words, nodes) = Default::default();
-        let mut this = Self { machine, words, tag_bits: source::tag_bits(), nodes };
+        let arena = machine.arena_nodes.iter().map(|(it, index)| (it.end, (it.start, *index)));
+        let (arena, tag_bits) = (arena.collect(), source::tag_bits());
+        let mut this = Self { machine, words, tag_bits, nodes, arena };
         for event in events {
             let What::Atomic(atomic) = &event.what else { continue };
             let word = this.words.entry(atomic.id).or_insert_with(|| Word {
@@ -157,41 +161,39 @@ impl<'a> Values<'a> {
     }
 
     fn find_addresses(&mut self) {
-        let fits =
-            |layout: &Layout, bits: u64| self.machine.is_memory(layout.split(bits).0 as usize);
-        let layout = |word: &Word| {
+        // For each name, one word that has pointed somewhere.
+        let mut kinds = BTreeMap::new();
+        for (&id, word) in &mut self.words {
+            let large = || word.values.range(1 << 32..).take(16);
             let hits = |it: &Layout| {
-                word.values.range(1 << 32..).take(16).filter(|&&bits| fits(it, bits)).count()
+                large().filter(|&&bits| self.machine.is_memory(it.split(bits).0 as usize)).count()
             };
-            let best =
-                Layout::of_addresses().min_by_key(|it| Reverse(hits(it))).filter(|it| hits(it) > 0);
-            best.or((word.format == Format::Pointer).then_some(Layout::PLAIN))
-        };
-        let mut layouts = Vec::from_iter(self.words.values().map(layout));
-        // A word that was only ever null has the layout of others of its kind.
-        let mut known =
-            Vec::from_iter(self.words.values().zip(layouts.clone()).filter(|it| it.1.is_some()));
-        known.dedup_by_key(|(word, layout)| (word.field.clone(), *layout));
-        for (word, layout) in self.words.values().zip(&mut layouts) {
-            let is_null = |layout: Layout| word.values.iter().all(|&it| layout.split(it).0 < 8);
-            let alike = known
-                .iter()
-                .find(|(other, layout)| word.is_like(other) && layout.is_some_and(is_null));
-            *layout = layout.or(alike.and_then(|it| it.1));
+            let best = match hits(&Layout::PLAIN) == large().count() {
+                true => Some(Layout::PLAIN),
+                false => Layout::of_addresses().min_by_key(|it| Reverse(hits(it))),
+            };
+            let otherwise = (word.format == Format::Pointer).then_some(Layout::PLAIN);
+            word.layout = best.filter(|it| hits(it) > 0).or(otherwise);
+            if word.layout.is_some() {
+                kinds.entry(word.field.clone()).or_insert(id);
+            }
         }
-        let has_a_count = |(word, layout): (&Word, &Option<Layout>)| {
-            layout
-                .filter(|it| word.values.iter().any(|&bits| it.split(bits).1 != 0))
-                .map(|it| (it, word.field.clone()))
+        // A word that was only ever null has the layout of others of its kind.
+        let layout = |word: &Word| {
+            let is_null = |layout: &Layout| word.values.iter().all(|&it| layout.split(it).0 < 8);
+            let alike = kinds.values().map(|id| &self.words[id]).filter(|it| word.is_like(it));
+            word.layout.or_else(|| alike.filter_map(|it| it.layout).find(is_null))
         };
-        let mut counted = Vec::from_iter(self.words.values().zip(&layouts).filter_map(has_a_count));
-        counted.dedup();
+        let layouts = Vec::from_iter(self.words.values().map(layout));
+        let mut counted = BTreeSet::new();
         for (word, layout) in self.words.values_mut().zip(layouts) {
             word.layout = layout;
-            word.is_counted = layout.is_some_and(|it| {
-                it != Layout::PLAIN || counted.contains(&(it, word.field.clone()))
-            });
+            let has_a_count = |it: Layout| word.values.iter().any(|&bits| it.split(bits).1 != 0);
+            if layout.is_some_and(|it| it != Layout::PLAIN || has_a_count(it)) {
+                counted.insert(word.field.clone());
+            }
         }
+        self.words.values_mut().for_each(|it| it.is_counted = counted.contains(&it.field));
     }
 
     /// Finds the piece of the remaining wide words that always holds an index into the arena.
@@ -200,7 +202,7 @@ impl<'a> Values<'a> {
         let is_wide = |it: &Word| {
             it.format == Format::Unsigned(64) && it.layout.is_none() && !it.is_a_counter
         };
-        let node_of = |id: Id| machine.arena_index(machine.address_of(id));
+        let node_of = |id: Id| self.arena_index(machine.address_of(id));
         let wide = Vec::from_iter(self.words.iter().filter(|it| length > 0 && is_wide(it.1)));
         let cuts = source::shifts().into_iter().filter(|cut| (16..=48).contains(cut));
         let pieces =
@@ -225,8 +227,10 @@ impl<'a> Values<'a> {
             fits.then_some(((has_all_ones, alone), layout))
         };
         let rated = Vec::from_iter(pieces.filter_map(rate));
-        let Some(&(best, layout)) = rated.iter().max_by_key(|it| it.0) else { return };
-        if rated.iter().all(|&(rating, other)| rating < best || other == layout) {
+        let Some(&(best, layout)) = rated.iter().max_by_key(|it| (it.0, it.1.width)) else {
+            return;
+        };
+        if rated.iter().all(|&(rating, other)| rating < best || other.lowest == layout.lowest) {
             for word in self.words.values_mut().filter(|word| is_wide(word)) {
                 (word.layout, word.is_counted) = (Some(layout), true);
             }
@@ -235,16 +239,17 @@ impl<'a> Values<'a> {
 
     /// Gives each word the constants that are used on it, or on another with its name.
     fn find_constants(&mut self) {
-        let mut spots = BTreeMap::<_, BTreeSet<_>>::new();
-        for word in self.words.values().filter(|word| word.layout.is_none()) {
-            spots.entry(word.field.clone()).or_default().extend(&word.spots);
+        let mut kinds = BTreeMap::<_, Vec<&mut Word>>::new();
+        for word in self.words.values_mut().filter(|it| it.layout.is_none() && it.field.is_some()) {
+            kinds.entry(word.field.clone()).or_default().push(word);
         }
-        for (field, spots) in spots.into_iter().filter(|(field, _)| field.is_some()) {
+        for words in kinds.into_values() {
+            let spots = BTreeSet::from_iter(words.iter().flat_map(|word| word.spots.clone()));
             let mut constants = Vec::from_iter(spots.into_iter().flat_map(source::constants_at));
+            constants.extend(source::large_units(words[0].format));
             constants.sort_by_key(|it| Reverse((it.value, it.name, it.is_a_unit)));
             constants.dedup_by_key(|it| it.name);
-            let alike = self.words.values_mut().filter(|word| word.field == field);
-            alike.for_each(|word| word.constants.clone_from(&constants));
+            words.into_iter().for_each(|word| word.constants.clone_from(&constants));
         }
     }
 
@@ -276,9 +281,14 @@ impl<'a> Values<'a> {
         (address >= 1 << 16).then_some(untagged[usize::from(!has_room)])
     }
 
+    fn arena_index(&self, address: usize) -> Option<u32> {
+        let (_, &(start, index)) = self.arena.range(address.saturating_add(1)..).next()?;
+        (start <= address).then_some(index)
+    }
+
     /// The node that holds the memory at `address`.
     pub fn owner(&self, address: usize) -> Option<Node> {
-        self.machine.arena_index(address).map(|index| Node::in_arena(index.into())).or_else(|| {
+        self.arena_index(address).map(|index| Node::in_arena(index.into())).or_else(|| {
             let (&start, node) = self.nodes.range(..=address).next_back()?;
             self.machine.is_inside(address, start).then(|| node.clone())
         })
@@ -332,13 +342,15 @@ fn in_constants(mut bits: u64, constants: &[Constant]) -> Option<String> {
         let count = if constant.is_a_unit { bits } else { bits & constant.value } / constant.value;
         match count {
             1 => terms.push(constant.name.to_owned()),
-            2..256 => terms.push(format!("{count}·{}", constant.name)),
+            2..4096 => terms.push(format!("{count}·{}", constant.name)),
             _ => continue,
         }
         bits -= count * constant.value;
     }
     let rest = (bits != 0).then(|| number(bits));
-    (!terms.is_empty()).then(|| Vec::from_iter(terms.into_iter().chain(rest)).join(" + "))
+    // A large remainder shows that these are not the word's fields.
+    (!terms.is_empty() && bits < 1 << 16)
+        .then(|| Vec::from_iter(terms.into_iter().chain(rest)).join(" + "))
 }
 
 /// A `bool` or an integer.

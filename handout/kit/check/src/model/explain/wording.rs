@@ -95,9 +95,9 @@ impl Wording<'_> {
                     };
                 // The line need not write at all: the call is what counts.
                 if kind == AccessKind::Write
-                    && event.site.and_then(source::spot).is_some_and(source::is_with_mut)
+                    && event.site.and_then(source::spot).is_some_and(source::is_an_idle_with_mut)
                 {
-                    text += " (with_mut)";
+                    text += ", as any with_mut does";
                 }
                 (if kind.is_an_end() { Action::Free } else { Action::Access }, text)
             }
@@ -181,22 +181,7 @@ impl Wording<'_> {
     fn unusual(&self, tick: Tick, atomic: &Atomic) -> Option<String> {
         let show = |bits| self.names.values.show(atomic.id, bits);
         Some(match atomic.unusual? {
-            UnusualStep::Stale(newest) => {
-                let seen = match atomic.read?.1 {
-                    0 => "the initial value".to_owned(),
-                    tick => self.store(|it| it.tick == tick).unwrap_or("an older store".into()),
-                };
-                // A stale write goes before the newest.
-                let lands_last =
-                    |it: &Atomic| it.wrote.is_some_and(|it| it.0 == newest) && it.unusual.is_none();
-                let is_the_newest = |it: &Event| {
-                    it.tick < tick
-                        && matches!(&it.what, What::Atomic(it) if it.id == atomic.id && lands_last(it))
-                };
-                let by =
-                    self.store(is_the_newest).map_or(String::new(), |it| format!(", from {it}"));
-                format!("stale: it sees {seen}; the newest is {}{by}", show(newest))
-            }
+            UnusualStep::Stale(newest) => self.stale(tick, atomic, newest)?,
             UnusualStep::Overwritten(by) => {
                 format!("lost: the earlier store of {} lands last", show(by))
             }
@@ -204,11 +189,31 @@ impl Wording<'_> {
         })
     }
 
-    /// The last step that `is_wanted`, as in "A's store at line 79".
-    fn store(&self, is_wanted: impl Fn(&Event) -> bool) -> Option<String> {
-        let event = self.machine.events.iter().rfind(|event| is_wanted(event))?;
-        let site = harness::site_at(source::lines(event)?.shown)?;
-        Some(format!("{}'s store at line {}", name(event.thread), site.line))
+    /// Says whose store the access at `tick` has seen, and which it has missed.
+    fn stale(&self, tick: Tick, atomic: &Atomic, newest: u64) -> Option<String> {
+        let show = |bits| self.names.values.show(atomic.id, bits);
+        let store = |event: &Event| {
+            let What::Atomic(Atomic { wrote: Some((bits, _)), .. }) = event.what else {
+                return None;
+            };
+            let line = harness::site_at(source::lines(event)?.shown)?.line;
+            Some(format!("{}'s {} (line {line})", name(event.thread), show(bits)))
+        };
+        let (_, seen) = atomic.read?;
+        let earlier =
+            self.machine.events.iter().filter(|it| it.object == atomic.id && it.tick < tick);
+        let sees = earlier.clone().find(|it| it.tick == seen).and_then(store);
+        let sees =
+            sees.unwrap_or(if seen == 0 { "the initial value" } else { "an old store" }.into());
+        // An unusual write does not become the newest.
+        let is_missed = |event: &&Event| {
+            event.tick > seen
+                && matches!(event.what, What::Atomic(Atomic { wrote: Some(_), unusual: None, .. }))
+        };
+        let mut missed = earlier.filter(is_missed);
+        let newest = missed.next_back().and_then(store).unwrap_or(show(newest).to_string());
+        let next = missed.next().and_then(store).map_or(String::new(), |it| format!("{it} or "));
+        Some(format!("stale: sees {sees}, not {next}the newest, {newest}"))
     }
 }
 

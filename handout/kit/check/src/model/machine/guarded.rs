@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// Later writes are not recorded.
-const MOST_WRITES: usize = 20_000;
+const MOST_WRITES: usize = 4000;
 
 pub struct Write {
     /// How many were recorded before it.

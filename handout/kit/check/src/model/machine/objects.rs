@@ -129,11 +129,6 @@ impl Machine {
         self.heap.range().contains(&address) || address != 0 && is_on_a_stack()
     }
 
-    /// The index of the arena's node in which `address` lies.
-    pub fn arena_index(&self, address: usize) -> Option<u32> {
-        self.arena_nodes.iter().rfind(|node| node.0.contains(&address)).map(|node| node.1)
-    }
-
     /// Like [`find`](Self::find), for an object that is about to be used and so must be alive.
     pub fn locate(&mut self, tag: u64, address: usize, site: Option<Caller>) -> Result<Id> {
         let found = self.find(tag);
@@ -235,7 +230,7 @@ impl Machine {
         (kind, target, address): (AccessKind, Target, usize),
     ) -> Result<()> {
         if !kind.is_an_end() {
-            self.threads[self.me].loops.note_allocation();
+            self.threads[self.me].loops.note_records(1);
         }
         self.log(site, What::Plain { kind, target, address, shown: false }, None)
     }

@@ -173,7 +173,7 @@ impl Machine {
     #[inline(always)]
     fn record(&mut self, bytes: Bytes, born: Tick, chain: CallChain) -> Result<()> {
         let mut new = self.new_record(bytes, chain);
-        let me = &self.threads[self.me];
+        let (me, known) = (&self.threads[self.me], self.shadow.index.len());
         for word in bytes.words() {
             new.bytes = bytes.within(word);
             let records = self.shadow.get_or_insert(word);
@@ -194,6 +194,7 @@ impl Machine {
                 self.shadow.latest = Some((bytes, self.me, self.now));
             }
         }
+        self.threads[self.me].loops.note_records(self.shadow.index.len() - known);
         Ok(())
     }
 

@@ -34,6 +34,16 @@ pub fn constants_at(spot: Spot) -> Vec<Constant> {
     open.inside().chain(compared).filter_map(constant).collect()
 }
 
+/// The `const`s of this type that are one high bit. In a large value, they are most likely where its
+/// fields begin.
+pub fn large_units(kind: Format) -> Vec<Constant> {
+    let names = Token::all().filter(|it| it.previous().text() == "const");
+    let typed = names.filter(|it| format(it.next().next().text()) == Some(kind)).map(Token::text);
+    let all =
+        typed.filter_map(|name| Some(Constant { name, value: named(name, 0)?, is_a_unit: true }));
+    all.filter(|it| it.value.is_power_of_two() && it.value >= 1 << 16).collect()
+}
+
 /// The distances by which the part shifts.
 pub fn shifts() -> Vec<u64> {
     operands_of(&["<<", ">>"]).collect()
@@ -100,6 +110,7 @@ fn operand(at: &mut Token, depth: usize) -> Option<u64> {
             let name = std::mem::replace(at, at.next().next()).next().text();
             match (format(kind), name) {
                 (Some(Format::Unsigned(bits @ ..=64)), "MAX") => Some(u64::MAX >> (64 - bits)),
+                (Some(Format::Unsigned(bits)), "BITS") => Some(bits.into()),
                 _ => named(name, depth),
             }
         }

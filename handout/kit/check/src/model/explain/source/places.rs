@@ -12,13 +12,38 @@ fn is_among(list: &str, word: &str) -> bool {
     list.split(' ').any(|it| it == word)
 }
 
-/// The last name in an expression such as `self.tail` or `(*node).next`.
+/// What an expression such as `self.tail` or `state.waiting.readers` names.
 pub struct Place {
+    /// Its last name.
     pub name: &'static str,
     /// Otherwise it is a variable, or a function.
     pub is_a_field: bool,
+    token: Token,
     /// What picks a piece of it, such as `.0` or `[i]`.
     piece: String,
+}
+
+impl Place {
+    /// Its names and its piece, without `self` or a lock's guard: `waiting.readers`.
+    pub fn path(&self) -> String {
+        let mut first = self.token;
+        while first.previous().text() == "." {
+            let outer = first.previous().previous();
+            if !outer.is_a_name() || outer.text() == "self" || is_a_guard(outer) {
+                break;
+            }
+            first = outer;
+        }
+        first.text_until(self.token.next()) + &self.piece
+    }
+}
+
+/// Whether some line says `name = ….lock();`.
+fn is_a_guard(name: Token) -> bool {
+    let mut signs =
+        Token::all().filter(|it| it.text() == "=" && it.previous().text() == name.text());
+    let locks = |sign: Token| sign.find(|_| false).previous().partner().previous().text() == "lock";
+    name.previous().text() != "." && signs.any(locks)
 }
 
 /// The place that the expression before `end` names. `self` alone names none.
@@ -32,14 +57,19 @@ fn place(mut end: Token) -> Option<Place> {
             "self" => return None,
             ")" if is_a_call && before.previous().text() == "." => {
                 if !is_among(LENDERS, before.text()) {
-                    return Some(Place { name: before.text(), is_a_field: false, piece });
+                    return Some(Place {
+                        name: before.text(),
+                        is_a_field: false,
+                        token: before,
+                        piece,
+                    });
                 }
                 before.previous()
             }
             ")" if is_a_call => return None,
             ")" | "}" | "?" => last,
             name if last.is_a_name() => {
-                return Some(Place { name, is_a_field: before.text() == ".", piece });
+                return Some(Place { name, is_a_field: before.text() == ".", token: last, piece });
             }
             text if text == "]" || before.text() == "." => {
                 let start = if text == "]" { last.partner() } else { before };
@@ -61,8 +91,6 @@ pub fn receiver(spot: Spot) -> Option<Place> {
 pub struct Birth {
     /// The fields that lead to it, the innermost first.
     pub fields: Vec<&'static str>,
-    /// Whether a derived `Default` made it, so that its innermost field is not among those.
-    pub is_derived: bool,
     /// The variable that holds it.
     pub variable: Option<&'static str>,
 }
@@ -81,16 +109,17 @@ pub fn birth(calls: &[Spot]) -> Birth {
 
 /// Adds what one function does with the value that begins at `token`. `Some` if it returns that.
 fn follow(mut token: Token, birth: &mut Birth) -> Option<()> {
+    // A derived `Default` makes each field at that field's declaration.
+    if is_in_a_struct(token) {
+        let colon = token.find(|text| text == ":");
+        birth.fields.extend((colon.text() == ":").then(|| colon.previous().text()));
+        return Some(());
+    }
     loop {
         for it in token.head().take_while(|it| it.text() != ",") {
             let name = it.previous();
             match it.text() {
                 "fn" => return Some(()),
-                "derive" => {
-                    let body = it.around()?.find(|text| matches!(text, "{" | "("));
-                    birth.is_derived |= body.text() == "{";
-                    return Some(());
-                }
                 ":" if matches!(name.previous().text(), "{" | ",") => {
                     birth.fields.push(name.text())
                 }
@@ -101,7 +130,7 @@ fn follow(mut token: Token, birth: &mut Birth) -> Option<()> {
                     return None;
                 }
                 // A struct that goes to the heap is no part of what points to it.
-                "Box" | "Arc" | "Rc" | "." if birth.is_derived || !birth.fields.is_empty() => {
+                "Box" | "Arc" | "Rc" | "." if !birth.fields.is_empty() => {
                     return None;
                 }
                 _ => {}
@@ -123,26 +152,19 @@ pub struct Statement {
     pub counts: bool,
 }
 
-impl Place {
-    /// Its name, and its piece.
-    pub fn label(&self) -> String {
-        format!("{}{}", self.name, self.piece)
-    }
-}
-
 /// The assignment, the method call or the call such as `mem::take(&mut ..)` at `spot`.
 pub fn statement(spot: Spot) -> Option<Statement> {
     let start = Token::at(spot)?;
     if start.previous().text() == "." {
         let place = receiver(spot).filter(|_| !is_among(LENDERS, start.text()))?;
         let end = start.find(|text| text == "(").partner().next();
-        let text = format!("{}.{}", place.label(), start.text_until(end));
+        let text = format!("{}.{}", place.path(), start.text_until(end));
         return Some(Statement { place, text, counts: false });
     }
     let sign = start.find(|text| is_among(ASSIGNMENTS, text) || matches!(text, "=>" | "let"));
     if is_among(ASSIGNMENTS, sign.text()) {
         let place = place(sign)?;
-        let text = format!("{} {}", place.label(), sign.text_until(sign.find(|_| false)));
+        let text = format!("{} {}", place.path(), sign.text_until(sign.find(|_| false)));
         return Some(Statement { place, text, counts: matches!(sign.text(), "+=" | "-=") });
     }
     let open = start.find(|text| text == "(");
@@ -153,8 +175,6 @@ pub fn statement(spot: Spot) -> Option<Statement> {
 
 /// The type of the fields with this `name`, if all hold the same kind of integer, or a `bool`.
 pub fn number_type(name: &str) -> Option<Format> {
-    let is_in_a_struct =
-        |it: Token| it.around().is_some_and(|open| open.head().any(|it| it.text() == "struct"));
     let fields = Token::all().filter(|&it| it.text() == name && it.next().text() == ":");
     let mut types = fields.filter(|&it| is_in_a_struct(it)).map(|field| {
         let is_a_wrapper = |text: &str| is_among(": < Cell RefCell Mutex SpinLock", text);
@@ -162,6 +182,10 @@ pub fn number_type(name: &str) -> Option<Format> {
     });
     let first = types.next()?;
     first.filter(|_| types.all(|other| other == first))
+}
+
+fn is_in_a_struct(token: Token) -> bool {
+    token.around().is_some_and(|open| open.head().any(|it| it.text() == "struct"))
 }
 
 /// How a value of the type with this `name` is shown.

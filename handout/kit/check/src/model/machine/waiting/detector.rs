@@ -14,8 +14,8 @@ const LAST_REPEATS: u32 = 200_000;
 const BRANCHES_A_REPEAT: u64 = 64;
 /// The most back-off, in branches, for a thread on which a verdict depends.
 const LONGEST_BACK_OFF: u64 = 1 << 27;
-/// How many allocations use up a last chance. The machine keeps a record of each, even once it is freed.
-const LAST_ALLOCATIONS: u64 = 1 << 15;
+/// How many new records use up a last chance. A loop that allocates and frees leaves some in each round.
+const LAST_RECORDS: u64 = 1 << 17;
 
 /// What a thread's next step is, given its earlier steps in the same call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,11 +140,11 @@ impl LoopDetector {
         true
     }
 
-    /// Hears that the thread has allocated, or made an object.
+    /// Hears that the machine keeps `count` more records of objects or memory for this thread.
     #[inline]
-    pub fn note_allocation(&mut self) {
+    pub fn note_records(&mut self, count: usize) {
         if self.patience == Patience::Last {
-            self.back_off += LONGEST_BACK_OFF / LAST_ALLOCATIONS;
+            self.back_off += count as u64 * (LONGEST_BACK_OFF / LAST_RECORDS);
         }
     }
 

@@ -19,6 +19,7 @@
 //!    other thread can run.
 //! 3. A verdict never rests on impatience. Before a check says that a thread does not sleep, the
 //!    thread gets its patience back, and before the machine reports a deadlock, a hundred times more.
+//!    Only a loop that keeps allocating gets less than that.
 //!
 //! Two things cut the patience short, to save time: a long back-off (see [`delays`]), and a loop that
 //! never gave up in the search's first executions (see [`endless_loops`]).
