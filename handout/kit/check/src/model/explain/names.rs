@@ -124,7 +124,7 @@ fn fields(machine: &Machine, events: &[&Event]) -> BTreeMap<Id, String> {
             || seen.insert((event.object, event.site.and_then(source::spot)));
         if is_new && best.as_ref().is_none_or(|place| !place.is_a_field) {
             // In a method of a wrapper, the receiver is `self`, and only the caller has a name.
-            let place = source::spots(event).into_iter().find_map(source::receiver);
+            let place = source::receiver_among(&source::spots(event));
             *best = place.filter(|it| it.is_a_field || best.is_none()).or(best.take());
         }
     }

@@ -8,7 +8,9 @@ mod places;
 mod tokens;
 
 pub use constants::{Constant, constants_at, large_units, shifts, tag_bits};
-pub use places::{Birth, Place, Statement, birth, number_type, receiver, statement};
+pub use places::{
+    Birth, Place, Statement, birth, number_type, receiver, receiver_among, statement,
+};
 
 use crate::harness::{self, code};
 use crate::model::machine::{Caller, Event};
@@ -74,7 +76,8 @@ pub fn lines(event: &Event) -> Option<Lines> {
     let spots = spots(event);
     let (outermost, inner) = spots.split_last()?;
     let shown = inner.iter().find(|&&spot| !is_in_a_helper(spot)).unwrap_or(outermost);
-    Some(Lines { written: spots[0].line, shown: shown.line })
+    let written = inner.iter().find(|&&spot| Token::near(spot).function().is_some());
+    Some(Lines { written: written.unwrap_or(outermost).line, shown: shown.line })
 }
 
 /// Whether `spot` lies in a function so short, and called from so many places, that its caller's

@@ -18,6 +18,8 @@ use synclab_verdict::Failure;
 const OVERHEAD: u64 = 100;
 /// A failure that took more steps than this is too slow to run again and again.
 const LONGEST: u64 = 100_000;
+/// One with up to this many is still run once more, for the details that name its objects.
+const LONGEST_REPLAY: u64 = 1_000_000;
 
 /// Runs a scenario with changes until a budget of steps is spent.
 pub struct Experiments<'a> {
@@ -68,19 +70,26 @@ impl Experiments<'_> {
 /// Explains `found`, which must be the last execution that has run.
 pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
     let first = found.explain(&Diagnosis::default());
-    if runtime::with(|machine| machine.effort) > LONGEST {
+    let effort = runtime::with(|machine| machine.effort);
+    if effort > LONGEST_REPLAY {
         return first;
     }
     harness::save_failure(Some(first.clone()));
     let restore = harness::checkpoint();
     let retell = || {
         restore();
-        retell(scenario, found.clone(), first.clone(), &restore)
+        retell(scenario, found.clone(), first.clone(), effort <= LONGEST, &restore)
     };
     spare::with_rescue(&|_| retell(), retell)
 }
 
-fn retell(scenario: &dyn Fn(), found: Found, mut best: Failure, restore: &dyn Fn()) -> Failure {
+fn retell(
+    scenario: &dyn Fn(),
+    found: Found,
+    mut best: Failure,
+    is_short: bool,
+    restore: &dyn Fn(),
+) -> Failure {
     let mut tell = |found: &Found, diagnosis: &Diagnosis| {
         let settings = Settings { detailed: true, trusts_earlier_runs: false, ..found.settings };
         let again = Experiments { scenario, budget: 1 }.run(&found.script, settings, 1);
@@ -92,10 +101,10 @@ fn retell(scenario: &dyn Fn(), found: Found, mut best: Failure, restore: &dyn Fn
         }
     };
     // An abort or a hang ends the process, so the best failure so far is saved after each stage.
-    let found = shrink::run(scenario, found);
+    let found = if is_short { shrink::run(scenario, found) } else { found };
     tell(&found, &Diagnosis::default());
     // Whoever has replaced the orderings wants to see what comes of just those.
-    if !orderings::are_replaced() {
+    if is_short && !orderings::are_replaced() {
         let mut found = diagnose::plainest(scenario, found);
         let diagnosis = diagnose::run(scenario, &mut found);
         tell(&found, &diagnosis);

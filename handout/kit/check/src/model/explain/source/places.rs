@@ -86,6 +86,12 @@ pub fn receiver(spot: Spot) -> Option<Place> {
     place(Some(Token::at(spot)?.previous()).filter(|dot| dot.text() == ".")?)
 }
 
+/// The first receiver that has a name, in a chain of method calls that begins with the innermost.
+pub fn receiver_among(calls: &[Spot]) -> Option<Place> {
+    let is_a_method = |spot: &Spot| Token::at(*spot).is_some_and(|it| it.previous().text() == ".");
+    calls.iter().copied().take_while(is_a_method).find_map(receiver)
+}
+
 /// Where a new object is put.
 #[derive(Default)]
 pub struct Birth {
