@@ -50,13 +50,9 @@ struct Turnstile {
     passed: AtomicU64,
 }
 
-#[derive(Default)]
-struct Door(Turnstile);
-
-#[derive(Default)]
 struct Doors {
-    entrance: Door,
-    pub exit: Door,
+    entrance: Turnstile,
+    exit: Turnstile,
 }
 
 fn bump(word: &AtomicU32) {
@@ -86,9 +82,9 @@ fn main() {
     let hands: [_; 3] = std::array::from_fn(|_| AtomicBool::new(false));
     hands[2].store(true, Relaxed);
 
-    let doors = Doors::default();
+    let doors = Doors { entrance: Turnstile::default(), exit: Turnstile::default() };
     let crowd = 2 * (GUEST + 1);
-    doors.exit.0.passed.fetch_add(crowd, Relaxed);
+    doors.exit.passed.fetch_add(crowd, Relaxed);
 
     // These indices count from 1, so that 0 can lead nowhere.
     let links = Arena::new();
