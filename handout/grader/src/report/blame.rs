@@ -8,7 +8,7 @@ use synclab_screen::{Function, functions};
 use synclab_verdict::{Cause, Failure, Site, Topic};
 
 const AN_ORDERING_BUG: &str =
-    "This is an ordering bug: every failure of safety in this part goes away with it.";
+    "This is an ordering bug: stronger orderings cure every failure of safety in this part.";
 const NOT_ONLY_AN_ORDERING: &str = "That is not the whole mistake: other checks fail whatever \
     the orderings. Mend those first.";
 

@@ -3,9 +3,9 @@
 //! A wrong line costs a student more than none. So each source of evidence here counts only if it
 //! leaves one function.
 
-use super::marks;
 use super::source::{self, Spot};
 use super::story::{Step, StepKind};
+use super::{Parting, marks};
 use crate::harness::{self, pointer};
 use crate::model::machine::{Event, Machine, Mark};
 use synclab_verdict::{Failure, Site, Topic};
@@ -66,7 +66,8 @@ fn joining_line(window: [&Event; 2]) -> Option<u32> {
 
 /// The last step's line, if one function has taken every step of the failure.
 fn only_function(machine: &Machine, steps: &[Step<'_>]) -> Option<Site> {
-    let events = steps.iter().rev().filter_map(Step::event).filter(|it| super::Parting::counts(it));
+    let counts = |step: &&Step| !step.marks.is_empty() || step.event().is_some_and(Parting::counts);
+    let events = steps.iter().rev().filter(counts).filter_map(Step::event);
     let mut lines = events.flat_map(source::spots).map(|spot| spot.line).peekable();
     if machine.forgotten > 0 || lines.peek().is_none() { None } else { in_one_function(lines) }
 }

@@ -32,7 +32,7 @@ pub struct Contrast<'a> {
     /// The thread's step before the switch, and its next if that is the parting one.
     before: Option<&'a Event>,
     late: Option<&'a Event>,
-    /// The step in between that uses the same word, or else the first.
+    /// The first step in between that conflicts with that one, or else the first.
     rival: &'a Event,
 }
 
@@ -48,10 +48,11 @@ impl<'a> Contrast<'a> {
         let (before, next) = (parting.taken.checked_sub(1).and_then(own), own(parting.taken));
         let gap = before.map_or(0, |it| it.tick + 1)..next.map_or(Tick::MAX, |it| it.tick);
         let between = || steps().filter(|event| gap.contains(&event.tick));
-        let on = |object| between().filter(move |event| event.object == object && object != 0);
-        let rival = on(parting.object).rfind(|it| writes(it)).or(on(parting.object).next_back());
+        let on_the_word = || between().filter(|it| it.object == parting.object && it.object != 0);
         let late = next.filter(|event| event.site == Some(parting.site));
-        Some(Self { parting, before, late, rival: rival.or(between().next())? })
+        let only_reads = late.is_some_and(|it| matches!(it.what, What::Atomic(_)) && !writes(it));
+        let rival = on_the_word().find(|it| !only_reads || writes(it)).or(between().next())?;
+        Some(Self { parting, before, late, rival })
     }
 
     /// Whether the switch came in the middle of a call.
@@ -98,7 +99,9 @@ pub fn last_read(machine: &Machine, steps: &[Step<'_>], fault: &Fault) -> Option
     let is_suspect =
         |it: &&Step| matches!(it.kind, StepKind::Call(it, _) if Some(it.name) == fault.suspect);
     let waits = |step: &&Step| machine.threads[step.thread].state.is_a_wait_in_part();
-    let wrong = steps.iter().rfind(is_suspect).or(steps.iter().rfind(waits)).or(steps.last())?;
+    let wrong = (steps.iter().rfind(is_suspect))
+        .or(steps.iter().rfind(waits))
+        .or(steps.iter().rfind(|step| step.call.is_some()))?;
     let own = steps.iter().rev().filter(|step| step.call.is_some() && step.call == wrong.call);
     let mut reads = own.filter_map(|step| {
         let (_, written) = step.atomic().filter(|atomic| atomic.format.is_visible())?.read?;

@@ -3,7 +3,7 @@
 use super::story::{Step, StepKind};
 use super::{Diagnosis, missing_order};
 use crate::model::machine::{
-    Event, Fault, Format, Machine, Mark, Method, Remark, State, Tick, UnusualStep, What,
+    Aside, Event, Fault, Format, Machine, Mark, Method, Remark, State, Tick, UnusualStep, What,
 };
 use synclab_verdict::{Cause, Failure, Strength, Topic};
 
@@ -88,7 +88,8 @@ pub fn judge(
     failure: &mut Failure,
 ) {
     failure.details.extend(weak.finding(steps));
-    let unusual = Vec::from_iter(steps.iter().filter_map(|step| unusual(step.event()?)));
+    let events = steps.iter().filter_map(Step::event).filter(|it| !is_retried(machine, it));
+    let unusual = Vec::from_iter(events.filter_map(unusual));
     let topic = match weak.diagnosis {
         Diagnosis::TooWeak { needs_seq_cst: true, .. } => Some(Topic::StoreLoad),
         Diagnosis::TooWeak { .. } => Some(Topic::Ordering),
@@ -115,6 +116,21 @@ pub fn unusual(event: &Event) -> Option<Topic> {
         What::Remark(Remark::SpuriousWake) => Some(Topic::SpuriousWake),
         _ => None,
     }
+}
+
+/// Whether `event` is a spurious failure that has only held its thread up: the next thing that the
+/// thread writes is that same compare-exchange.
+fn is_retried(machine: &Machine, event: &Event) -> bool {
+    let writes = |it: &&Event| matches!(&it.what, What::Atomic(it) if it.wrote.is_some());
+    let mut later =
+        machine.events.iter().filter(|it| it.thread == event.thread && it.tick > event.tick);
+    let calls = |it: &(Tick, usize, Aside)| it.1 == event.thread && matches!(it.2, Aside::Call(_));
+    unusual(event) == Some(Topic::SpuriousCas)
+        && later.find(writes).is_some_and(|next| {
+            let mut between =
+                machine.asides.iter().filter(|it| (event.tick..next.tick).contains(&it.0));
+            next.site == event.site && !between.any(calls)
+        })
 }
 
 /// Marks a call that others wait for, and that did nothing at all.

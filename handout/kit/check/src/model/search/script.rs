@@ -37,6 +37,15 @@ impl Script {
         self.unusual.iter().filter(|id| id.kind != Unusual::Sleeper).count()
     }
 
+    /// Leaves out the next `count` picks of the thread that had this `offer`.
+    pub fn drop_picks_after(&mut self, offer: OfferId, count: usize) {
+        let (dropped, mut seen) = (offer.pick as usize..offer.pick as usize + count, 0);
+        self.picks.retain(|&pick| {
+            seen += usize::from(pick == offer.stretch);
+            pick != offer.stretch || !dropped.contains(&(seen - 1))
+        });
+    }
+
     /// This script, with `items` left out.
     pub fn without(&self, items: &[Stretch]) -> Self {
         let mut script = self.clone();

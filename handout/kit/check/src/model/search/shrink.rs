@@ -10,6 +10,8 @@ const BUDGET: u64 = 500_000;
 /// A script with no more picks than this also gets random schedules, when a cut spoils its own.
 const SHORT: usize = 120;
 const RANDOM_RUNS: u64 = 16;
+/// An unusual step often makes its thread try again. This many steps may go with it.
+const LONGEST_RETRY: usize = 3;
 
 /// Returns the simplest failure of the same kind that small changes to the script lead to.
 pub fn run(scenario: &dyn Fn(), mut best: Found) -> Found {
@@ -75,9 +77,10 @@ fn simpler(script: &Script) -> impl Iterator<Item = Script> {
     let held_back = (0..threads).map(move |thread| {
         with_picks(picks.iter().copied().filter(|pick| pick.thread != thread).collect())
     });
-    let without_an_unusual_step = (0..unusual.len()).map(|index| {
+    let without_an_unusual_step = (0..unusual.len() * (1 + LONGEST_RETRY)).map(|change| {
         let mut script = script.clone();
-        script.unusual.remove(index);
+        let offer = script.unusual.remove(change / (1 + LONGEST_RETRY));
+        script.drop_picks_after(offer, change % (1 + LONGEST_RETRY));
         script
     });
     let runs: Vec<_> = picks.chunk_by(|a, b| a.thread == b.thread).collect();
