@@ -1,6 +1,6 @@
 //! Puzzle 8: two threads stack plates, with no lock.
 //!
-//! Goal (blocked): stop one thread for good, so that the other can never finish.
+//! Goal (blocked): stop one thread for good. Then run the other to the end of its call, in vain.
 
 use crate::prelude::*;
 
