@@ -47,6 +47,17 @@ fn main() {
     threads![|| take(&first), || take(&first)];
 }
 """
+# The node is moved out of its box at the end.
+PAIR = """use crate::prelude::*;
+struct Pair { halves: [AtomicU8; 2] }
+fn main() {
+    let pair = Box::new(Pair { halves: [AtomicU8::new(0), AtomicU8::new(0)] });
+    let shared = AtomicPtr::new(Box::into_raw(pair));
+    let set = |half: usize| unsafe { (*shared.load(SeqCst)).halves[half].store(7, SeqCst) };
+    threads![|| set(1), || set(0)];
+    drop(std::hint::black_box(*unsafe { Box::from_raw(shared.into_inner()) }));
+}
+"""
 # What B does depends on how many steps A has taken.
 TROUBLE = """use crate::prelude::*;
 fn deeper(depth: u64) -> u64 { std::hint::black_box(deeper(std::hint::black_box(depth + 1))) }
@@ -184,6 +195,13 @@ class SteeringPage(Page):
         expect(self.find(".freed .end")).to_have_text("freed by A")
         self.assertEqual(self.arrows(), links | {"first -> node A2"})
         self.page.screenshot(path="steer-freed.png")
+
+    def test_each_element_of_an_array_keeps_its_own_row_in_its_node(self):
+        self.steer(PAIR)
+        self.press("a")
+        expect(self.find(".node .field")).to_have_text(["halves #10", "halves #20"])
+        self.press("a")
+        expect(self.find(".node .field")).to_have_text(["halves #10", "halves #27"])
 
     def test_the_queue_is_drawn_and_runs_to_a_line_at_both_widths(self):
         address = self.start("own_queue", "--parts-from", SOLUTION)

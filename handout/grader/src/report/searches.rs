@@ -61,3 +61,29 @@ impl Searches {
         Self(checks.iter().filter_map(own).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use synclab_verdict::drawing::{Frame, Shape};
+
+    fn drawing(name_bytes: usize) -> Drawing {
+        let shape = Shape { node: Some("n".repeat(name_bytes)), ..Shape::default() };
+        Drawing { frames: vec![Frame { redrawn: vec![(0, shape)], used: None }; 50] }
+    }
+
+    #[test]
+    fn a_drawing_is_stored_beside_figures_unless_it_is_too_large() {
+        let old = r#"{"a": {"executions": 8, "preemptions": 3, "unusual": 1, "complete": true}}"#;
+        let mut searches: Searches = serde_json::from_str(old).unwrap();
+        searches.add_failure("b", drawing(10));
+        searches.add_failure("c", drawing(1000));
+        let stored: Searches = serde_json::from_value(serde_json::json!(searches)).unwrap();
+        let expected = [
+            Search::Passed(Searched::new(8, 3, 1, true)),
+            Search::Failed(drawing(10)),
+            Search::Failed(Drawing::default()),
+        ];
+        assert_eq!(Vec::from_iter(stored.0.into_values()), expected);
+    }
+}

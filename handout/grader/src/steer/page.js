@@ -70,7 +70,7 @@ function show(main) {
   document.getElementById(focus)?.focus({ preventScroll: true });
 }
 
-const scheduleInAddress = () => decodeURIComponent(location.hash.slice(1)).replaceAll(",", " ");
+const scheduleInAddress = () => (new URLSearchParams(location.hash.replace("#", "s=")).get("s") ?? "").replaceAll(",", " ");
 
 /** Records the place on the screen as a page in the browser's history. */
 function putInAddress(schedule = place.schedule) {

@@ -71,9 +71,13 @@ fn draw(machine: &Machine, names: &Names<'_>, moments: impl Iterator<Item = Mome
     let mut all = Vec::from_iter(births.chain(events).chain(guarded).chain(calls));
     all.sort_by_key(|it| it.0);
 
-    let uses =
-        machine.events.iter().filter(|it| it.site.is_some() && it.object != 0 && !is_a_birth(it));
-    let used = uses.map(|it| it.object).collect();
+    let is_a_use = |event: &&Event| match event.what {
+        What::Plain { kind, target: Target::Object(ObjectKind::Cell), .. } => {
+            matches!(kind, AccessKind::Read | AccessKind::Write)
+        }
+        _ => matches!(event.what, What::Atomic(_)),
+    };
+    let used = machine.events.iter().filter(is_a_use).map(|it| it.object).collect();
     let (numbers, shapes, changed, objects, calls) = Default::default();
     let mut board = Board { machine, names, used, numbers, shapes, changed, objects, calls };
     let mut all = all.into_iter().peekable();
@@ -89,10 +93,6 @@ fn draw(machine: &Machine, names: &Names<'_>, moments: impl Iterator<Item = Mome
         Some(Frame { redrawn, used: board.objects.get(&object).copied() })
     };
     Drawing { frames: moments.map(frame).collect::<Option<_>>().unwrap_or_default() }
-}
-
-fn is_a_birth(event: &Event) -> bool {
-    matches!(event.what, What::Plain { kind: AccessKind::Create, .. })
 }
 
 /// The drawing at one moment.
@@ -116,7 +116,7 @@ impl Board<'_> {
     fn hear(&mut self, thread: usize, happening: Happening<'_>) {
         match happening {
             Happening::Birth(id, bits) => {
-                self.set(id, bits);
+                self.set(id, bits, thread);
                 self.fill(id, thread);
             }
             Happening::Event(event) => self.event(event),
@@ -140,10 +140,8 @@ impl Board<'_> {
                 target: Target::Object(ObjectKind::Cell),
                 ..
             } => {
-                if let Some(&(shape, field)) = self.objects.get(&object) {
-                    self.edit(shape).fields[field].value = format!("written by {}", name(thread));
-                    self.fill(object, thread);
-                }
+                self.set(object, 0, thread);
+                self.fill(object, thread);
             }
             // Nothing frees a node on a stack, but its atomics are dropped.
             What::Plain {
@@ -177,7 +175,7 @@ impl Board<'_> {
             Some(UnusualStep::Stale(newest) | UnusualStep::Overwritten(newest)) => Some(newest),
             _ => wrote.map(|it| it.0).or(read),
         };
-        newest.into_iter().for_each(|bits| self.set(id, bits));
+        newest.into_iter().for_each(|bits| self.set(id, bits, thread));
         if let (Some(bits), Some(word)) = (read, self.names.of(id)) {
             let reader = (name(thread), word.to_owned());
             self.forget_readers(|it| *it == reader);
@@ -188,15 +186,15 @@ impl Board<'_> {
         }
     }
 
-    /// Draws object `id` with these `bits`, if it is one to draw.
-    fn set(&mut self, id: Id, bits: u64) {
+    /// Draws object `id` as `thread` has left it, if it is one to draw. Only a word has `bits`.
+    fn set(&mut self, id: Id, bits: u64, thread: usize) {
         let Some((shape, index)) = self.objects.get(&id).copied().or_else(|| self.add(id)) else {
             return;
         };
         let mut shown = self.names.values.show(self.used_like(id).unwrap_or(id), bits);
         let target = shown.node.take().map(|node| self.node(&node));
         let value = match (self.machine.kind_of(id), bits) {
-            (ObjectKind::Cell, _) => "–".to_owned(),
+            (ObjectKind::Cell, _) => format!("written by {}", name(thread)),
             (ObjectKind::Lock, 0) => "free".to_owned(),
             (ObjectKind::Lock, _) => format!("held by {}", name(bits as usize - 1)),
             _ => {
@@ -218,8 +216,14 @@ impl Board<'_> {
         let kinds = [ObjectKind::Atomic, ObjectKind::Cell, ObjectKind::Lock];
         let full_name = self.names.of(id).filter(|_| kinds.contains(&self.machine.kind_of(id)))?;
         let like = self.used_like(id)?;
-        let (shape, name) = match self.address(id).and_then(|it| self.names.values.owner(it)) {
-            Some(node) => (self.node(&node), self.names.field(id)?),
+        let owner = |address| self.names.values.owner(address);
+        let unused_in = || self.block_made_with(id).filter(|_| like != id).and_then(owner);
+        let (shape, name) = match owner(self.machine.address_of(id)).or_else(unused_in) {
+            // The full name also tells the elements of an array apart.
+            Some(node) => {
+                let name = full_name.strip_prefix(&node.field("")).or(self.names.field(id))?;
+                (self.node(&node), name)
+            }
             None if like == id => (self.shape(full_name.to_owned(), None), full_name),
             None => return None,
         };
@@ -240,17 +244,17 @@ impl Board<'_> {
         self.used.get(&id).or_else(|| self.used.iter().find(is_alike)).copied()
     }
 
-    /// Where object `id` lies. The machine learns that at its first use. Without one, it is in the
-    /// block that was allocated just after it was made, as by `Box::new(Node { .. })`.
-    fn address(&self, id: Id) -> Option<usize> {
-        Some(self.machine.address_of(id)).filter(|&it| it != 0).or_else(|| {
-            let (events, born) = (&self.machine.events, self.machine.births.get(&id)?.tick);
-            let mut later = events[events.partition_point(|it| it.tick <= born)..].iter();
-            match later.find(|it| !is_a_birth(it))?.what {
-                What::Plain { kind: AccessKind::Allocate, address, .. } => Some(address),
-                _ => None,
-            }
-        })
+    /// The block that was allocated just after object `id` was made, as by `Box::new(Node { .. })`.
+    /// The machine itself learns where an object lies only when it is used.
+    fn block_made_with(&self, id: Id) -> Option<usize> {
+        let (events, born) = (&self.machine.events, self.machine.births.get(&id)?.tick);
+        let mut later = events[events.partition_point(|it| it.tick <= born)..].iter();
+        let is_a_birth =
+            |it: &Event| matches!(it.what, What::Plain { kind: AccessKind::Create, .. });
+        match later.find(|it| !is_a_birth(it))?.what {
+            What::Plain { kind: AccessKind::Allocate, address, .. } => Some(address),
+            _ => None,
+        }
     }
 
     /// Notes that `thread` puts something into the shape of object `id`.

@@ -41,6 +41,8 @@ pub struct Object {
     /// Where it was last seen, and the heap block that holds that address.
     pub address: usize,
     pub block: Option<usize>,
+    /// The same address, unless it has since been moved out of the heap, as from a box that is freed.
+    home: usize,
     /// An atomic's recent values, in modification order.
     pub stores: VecDeque<Store>,
     /// How often an atomic's newest value has changed.
@@ -61,6 +63,7 @@ impl Object {
             dropped: false,
             address: 0,
             block: None,
+            home: 0,
             stores: if has_values { [Store::initial(value)].into() } else { VecDeque::new() },
             version: 0,
             exposed: None,
@@ -108,9 +111,9 @@ impl Machine {
         self.addresses.get(&address).copied().filter(|&id| self.objects[id].address == address)
     }
 
-    /// Where object `id` was last seen.
+    /// Where object `id` was last seen in the heap, or else anywhere.
     pub fn address_of(&self, id: Id) -> usize {
-        self.objects[id].address
+        self.objects[id].home
     }
 
     /// Whether `inner` most likely lies in what `pointer` points to.
@@ -139,6 +142,9 @@ impl Machine {
                 }
                 self.objects[id].exposed = None;
                 let block = self.heap.place_object(id, address);
+                if block.is_some() || !self.heap.range().contains(&self.objects[id].home) {
+                    self.objects[id].home = address;
+                }
                 (self.objects[id].address, self.objects[id].block) = (address, block);
             }
             if self.objects[id].block.is_none_or(|block| self.heap.freed(block).is_none()) {
