@@ -233,6 +233,11 @@ class SteeringPage(Page):
         expect(self.find(".node .holds")).to_have_text(["●", "true", "●", "true", "null", "true"])
         expect(self.find("#B-step")).to_contain_text("spins")
         self.page.screenshot(path="steer-mcs.png")
+        # Back passes over a spin's thousands of rounds at once.
+        self.press(*["ArrowLeft"] * 12)
+        expect(self.find(".node")).not_to_have_count(3)
+        self.press("End")
+        self.expect_schedule("A1 B* C*")
         self.find("#A-return").click()
         expect(self.find(".freed .title")).to_have_text("node A1")
 

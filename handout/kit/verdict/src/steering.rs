@@ -46,7 +46,7 @@ pub enum Then {
 pub struct Execution {
     /// All that has run.
     pub schedule: Schedule,
-    /// The same turns, with at most one step in each.
+    /// The same turns, cut up into single steps, except where a thread spins.
     pub steps: Vec<Turn>,
     /// Where that has led.
     pub end: End,

@@ -6,11 +6,13 @@ use synclab_verdict::steering::{Choice, Length, Rule, Schedule, Turn};
 
 /// A schedule with more turns than this loses those at its end that go without saying.
 const FEW_TURNS: usize = 12;
+/// How many single steps are cut off one turn.
+const MOST_CUTS: u32 = 200;
 
 #[derive(Clone, Default)]
 pub struct Journal {
     turns: Vec<Turn>,
-    /// How many steps there were in each of those that goes as far as it can.
+    /// How many recorded steps there were in each of those that goes as far as it can.
     lengths: Vec<u32>,
     /// The turn that is under way, which is not among those.
     open: Option<Open>,
@@ -27,6 +29,8 @@ pub struct Journal {
 struct Open {
     thread: usize,
     steps: u32,
+    /// Those of its steps in which it was not just repeating itself.
+    recorded: u32,
     /// How often it has been picked since its last step.
     picks: u32,
     choice: Choice,
@@ -52,12 +56,13 @@ impl Journal {
     }
 
     #[inline]
-    pub(super) fn step(&mut self, thread: usize) {
+    pub(super) fn step(&mut self, thread: usize, is_quiet: bool) {
         if let Some(open) = self.open.take_if(|open| open.choice != Choice::default()) {
             self.turns.push(open.closed(Length::Steps(1)));
         }
         let open = self.open(thread);
         (open.steps, open.picks) = (open.steps + 1, 0);
+        open.recorded += u32::from(!is_quiet);
     }
 
     /// The latest step goes in an unusual way, and so gets a turn of its own.
@@ -121,7 +126,7 @@ impl Machine {
             _ => open.as_far_as_it_goes(),
         };
         journal.turns.push(turn);
-        journal.lengths.extend((turn.length == Length::All).then_some(open.steps));
+        journal.lengths.extend((turn.length == Length::All).then_some(open.recorded));
     }
 
     /// The schedule of all that has run.
@@ -144,19 +149,22 @@ impl Machine {
         Schedule { scenario: None, rules, left_out, turns }
     }
 
-    /// The turns of [`whole_schedule`](Self::whole_schedule), cut up so that none has several steps.
+    /// The turns of [`whole_schedule`](Self::whole_schedule), cut up into single steps. The rounds
+    /// of a spin stay together, and so does the rest of a very long turn.
     pub fn single_steps(&self) -> Vec<Turn> {
         let journal = self.journal.borrow();
-        let mut lengths = journal.lengths.iter().copied().chain(journal.open.map(|it| it.steps));
+        let mut lengths = journal.lengths.iter().copied().chain(journal.open.map(|it| it.recorded));
         let cut_up = |turn: Turn| {
-            let (steps, length) = match turn.length {
-                Length::Steps(steps) => (steps, Length::Steps(steps.min(1))),
-                Length::Exactly(steps, picks) => (steps, Length::Exactly(steps.min(1), picks)),
-                Length::All => (lengths.next().unwrap_or(0), Length::All),
+            let cut_off = |steps: u32| steps.saturating_sub(1).min(MOST_CUTS);
+            let (cuts, length) = match turn.length {
+                Length::Steps(steps) => (cut_off(steps), Length::Steps(steps - cut_off(steps))),
+                Length::Exactly(steps, picks) => {
+                    (cut_off(steps), Length::Exactly(steps - cut_off(steps), picks))
+                }
+                Length::All => (cut_off(lengths.next().unwrap_or(0)), Length::All),
                 Length::Stop => (0, Length::Stop),
             };
-            let earlier = (1..steps).map(move |_| Turn::steps(turn.thread, 1));
-            earlier.chain([Turn { length, ..turn }])
+            (0..cuts).map(move |_| Turn::steps(turn.thread, 1)).chain([Turn { length, ..turn }])
         };
         self.whole_schedule().turns.into_iter().flat_map(cut_up).collect()
     }

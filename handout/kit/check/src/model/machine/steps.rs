@@ -101,11 +101,12 @@ impl Machine {
     /// Counts `op`, which the running thread now carries out, if it is a step.
     #[inline]
     pub fn count_step(&mut self, op: &Operation<'_>) {
+        let is_quiet = self.threads[self.me].quiet;
         let steps = &mut self.threads[self.me].steps;
         if steps.counts(op) {
             steps.taken += 1;
             (steps.is_at_a_step, steps.next) = (false, None);
-            self.journal.get_mut().step(self.me);
+            self.journal.get_mut().step(self.me, is_quiet);
         }
         steps.intent = None;
     }
@@ -159,7 +160,7 @@ impl Machine {
     /// ends a sleep at once, and then leaves the thread where it is.
     pub fn wake_for_no_reason(&mut self, thread: usize) -> Result<()> {
         self.close_turn();
-        self.journal.get_mut().step(thread);
+        self.journal.get_mut().step(thread, false);
         self.journal.get_mut().choose(Choice { spurious: true, ..Choice::default() });
         self.threads[thread].steps.taken += 1;
         self.spurious_wakes += 1;
