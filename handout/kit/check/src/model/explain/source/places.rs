@@ -115,7 +115,13 @@ pub fn birth(calls: &[Spot]) -> Birth {
 
 /// Adds what one function does with the value that begins at `token`. `Some` if it returns that.
 fn follow(mut token: Token, birth: &mut Birth) -> Option<()> {
-    // A derived `Default` makes each field at that field's declaration.
+    // A derived `Default` makes each field at that field's declaration. Once inlined it is known
+    // only by its `derive`, which still tells the field if there is just one.
+    if let Some(list) = token.around().filter(|it| it.previous().text() == "derive") {
+        let keyword = list.around()?.find(|text| text == "struct");
+        let body = keyword.find(|text| matches!(text, "{" | "("));
+        token = Some(body.next()).filter(|it| it.find(|_| false).next() >= body.partner())?;
+    }
     if is_in_a_struct(token) {
         let colon = token.find(|text| text == ":");
         birth.fields.extend((colon.text() == ":").then(|| colon.previous().text()));
