@@ -1,6 +1,6 @@
 //! Which failure to show first, and so what the student should do next.
 
-use super::{Cause, CheckReport, PartReport, Status};
+use super::{Cause, CheckReport, PartReport, Status, WITHOUT};
 use crate::course::rubric::Kind;
 use serde::{Deserialize, Serialize};
 use synclab_verdict::{self as verdict, Row, Topic};
@@ -64,7 +64,10 @@ pub(super) fn difficulty(check: &CheckReport) -> impl Ord + use<> {
     };
     let is_unwritten = check.is_not_started() || check.cause == Some(Cause::DoesNotCompile);
     let is_gate = check.closes_the_gate();
-    let rank = (!comes_first(check), check.status == Status::Error, check.is_a_leak());
+    // Leaks and calls that the checks did without can wait until the rest is right.
+    let is_left_out =
+        check.is_not_started() && check.notes.iter().any(|it| it.starts_with(WITHOUT));
+    let rank = (!comes_first(check), check.status == Status::Error, is_left_out, check.is_a_leak());
     (
         rank,
         !is_unwritten,
