@@ -199,9 +199,9 @@ class SteeringPage(Page):
     def test_each_element_of_an_array_keeps_its_own_row_in_its_node(self):
         self.steer(PAIR)
         self.press("a")
-        expect(self.find(".node .field")).to_have_text(["halves #10", "halves #20"])
+        expect(self.find(".node .field")).to_have_text(["halves[0]0", "halves[1]0"])
         self.press("a")
-        expect(self.find(".node .field")).to_have_text(["halves #10", "halves #27"])
+        expect(self.find(".node .field")).to_have_text(["halves[0]0", "halves[1]7"])
 
     def test_the_queue_is_drawn_and_runs_to_a_line_at_both_widths(self):
         address = self.start("own_queue", "--parts-from", SOLUTION)

@@ -101,13 +101,16 @@ pub fn word(step: &Step<'_>) -> Option<&'static str> {
     Some(source::receiver(source::spot(step.event()?.site?)?)?.name)
 }
 
-/// Where each object lies in its field, if the part indexes that, and has filled it in one loop.
+/// Where each object lies in its field, if the part indexes that, and has filled it in one go.
 fn indices(machine: &Machine, fields: &BTreeMap<Id, String>) -> BTreeMap<Id, usize> {
     let made =
         Vec::from_iter(machine.births.iter().map(|(&id, it)| (id, source::calls(&it.callers))));
     let is_indexed = |id| fields.get(&id).is_some_and(|field| source::is_indexed(field));
-    let arrays =
-        made.chunk_by(|a, b| a.1 == b.1).filter(|run| run.len() > 1 && is_indexed(run[0].0));
+    // A loop makes each item by the same calls, and a list by the next call along.
+    let is_next = |(a, first): &(Id, Vec<_>), (b, second): &(Id, Vec<_>)| {
+        fields.get(a) == fields.get(b) && first.get(1..) == second.get(1..) && first <= second
+    };
+    let arrays = made.chunk_by(is_next).filter(|run| run.len() > 1 && is_indexed(run[0].0));
     arrays.flat_map(|run| run.iter().map(|it| it.0).zip(0..)).collect()
 }
 
