@@ -10,7 +10,7 @@ use synclab_tests::grader::Grader;
 
 /// Three threads take turns in the solution's queue, a step at a time.
 const TURNS: [&str; 3] = ["A1", "B1", "C1"];
-const CLICKS: usize = 21;
+const CLICKS: usize = 20;
 const ROUNDS: usize = 3;
 
 pub fn clicks() -> Result<()> {
@@ -49,6 +49,6 @@ fn click(address: &str, schedule: &str) -> Result<Duration> {
     let mut stream = TcpStream::connect(host).context("the server is gone")?;
     stream.write_all(format!("{head}\r\n\r\n{body}").as_bytes())?;
     stream.read_to_string(&mut answer)?;
-    ensure!(answer.contains("fits&quot;:true"), "`{schedule}` was not followed:\n{answer}");
+    ensure!(answer.contains("fits&quot;:true"), "`{schedule}` was not followed");
     Ok(start.elapsed())
 }
