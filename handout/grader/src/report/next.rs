@@ -64,10 +64,10 @@ pub(super) fn difficulty(check: &CheckReport) -> impl Ord + use<> {
     };
     let is_unwritten = check.is_not_started() || check.cause == Some(Cause::DoesNotCompile);
     let is_gate = check.closes_the_gate();
-    // Leaks and calls that the checks did without can wait until the rest is right.
+    // Calls that the checks did without can wait until the rest is right.
     let is_left_out =
         check.is_not_started() && check.notes.iter().any(|it| it.starts_with(WITHOUT));
-    let rank = (!comes_first(check), check.status == Status::Error, is_left_out, check.is_a_leak());
+    let rank = (!comes_first(check), check.status == Status::Error, is_left_out);
     (
         rank,
         !is_unwritten,

@@ -126,6 +126,12 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     }
 }
 
+/// Call it on each real thread that runs the model, before it does.
+pub(crate) fn prepare_thread() {
+    set_aside::begin();
+    listen_for_crashes();
+}
+
 /// Runs a check that the grader did not start, as in the kit's own tests, by the grader's means.
 fn start_as_a_child() {
     let test = thread::current().name().expect("a test's thread bears its name").to_owned();

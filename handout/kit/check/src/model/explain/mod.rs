@@ -79,9 +79,13 @@ pub fn fault(machine: &Machine, fault: &Fault, diagnosis: &Diagnosis) -> Failure
     if matches!(diagnosis, Diagnosis::NotOrderings { .. }) {
         let (within, between): (Vec<_>, Vec<_>) =
             contrasts.iter().rev().partition(|it| it.is_in_a_call(machine));
+        // The end of some memory is marked, and so is what comes too late for it.
+        let is_about_an_end =
+            matches!(fault.cause, Cause::UseAfterFree | Cause::DoubleDrop | Cause::Leak);
+        let is_open = failure.site.is_none() && !is_about_an_end;
         let sentence = |it: &Contrast| it.sentence(machine, &steps);
         let at_stake = (preempted.into_iter().chain(within).find_map(sentence))
-            .or_else(|| contrast::last_read(machine, &steps, fault))
+            .or_else(|| contrast::last_read(machine, &steps, fault).filter(|_| is_open))
             .or_else(|| between.into_iter().find_map(sentence));
         failure.details.extend(at_stake);
     }

@@ -100,6 +100,11 @@ fn retell(
             harness::save_failure(Some(best.clone()));
         }
     };
+    // A replay in another process has no earlier runs to trust.
+    let settings = Settings { trusts_earlier_runs: false, ..found.settings };
+    let afresh = || Experiments { scenario, budget: 1 }.run(&found.script, settings, 1);
+    let afresh = (is_short && found.settings.trusts_earlier_runs).then(afresh).flatten();
+    let found = afresh.filter(|it| it.fault.cause == found.fault.cause).unwrap_or(found);
     // An abort or a hang ends the process, so the best failure so far is saved after each stage.
     let found = if is_short { shrink::run(scenario, found) } else { found };
     tell(&found, &Diagnosis::default());

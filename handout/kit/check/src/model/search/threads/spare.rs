@@ -105,7 +105,7 @@ pub(super) fn run(plan: Plan<'_>, strategy: &mut dyn Strategy) -> Outcome {
 fn start() -> (Sender<Job>, Receiver<Answer>) {
     let ((jobs, inbox), (outbox, answers)) = (mpsc::channel(), mpsc::channel());
     _ = thread::Builder::new().spawn(move || {
-        harness::listen_for_crashes();
+        harness::prepare_thread();
         ANSWERS.set(Some(outbox.clone()));
         for Job(plan, strategy, machine, table) in inbox {
             runtime::swap_machine(machine);
