@@ -93,7 +93,7 @@ fn blame_a_hollow_function(
     let idle = failed.iter().find(|it| is_idle(it) && (next::comes_first(it) || !leads));
     let fits = |it: &&Function| match idle {
         Some(idle) => idle.line.is_none_or(|line| it.lines.contains(&line)),
-        None => it.name != "drop",
+        None => !it.is_a_destructor(),
     };
     let mut hollow = functions.iter().filter(|it| it.is_hollow).filter(fits);
     let (Some(Function { name, lines, .. }), others) = (hollow.next(), hollow.count()) else {

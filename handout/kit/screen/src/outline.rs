@@ -20,6 +20,13 @@ pub struct Function {
     pub is_hollow: bool,
 }
 
+impl Function {
+    /// Whether it is the `drop` of an `impl Drop`.
+    pub fn is_a_destructor(&self) -> bool {
+        self.name == "drop"
+    }
+}
+
 /// The functions of `source`, without its test code. An item that does not parse has none.
 pub fn functions(source: &str) -> Vec<Function> {
     let mut outline = Outline::default();

@@ -113,9 +113,8 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     }
     Message::Begun(CHECK.get_or_init(|| check).promise.clone()).send();
     orderings::replace(synclab_verdict::orderings_asked_for());
-    set_aside::begin();
     panics::install_hook();
-    listen_for_crashes();
+    prepare_thread();
     watchdog::start();
     match panic::catch_unwind(AssertUnwindSafe(body)) {
         Ok(()) => {
@@ -126,7 +125,7 @@ fn run_erased(docs: &[&str], source: Source, probe: fn(), body: &mut dyn FnMut()
     }
 }
 
-/// Call it on each real thread that runs the model, before it does.
+/// Call it on each real thread that is to run a check or the model.
 pub(crate) fn prepare_thread() {
     set_aside::begin();
     listen_for_crashes();
