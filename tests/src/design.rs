@@ -88,12 +88,26 @@ pub fn all() -> Result<Vec<Design>> {
 
 /// The designs that `dir` lists for `part`: in `designs.toml`, then in its other listings by name.
 pub fn load(dir: &Path, part: &str) -> Result<Vec<Design>> {
+    load_after(Vec::new(), dir, part)
+}
+
+/// The right designs, and the edits of those that the folders in `dir` list.
+pub fn edits_in(dir: &Path) -> Result<Vec<Design>> {
+    ensure!(dir.is_dir(), "{} is no folder", dir.display());
+    let (all, mut designs) = (all()?, Vec::new());
+    for part in parts()?.iter().filter(|part| dir.join(part).is_dir()) {
+        let right = all.iter().filter(|it| it.part == *part && it.is_right()).cloned().collect();
+        designs.extend(load_after(right, &dir.join(part), part)?);
+    }
+    Ok(designs)
+}
+
+fn load_after(mut designs: Vec<Design>, dir: &Path, part: &str) -> Result<Vec<Design>> {
     let entries = fs::read_dir(dir).with_context(|| format!("cannot list {}", dir.display()))?;
     let mut listings = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     listings.retain(|path| path.extension().is_some_and(|extension| extension == "toml"));
     listings.sort_by_key(|path| (!path.ends_with("designs.toml"), path.clone()));
 
-    let mut designs = Vec::new();
     for listing in listings {
         for mut design in read_toml::<Listing>(&listing)?.design {
             design.part = part.to_owned();

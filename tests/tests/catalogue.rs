@@ -138,3 +138,9 @@ fn a_weakening_changes_one_place() {
     assert_eq!((all[1].line, all[1].function.as_str()), (4, "f"));
     assert_eq!(all[1].source, "// é\nfn f() {\n    fence(Acquire);\n    ();\n}");
 }
+
+#[test]
+fn the_learners_mistakes_still_fit_their_designs() {
+    let designs = design::edits_in(&synclab_tests::root().join("tests/mistakes")).unwrap();
+    assert!(designs.iter().any(|design| !design.is_right()));
+}

@@ -3,7 +3,7 @@
 use super::Sheet;
 use super::listing::Listing;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use synclab_grader::questions::Question;
+use synclab_grader::questions::{GROUND_RULES, Question};
 use synclab_grader::render::prose;
 use synclab_verdict::harmless;
 
@@ -76,7 +76,8 @@ fn key(sheet: &Sheet) -> Markup {
             h1 { "Key for " (sheet.part) ".rs: staff only" span { (sheet.student) } }
             p {
                 "Each question earns all of its mark or none. A timeline runs down the page, with a \
-                 column for each thread. The code is at the end. The seed is " (sheet.seed) "."
+                 column for each thread. The code is at the end. To make this sheet again, give the \
+                 seed " (sheet.seed) "."
             }
             (program(sheet))
             @for (question, number) in sheet.questions.iter().zip(1..) {
@@ -109,7 +110,10 @@ fn program_of(sheet: &Sheet) -> Option<&str> {
 }
 
 fn program(sheet: &Sheet) -> Markup {
-    html! { @if let Some(text) = program_of(sheet) { h2 { "The program" } pre { (text) } } }
+    html! {
+        p { (prose(GROUND_RULES)) }
+        @if let Some(text) = program_of(sheet) { h2 { "The program" } pre { (text) } }
+    }
 }
 
 fn paragraphs(text: &str) -> Markup {
@@ -170,5 +174,5 @@ fn height(sheet: &Sheet, listing: &Listing, size: f64) -> f64 {
     let heading = as_prose("");
     let program = program_of(sheet).map_or(0.0, |text| heading + as_code(text));
     let code = heading + as_code(&listing.text(columns(size))) + as_prose(&left_out(listing));
-    program + questions.sum::<f64>() + code
+    as_prose(GROUND_RULES) + program + questions.sum::<f64>() + code
 }

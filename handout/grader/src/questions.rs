@@ -26,6 +26,11 @@ use serde::{Deserialize, Serialize};
 /// How many questions a sheet has.
 pub const ON_A_SHEET: usize = 3;
 
+/// What every question takes for granted.
+pub const GROUND_RULES: &str = "Each question starts from the code as it was handed in. `main` is \
+    thread A. `cas` is a compare-and-swap, as inside `fetch_update`. `futex::wait` compares the \
+    newest value, whatever the orderings.";
+
 /// In its texts, a blank line ends a paragraph, and an indented paragraph keeps its layout.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Question {

@@ -66,6 +66,7 @@ pub fn run(arguments: &PracticeArgs) -> Result<Exit> {
 fn ask(questions: &[Question], shows_answers: bool) -> Result<()> {
     let waits = !shows_answers && io::stdin().is_terminal() && io::stdout().is_terminal();
     let show = |text: &str| anstream::print!("\n{}", wrapped(text));
+    show(questions::GROUND_RULES);
     if let Some(program) = questions.iter().find_map(|it| it.program.as_ref()) {
         println!("\nThe program:\n\n{}", textwrap::indent(program.trim_end(), "    "));
     }

@@ -174,13 +174,14 @@ impl<'a> Changes<'a> {
         });
         Ok(Some(Question {
             answer: format!(
-                "Nothing goes wrong, though the code may be slower. The checks do run this code, \
+                "Nothing goes wrong. The checks do run this code, \
                  and all {} pass at their greatest depth.{searched}",
                 self.part.checks.len()
             ),
-            marking: "Says that nothing goes wrong, and gives a reason: what else does this \
-                code's job, why the order does not matter, or that it affects only speed. A \
-                search is no proof, so a failing execution that holds up step by step earns it too."
+            marking: "Says that nothing goes wrong, and names what else in the code does this job, \
+                or what the job is if it is not safety. A story of how it breaks earns nothing, \
+                since the search has tried the short ones. To appeal, a student can bring a \
+                schedule that fails in `synclab play`."
                 .to_owned(),
             ..Question::default()
         }))

@@ -69,7 +69,8 @@ impl<'a> Executions<'a> {
                     let printed = rest.printed.iter().find(|it| it.0 == *name);
                     let printed =
                         printed.map_or("nothing".into(), |it| format!("`{}`", it.1.join(" ")));
-                    let marking = "Says yes, what it prints, and why nothing holds it up.";
+                    let marking = "Says yes, what it prints, and what it would have waited for that \
+                        is not so here. The timeline ends with its steps.";
                     (format!("Yes. {name} finishes, and prints {printed}."), marking)
                 }
                 (_, Some(thread)) if thread.state != ThreadState::Ready => {
@@ -79,11 +80,12 @@ impl<'a> Executions<'a> {
                 }
                 _ => return Ok(None),
             };
-            let line = line_of(&next.site).map_or(String::new(), |line| format!(" (line {line})"));
+            let line = line_of(&next.site).map_or(String::new(), |line| format!(" on line {line}"));
+            let step = &next.text;
             let text = format!(
-                "{stopped} is stopped for good just before its next step{line}, and only {name} \
+                "{stopped} is stopped for good just before `{step}`{line}, and only {name} \
                  runs from here on. {NOTHING_UNUSUAL} Can {name} finish? If so, what does it \
-                 print? If not, where does it wait, and for what?"
+                 print, and why need it not wait? If not, where does it wait, and for what?"
             );
             let question = self.after(&now, &text, answer, marking, &rest);
             Ok(question.map(|it| (it, rest.end == End::Finished)))
@@ -117,19 +119,27 @@ impl<'a> Executions<'a> {
             let list = Vec::from_iter(values.iter().map(|it| format!("`{it}`"))).join(" or ");
             let ways =
                 Vec::from_iter(thread.options.iter().map(|it| it.text.as_str())).join("; or it ");
-            let answer = format!(
-                "{list}, and nothing else. It {ways}. A load cannot go back before a store that {} \
-                 has made or read, that happens before it, or that comes first in the `SeqCst` order.",
-                thread.name
-            );
+            let (name, is_settled) = (&thread.name, values.len() == 1);
+            let (why, marking) = if is_settled {
+                (
+                    format!("Any store of another value is ordered before one that {name} must see."),
+                    "Gives that value, and says what rules out an older one: the thread's own \
+                     steps, happens-before, or the `SeqCst` order.",
+                )
+            } else {
+                (
+                    format!("Nothing orders the newest store before {name}'s load."),
+                    "Lists exactly those values, and says that the newest store does not happen \
+                     before the load. That it ran earlier is not enough.",
+                )
+            };
+            let answer = format!("{list}, and nothing else. It {ways}. {why}");
             let text = format!(
-                "{}'s next step is `{}`, on line {}. List every value that the memory model lets \
-                 it return, and say why there are no others.",
-                thread.name, load.text, site.line
+                "{name}'s next step is `{}`, on line {}. Which values does the memory model let \
+                 it return, and why just those?",
+                load.text, site.line
             );
-            let marking = "Lists exactly those values, by any name. For several, says that nothing \
-                orders the newer store before the load. For one, says what rules out an older one.";
-            Ok(self.after(&now, &text, answer, marking, &then).map(|it| (it, values.len() == 1)))
+            Ok(self.after(&now, &text, answer, marking, &then).map(|it| (it, is_settled)))
         })
     }
 
@@ -237,9 +247,9 @@ impl<'a> Executions<'a> {
             let most = 1 + self.dice.below(1 + self.dice.below(MOST_STEPS));
             let now =
                 self.run([&walk.turns[..], &[Turn::steps(thread, most)]].concat(), Then::Pause)?;
-            let rows = now.timeline.iter().flat_map(|it| &it.rows);
+            let mut rows = now.timeline.iter().flat_map(|it| &it.rows);
             let (Some(last), End::Paused) =
-                (rows.filter(|row| is_a_step(row)).next_back(), &now.end)
+                (rows.rfind(|row| is_a_step(row)), &now.end)
             else {
                 return Ok(None);
             };

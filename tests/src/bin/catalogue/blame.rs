@@ -24,7 +24,7 @@ pub struct Args {
     /// Take cargo-mutants' edits to the right designs, instead of the catalogue's own
     #[arg(long)]
     mutants: bool,
-    /// Take the designs from this folder, which is laid out as the catalogue is
+    /// Take the wrong edits from this folder, such as tests/mistakes
     #[arg(long, value_name = "DIR")]
     from: Option<PathBuf>,
     /// Grade only one edit in this many
@@ -48,14 +48,7 @@ struct Outcome {
 }
 
 pub fn run(args: &Args) -> Result<bool> {
-    let all = match &args.from {
-        None => design::all()?,
-        Some(dir) => {
-            let parts = design::parts()?.into_iter().filter(|part| dir.join(part).is_dir());
-            let designs = parts.map(|part| design::load(&dir.join(&part), &part));
-            designs.collect::<Result<Vec<_>>>()?.concat()
-        }
-    };
+    let all = args.from.as_deref().map_or_else(design::all, design::edits_in)?;
     let mut edits = Vec::new();
     for design in all
         .iter()
