@@ -1,4 +1,4 @@
-//! Two pushes and a pop on your own queue. Watch its nodes with `cargo synclab steer own_queue`.
+//! Pushes and pops on your own queue. Watch its nodes with `cargo synclab steer own_queue`.
 
 use crate::prelude::*;
 use crate::queue::Queue;
@@ -6,5 +6,10 @@ use crate::queue::Queue;
 fn main() {
     let queue = Queue::new();
     queue.push(1);
-    threads![|| queue.push(2), || queue.push(3), || println!("{:?}", queue.pop())];
+    let pop = || println!("{:?}", queue.pop());
+    let push_and_pop = |value| {
+        queue.push(value);
+        pop();
+    };
+    threads![|| push_and_pop(2), || push_and_pop(3), pop];
 }

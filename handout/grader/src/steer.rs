@@ -72,10 +72,16 @@ impl<'a> Steering<'a> {
             let ask = |then| session.ask(&Request { schedule: schedule.clone(), then });
             // A search leaves the page where it is.
             let wants_a_search = then == Then::Search;
-            let execution = ask(if wants_a_search { Then::Pause } else { then })?;
+            let execution = ask(if wants_a_search { Then::Pause } else { then.clone() })?;
             let is_open = wants_a_search && execution.end == End::Paused;
             let search = is_open.then(|| ask(Then::Search)).transpose()?;
-            Ok(view::execution(session, &execution, search.as_ref(), &self.subject.command()))
+            Ok(view::execution(
+                session,
+                &execution,
+                &then,
+                search.as_ref(),
+                &self.subject.command(),
+            ))
         };
         view::answer(version, shown())
     }

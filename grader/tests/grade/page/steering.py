@@ -225,6 +225,9 @@ class SteeringPage(Page):
             self.expect_no_sideways_scrolling()
             self.expect_uncovered(self.find(".word").first)
             self.page.screenshot(path=f"steer-queue-{size['width']}.png")
+        self.find("#C-line").fill("1")
+        self.press("Enter")
+        self.expect_verdict("C came to no step on line 1")
 
     def test_an_mcs_line_is_a_chain_of_the_waiters_nodes(self):
         self.visit(self.start("own_mcs", "--parts-from", SOLUTION, "--schedule", "A1 B* C*"))

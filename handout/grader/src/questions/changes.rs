@@ -178,11 +178,12 @@ impl<'a> Changes<'a> {
                  and all {} pass at their greatest depth.{searched}",
                 self.part.checks.len()
             ),
-            marking: "Says that nothing goes wrong, and names what else in the code does this job, \
+            marking:
+                "Says that nothing goes wrong, and names what else in the code does this job, \
                 or what the job is if it is not safety. A story of how it breaks earns nothing, \
                 since the search has tried the short ones. To appeal, a student can bring a \
                 schedule that fails in `synclab play`."
-                .to_owned(),
+                    .to_owned(),
             ..Question::default()
         }))
     }
@@ -190,7 +191,10 @@ impl<'a> Changes<'a> {
 
 fn harmful(check: &str, failure: &Failure) -> Question {
     Question {
-        answer: format!("It breaks, and fails `{check}`. {}: {}", failure.cause, failure.summary),
+        answer: format!(
+            "It breaks, and fails `{check}`, which has threads of its own. {}: {}",
+            failure.cause, failure.summary
+        ),
         marking: format!(
             "Names the harm ({}), and tells who does what, in which order, to get there. The \
              timeline has one way, with that check's own threads. Another execution that holds up \

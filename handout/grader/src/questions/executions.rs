@@ -122,7 +122,9 @@ impl<'a> Executions<'a> {
             let (name, is_settled) = (&thread.name, values.len() == 1);
             let (why, marking) = if is_settled {
                 (
-                    format!("Any store of another value is ordered before one that {name} must see."),
+                    format!(
+                        "Any store of another value is ordered before one that {name} must see."
+                    ),
                     "Gives that value, and says what rules out an older one: the thread's own \
                      steps, happens-before, or the `SeqCst` order.",
                 )
@@ -248,9 +250,7 @@ impl<'a> Executions<'a> {
             let now =
                 self.run([&walk.turns[..], &[Turn::steps(thread, most)]].concat(), Then::Pause)?;
             let mut rows = now.timeline.iter().flat_map(|it| &it.rows);
-            let (Some(last), End::Paused) =
-                (rows.rfind(|row| is_a_step(row)), &now.end)
-            else {
+            let (Some(last), End::Paused) = (rows.rfind(|row| is_a_step(row)), &now.end) else {
                 return Ok(None);
             };
             // It may have ended, or begun to wait, before that many.

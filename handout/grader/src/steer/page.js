@@ -34,6 +34,7 @@ function enqueue(action) {
  * @type {(schedule: string, then?: unknown, meanwhile?: string) => Promise<boolean>}
  */
 async function ask(schedule, then = "Pause", meanwhile = "Running…") {
+  find("#saved").hidden = true;
   const slow = setTimeout(() => (find("#busy").textContent = meanwhile), 300);
   try {
     const response = await fetch("view", { method: "POST", body: JSON.stringify({ schedule, then }) });
@@ -156,9 +157,14 @@ document.addEventListener("submit", (event) => {
 addEventListener("popstate", () => enqueue(replay));
 addEventListener("resize", () => all(document, ".memory").forEach((it) => drawMemory(it)));
 
+async function rebuild() {
+  await replay("Rebuilding…");
+  find("#saved").hidden = position === 0 || find("#trouble").textContent !== "";
+}
+
 async function watchForSaves() {
   const latest = await fetch("version").then((it) => it.text(), () => version);
-  if (latest !== version) await enqueue(() => (latest === version ? undefined : replay("Rebuilding…")));
+  if (latest !== version) await enqueue(() => (latest === version ? undefined : rebuild()));
   setTimeout(watchForSaves, POLL);
 }
 

@@ -44,6 +44,10 @@ pub fn page() -> String {
                 }
                 noscript { "This page needs JavaScript. `synclab play --schedule` does not." }
                 pre #trouble role="alert" {}
+                p #saved role="status" hidden {
+                    "Rebuilt. The same turns may now lead to other steps, so one execution that \
+                     passes proves little. Go back to the start, and ask whether it can still go wrong."
+                }
                 div #busy role="status" {}
                 main {}
                 script src="page.js" {}
@@ -65,10 +69,12 @@ pub fn answer(version: &str, shown: Result<Markup>) -> Markup {
     }
 }
 
-/// `execution`, and the `search` from there if one was asked for. `command` opens its subject.
+/// `execution`, which was to do `then`, and the `search` from there if one was asked for. `command`
+/// opens its subject.
 pub fn execution(
     session: &Session,
     execution: &Execution,
+    then: &Then,
     search: Option<&Execution>,
     command: &str,
 ) -> Markup {
@@ -96,6 +102,7 @@ pub fn execution(
             div.below {
                 section.now {
                     div.verdicts role="status" {
+                        @if let Then::RunToLine(thread, site) = then { (overshoot(execution, *thread, site)) }
                         (verdict(session, execution))
                         @if let Some(search) = search { (finding(search)) }
                     }
@@ -137,6 +144,20 @@ fn verdict(session: &Session, execution: &Execution) -> Markup {
     }
 }
 
+/// Says so if `thread` was to run to `site`, and has ended or waits instead.
+fn overshoot(execution: &Execution, thread: usize, site: &Site) -> Markup {
+    let is_over = |it: &&Thread| it.next.is_none() || it.state == ThreadState::Ended;
+    let missed = execution.threads.get(thread).filter(is_over);
+    html! {
+        @if let Some(Thread { name, .. }) = missed {
+            p.error {
+                (name) " came to no step on line " (site.line) ", and ran as far as it could. A thread "
+                "stops only at an atomic, a fence, a sleep or a wake. The browser's Back button undoes this."
+            }
+        }
+    }
+}
+
 /// The answer to "Can this still go wrong?". How it can is shown only to those who ask.
 fn finding(search: &Execution) -> Markup {
     let count = |count: u32, noun| text::counted(count.into(), noun);
@@ -154,9 +175,10 @@ fn finding(search: &Execution) -> Markup {
                 } @else {
                     b { "Not that the search could find. " } "It tried every schedule with up to "
                     (count(searched.preemptions, "preemption")) " and "
-                    (count(searched.unusual, "unusual step"))
+                    (count(searched.unusual, "stale or spurious step"))
                 }
-                " (" (text::counted(searched.executions, "execution")) "). It stops no thread for good."
+                " (" (text::counted(searched.executions, "execution")) "). That covers only these "
+                "threads and calls, with no thread stopped for good."
             },
             (_, None) => p.error { "This scenario cannot be searched." },
         }

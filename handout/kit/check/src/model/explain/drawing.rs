@@ -116,7 +116,7 @@ impl Board<'_> {
     fn hear(&mut self, thread: usize, happening: Happening<'_>) {
         match happening {
             Happening::Birth(id, bits) => {
-                self.set(id, bits, thread);
+                self.set(id, bits, None);
                 self.fill(id, thread);
             }
             Happening::Event(event) => self.event(event),
@@ -140,7 +140,7 @@ impl Board<'_> {
                 target: Target::Object(ObjectKind::Cell),
                 ..
             } => {
-                self.set(object, 0, thread);
+                self.set(object, 0, Some(thread));
                 self.fill(object, thread);
             }
             // Nothing frees a node on a stack, but its atomics are dropped.
@@ -175,7 +175,7 @@ impl Board<'_> {
             Some(UnusualStep::Stale(newest) | UnusualStep::Overwritten(newest)) => Some(newest),
             _ => wrote.map(|it| it.0).or(read),
         };
-        newest.into_iter().for_each(|bits| self.set(id, bits, thread));
+        newest.into_iter().for_each(|bits| self.set(id, bits, Some(thread)));
         if let (Some(bits), Some(word)) = (read, self.names.of(id)) {
             let reader = (name(thread), word.to_owned());
             self.forget_readers(|it| *it == reader);
@@ -186,15 +186,17 @@ impl Board<'_> {
         }
     }
 
-    /// Draws object `id` as `thread` has left it, if it is one to draw. Only a word has `bits`.
-    fn set(&mut self, id: Id, bits: u64, thread: usize) {
+    /// Draws object `id` as its `writer` has left it, if it is one to draw. Only a word has `bits`.
+    fn set(&mut self, id: Id, bits: u64, writer: Option<usize>) {
         let Some((shape, index)) = self.objects.get(&id).copied().or_else(|| self.add(id)) else {
             return;
         };
         let mut shown = self.names.values.show(self.used_like(id).unwrap_or(id), bits);
         let target = shown.node.take().map(|node| self.node(&node));
         let value = match (self.machine.kind_of(id), bits) {
-            (ObjectKind::Cell, _) => format!("written by {}", name(thread)),
+            (ObjectKind::Cell, _) => {
+                writer.map_or("as made".to_owned(), |it| format!("written by {}", name(it)))
+            }
             (ObjectKind::Lock, 0) => "free".to_owned(),
             (ObjectKind::Lock, _) => format!("held by {}", name(bits as usize - 1)),
             _ => {

@@ -79,7 +79,9 @@ impl Frontier {
     fn add(&mut self, candidate: Candidate, is_promising: bool) {
         let (calls, rivals) = &candidate;
         let breakpoints = BTreeSet::from_iter(rivals.iter().flat_map(|it| &it.breakpoints)).len();
-        let rank = calls.len() + 2 * (rivals.len() + if is_promising { breakpoints.saturating_sub(2) } else { breakpoints });
+        let rank = calls.len()
+            + 2 * (rivals.len()
+                + if is_promising { breakpoints.saturating_sub(2) } else { breakpoints });
         if self.known.insert(candidate.clone()) {
             self.queue.insert((rank, self.known.len()), candidate);
         }
