@@ -39,7 +39,7 @@ fn a_stopped_thread_blocks_nobody() {
             });
         }
     }
-    stalls().check_for_livelock(Budget::steps(50_000, 200_000));
+    stalls().check_for_livelock(Budget::steps(600_000, 1_000_000));
 }
 
 /// An addition that loses hundreds of races in a row still takes effect, once.

@@ -74,14 +74,11 @@ impl Frontier {
         frontier
     }
 
-    /// A promising candidate counts as having two breakpoints fewer, since the first round of a loop
-    /// and the later ones need one each.
+    /// A promising candidate counts as having one breakpoint fewer.
     fn add(&mut self, candidate: Candidate, is_promising: bool) {
         let (calls, rivals) = &candidate;
         let breakpoints = BTreeSet::from_iter(rivals.iter().flat_map(|it| &it.breakpoints)).len();
-        let rank = calls.len()
-            + 2 * (rivals.len()
-                + if is_promising { breakpoints.saturating_sub(2) } else { breakpoints });
+        let rank = calls.len() + 2 * (rivals.len() + breakpoints - usize::from(is_promising));
         if self.known.insert(candidate.clone()) {
             self.queue.insert((rank, self.known.len()), candidate);
         }
