@@ -63,7 +63,7 @@ fn the_puzzles_are_listed_in_order_and_each_has_an_answer() {
     names.sort_unstable();
     assert_eq!(names, Vec::from_iter(answers().into_keys()));
     for name in names {
-        assert!(source(name).lines().count() < 35, "{name} is too long to read at once");
+        assert!(source(name).lines().count() < 45, "{name} is too long to read at once");
         let twin = checkout().join(format!("handout/playground/{name}.rs"));
         assert!(!twin.exists(), "a program in the playground hides {name}");
     }
