@@ -118,18 +118,17 @@ pub fn unusual(event: &Event) -> Option<Topic> {
     }
 }
 
-/// Whether `event` is a spurious failure that has only held its thread up: the next thing that the
-/// thread writes is that same compare-exchange.
+/// Whether `event` is a spurious failure that has only held its thread up: the same call goes on to
+/// try that compare-exchange again.
 fn is_retried(machine: &Machine, event: &Event) -> bool {
-    let writes = |it: &&Event| matches!(&it.what, What::Atomic(it) if it.wrote.is_some());
-    let mut later =
-        machine.events.iter().filter(|it| it.thread == event.thread && it.tick > event.tick);
+    let is_again =
+        |it: &&Event| (it.thread, it.site) == (event.thread, event.site) && it.tick > event.tick;
+    let exchanges =
+        |it: &&Event| matches!(&it.what, What::Atomic(it) if it.method == Method::CompareExchange);
     let calls = |it: &(Tick, usize, Aside)| it.1 == event.thread && matches!(it.2, Aside::Call(_));
     unusual(event) == Some(Topic::SpuriousCas)
-        && later.find(writes).is_some_and(|next| {
-            let mut between =
-                machine.asides.iter().filter(|it| (event.tick..next.tick).contains(&it.0));
-            next.site == event.site && !between.any(calls)
+        && machine.events.iter().filter(is_again).find(exchanges).is_some_and(|retry| {
+            !machine.asides.iter().filter(|it| (event.tick..retry.tick).contains(&it.0)).any(calls)
         })
 }
 
