@@ -18,16 +18,19 @@ const LONGEST_DELAY: u64 = 1 << 23;
 const INTERVAL: u64 = 1 << 17;
 /// A thread with this many branches without a step will never take one.
 const ENDLESS_DELAY: u64 = 1 << 28;
+/// A typed schedule decides no grade, and somebody is waiting for it, so it gives up sooner.
+const ENDLESS_WHEN_STEERED: u64 = 2 * LONGEST_DELAY;
 
 impl Machine {
     /// Counts a batch of branches by the running thread. Says whether other threads must run now.
     pub fn delay(&mut self) -> Result<bool> {
+        let endless = if self.settings.is_steered { ENDLESS_WHEN_STEERED } else { ENDLESS_DELAY };
         let me = &mut self.threads[self.me];
         me.branches += BRANCHES_A_BATCH;
         let branches = match me.branches {
             ..SHORTEST_DELAY => return Ok(false),
             SHORTEST_DELAY => SHORTEST_DELAY,
-            ENDLESS_DELAY.. => {
+            branches if branches >= endless => {
                 let summary = "a call loops without end, and uses nothing of `sys` as it does.";
                 return Err(Fault::new(Cause::EndlessLoop, summary));
             }
