@@ -15,7 +15,7 @@ use crate::course::layout::Suite;
 use crate::course::rubric::Kind;
 use crate::files::Files;
 use crate::pipeline::{CompileError, Grader, Stage, admit};
-use crate::report::Source;
+use crate::report::{Source, file_name};
 use crate::submission::Submission;
 use anyhow::{Result, bail, ensure};
 use joined::{Joined, NAME, Origin, parts_named};
@@ -71,7 +71,7 @@ impl<'g> Session<'g> {
             Ok(used) => used,
             Err(why) => return Ok(Err(why)),
         };
-        let file = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        let file = file_name(path);
         let joined = Joined::new(file, &text, &used.parts, &used.stand_ins);
         // With a bracket left open, the compiler would complain of the lines that were added.
         let source = if text.parse::<TokenStream>().is_ok() { &joined.text } else { &text };

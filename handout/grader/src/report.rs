@@ -75,6 +75,11 @@ pub struct Source {
     pub text: String,
 }
 
+/// The last piece of `path`, whichever system wrote it. A timeline's sites name a file so.
+pub(crate) fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
 /// The result of one check.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CheckReport {

@@ -90,7 +90,7 @@ impl<'a> Job<'a> {
         let (given, file) = (file, file.and_then(|file| file.as_ref().ok()));
         if let Some(file) = file {
             blame::apply(name, &file.text, &mut checks, self.gate);
-            hints::add(&traps::read(&self.grader.course.handout, name), &file.text, &mut checks);
+            hints::add(&traps::read(&course.handout, name), &file.text, &mut checks);
         }
         announce(self.progress, &self.first_failure, next::simplest(&checks));
         if self.grader.is_thorough {

@@ -143,7 +143,7 @@ impl Launcher {
             (ORDERINGS_VAR, options.orderings.map(|it| json!(it).to_string())),
             (SET_ASIDE_VAR, options.set_aside.map(|it| json!(it).to_string())),
             (NO_LONG_RUNS_VAR, options.too_slow.map(|_| "1".into())),
-            (REQUEST_VAR, options.request.map(|it| serde_json::json!(it).to_string())),
+            (REQUEST_VAR, options.request.map(|it| json!(it).to_string())),
             ("RUSTC_BOOTSTRAP", None),
         ] {
             command.env_remove(name).envs(value.map(|value| (name, value)));

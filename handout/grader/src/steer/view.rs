@@ -5,8 +5,8 @@
 
 use crate::playground::{Session, text};
 use crate::render::html::{STYLE, colour, memory, prose};
-use crate::report::Source;
 use crate::report::limits::{LINE_BYTES, MESSAGE_BYTES, clipped, start_of};
+use crate::report::{Source, file_name};
 use anyhow::Result;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::json;
@@ -257,10 +257,6 @@ fn listing(thread: usize, sources: &[Source], site: Option<&Site>, class: &str) 
             }
         }
     }
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 /// The latest rows of `timeline`, each set in as far as its thread is among `names`.

@@ -2,7 +2,7 @@
 
 use super::lanes;
 use crate::report::limits::{LINE_BYTES, clipped, start_of};
-use crate::report::{CheckReport, Source};
+use crate::report::{CheckReport, Source, file_name};
 use maud::{Markup, html};
 use std::collections::BTreeMap;
 use synclab_verdict::{Site, Timeline};
@@ -43,7 +43,7 @@ pub fn excerpt(source: &Source, check: &CheckReport, id: &str) -> Markup {
 pub fn excerpts(sources: &[Source], timeline: &Timeline, id: &str) -> Markup {
     html! { div.listing { table {
         @for source in sources {
-            @let file = source.path.rsplit(['/', '\\']).next().unwrap_or_default();
+            @let file = file_name(&source.path);
             @let involved = involved_lines(timeline, |site| site.file == file);
             @if !involved.is_empty() {
                 tr { td {} td {} td.text { b { (file) } } }

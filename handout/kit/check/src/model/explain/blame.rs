@@ -23,9 +23,7 @@ pub fn line(
         return step.site();
     }
     // A call that answers without a step cannot have been misled by another.
-    let is_suspect =
-        |it: &&Step| matches!(it.kind, StepKind::Call(it, _) if Some(it.name) == suspect);
-    let idle = marked(Mark::NoStep).or(steps.iter().rfind(is_suspect));
+    let idle = marked(Mark::NoStep).or(steps.iter().rfind(|step| step.is_call_of(suspect)));
     if let Some(StepKind::Call(idle, true)) = idle.map(|step| step.kind) {
         // A signal that is no function of the part's is the end of a guard.
         return pointer::function(idle.name)

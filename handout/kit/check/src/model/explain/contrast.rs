@@ -2,7 +2,7 @@
 
 use super::Diagnosis;
 use super::names::Names;
-use super::story::{Step, StepKind, index_at};
+use super::story::{Step, index_at};
 use crate::harness;
 use crate::model::machine::{Aside, Caller, Event, Fault, Id, Machine, Method, Tick, What, name};
 
@@ -96,10 +96,8 @@ impl<'a> Contrast<'a> {
 
 /// Where there is no contrast: which call wrote what the call that went wrong has read last.
 pub fn last_read(machine: &Machine, steps: &[Step<'_>], fault: &Fault) -> Option<String> {
-    let is_suspect =
-        |it: &&Step| matches!(it.kind, StepKind::Call(it, _) if Some(it.name) == fault.suspect);
     let waits = |step: &&Step| machine.threads[step.thread].state.is_a_wait_in_part();
-    let wrong = (steps.iter().rfind(is_suspect))
+    let wrong = (steps.iter().rfind(|step| step.is_call_of(fault.suspect)))
         .or(steps.iter().rfind(waits))
         .or(steps.iter().rfind(|step| step.call.is_some()))?;
     let own = steps.iter().rev().filter(|step| step.call.is_some() && step.call == wrong.call);

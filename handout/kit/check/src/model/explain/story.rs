@@ -67,6 +67,11 @@ impl<'a> Step<'a> {
         }
     }
 
+    /// Whether it begins a call of that name.
+    pub fn is_call_of(&self, name: Option<&str>) -> bool {
+        matches!(self.kind, StepKind::Call(call, _) if Some(call.name) == name)
+    }
+
     fn at(self, line: u32) -> Self {
         Self { lines: Some(Lines { written: line, shown: line }), ..self }
     }

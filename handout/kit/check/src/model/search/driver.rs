@@ -48,13 +48,9 @@ pub struct Found {
 impl Found {
     /// Puts it into words. It must be the last execution that has run.
     pub fn explain(&self, diagnosis: &Diagnosis) -> Failure {
-        explain_last(&self.fault, diagnosis)
+        harness::replay::remember(runtime::with(|machine| machine.schedule()));
+        runtime::with(|machine| explain::fault(machine, &self.fault, diagnosis))
     }
-}
-
-fn explain_last(fault: &Fault, diagnosis: &Diagnosis) -> Failure {
-    harness::replay::remember(runtime::with(|machine| machine.schedule()));
-    runtime::with(|machine| explain::fault(machine, fault, diagnosis))
 }
 
 /// The threads that carry a scenario: loom's or shuttle's.
