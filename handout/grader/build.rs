@@ -7,6 +7,8 @@ mod files;
 mod shipped;
 
 use fs_err as fs;
+// This gives the macros' copy the same features as ours, so that it and `syn` are built only once.
+use proc_macro2 as _;
 use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;

@@ -6,11 +6,10 @@ pub mod plan;
 
 use crate::course::layout::Suite;
 use crate::files::read_tree;
-use crate::pipeline::{Build, Grader, Progress, Stage, admit};
+use crate::pipeline::{Build, Grader, Progress, Stage, admit, pool};
 use crate::submission::Submission;
 use anyhow::{Context, Result, bail, ensure};
 use plan::{BENCHES, Curve, Figure};
-use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use synclab_screen::without_tests;
 use synclab_verdict::{Outcome, Series};
@@ -58,8 +57,8 @@ pub fn measure<'a>(
         progress.working(&format!("compiling {folder}"));
         Ok((folder, build(grader, folder, part.as_ref().map(|_| submission))?))
     };
-    let programs: BTreeMap<_, _> =
-        grader.pool.install(|| folders.par_iter().map(build).collect::<Result<_>>())?;
+    let programs = grader.pool.install(|| pool::map(&Vec::from_iter(folders), build));
+    let programs: BTreeMap<_, _> = programs.into_iter().collect::<Result<_>>()?;
     let run = |curve: &Curve, suite| {
         progress.working(&curve.label);
         run(grader, curve, &programs[curve.folder()], suite)
@@ -67,8 +66,8 @@ pub fn measure<'a>(
 
     // Simulations share the machine.
     let simulate = |curve: &&Curve| run(curve, Suite::Model).inspect(|_| progress.advance());
-    let simulated = || curves.par_iter().with_max_len(1).map(simulate).collect();
-    let mut results: Vec<_> = grader.pool.install::<_, Result<_>>(simulated)?;
+    let results = grader.pool.install(|| pool::map(&curves, simulate));
+    let mut results: Vec<_> = results.into_iter().collect::<Result<_>>()?;
 
     // What the clock times has it to itself, and the curves take turns in case its speed drifts.
     let mut timed = vec![Vec::new(); curves.len()];

@@ -127,8 +127,14 @@ impl Course {
         }
         let text = Vec::from_iter(self.check_files(&part.name)?.into_values()).join(&b'\n');
         let text = String::from_utf8_lossy(&text);
-        let words: Vec<_> = text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
-        let is_there = |name: &str| name.rsplit("::").next().is_some_and(|n| words.contains(&n));
+        let function = |line| str::strip_prefix(line, "fn ")?.split('(').next();
+        let functions = Vec::from_iter(text.lines().filter_map(function));
+        // A macro may write the function. Looking at every word is slow, so it comes second.
+        let words = || text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        let is_there = |name: &str| {
+            let name = name.rsplit("::").next().unwrap_or(name);
+            functions.contains(&name) || words().any(|word| word == name)
+        };
         match part.checks.iter().find(|check| !is_there(&check.name)) {
             Some(check) => Err(self.rubric.no_such_check(check)),
             None => Ok(()),

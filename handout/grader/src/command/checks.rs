@@ -4,8 +4,8 @@
 
 use super::{Exit, own_work};
 use crate::course::rubric::Rubric;
-use crate::course::{Course, Selection, strays};
-use crate::pipeline::{Cache, Grader, Kit, Progress, inputs};
+use crate::course::{Course, Selection, rustc, strays};
+use crate::pipeline::{Cache, Earlier, Grader, Kit, Progress, inputs};
 use crate::process::Launcher;
 use crate::report::{CheckReport, Report, Status};
 use crate::submission::Submission;
@@ -64,7 +64,7 @@ fn list() -> Result<Exit> {
     let kit = Kit::build(&course, &Progress::on_stderr())?;
     let (handout, rubric) = (course.handout.clone(), path::absolute(&course.rubric.path)?);
     let file = handout.join("target").join("checks").join("run.json");
-    let tools = inputs::tools(&course, &kit)?;
+    let tools = inputs::tools(&course, &kit, &rustc::version_in(&course.handout)?)?;
     files::store(&file, Run { started: SystemTime::now(), handout, rubric, kit, tools })?;
 
     let names = course.rubric.enabled().flat_map(|part| &part.checks).map(|check| &check.name);
@@ -90,12 +90,12 @@ fn run(file: &Path, name: &str) -> Result<Exit> {
     let parts = selection.names();
     let submission = Submission::or_refused(Submission::read(&own_work(&course), &parts), &parts)?;
     let run = format!("{started:?} {:?}", REPEAT_VARS.map(env::var_os));
-    let cache = Cache { folder: path::absolute(file.with_file_name("parts"))?, tools, run };
+    let cache = Some(Cache { folder: Cache::folder_in(&course.handout), tools, run });
     let seed = env::var(SEED_VAR).ok().and_then(|seed| seed.parse().ok());
     let grader = Grader::new(course, kit, Launcher { seed, ..Launcher::default() }, None)?;
-    let grader = Grader { cache: Some(cache), ..grader };
 
-    let report = grader.grade(&submission, &selection, &Progress::hidden())?;
+    let earlier = Earlier { cache, leads: Vec::new() };
+    let (report, _) = grader.grade_after(&earlier, &submission, &selection, &Progress::hidden())?;
     Ok(show(&report, report.checks().find(|check| check.name == name).expect("it was selected")))
 }
 

@@ -5,7 +5,7 @@ use super::watch::Watch;
 use super::{Exit, complain, own_work};
 use crate::course::{Course, Selection, inventory, strays};
 use crate::files;
-use crate::pipeline::{Grader, Progress, Reuse, SavedGrades, Setup};
+use crate::pipeline::{Cache, Grader, Progress, Reuse, SavedGrades, Setup};
 use crate::render::{self, Terminal};
 use crate::report::{Report, Searches};
 use crate::submission::Submission;
@@ -14,7 +14,8 @@ use clap::{Arg, ArgAction, Args, Parser};
 use serde::Deserialize;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
+use std::thread;
 
 /// Grade one submission
 #[derive(Debug, Args)]
@@ -110,7 +111,6 @@ fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
     let (path, parts) = what_to_grade(arguments, &course);
     let selection = Selection::new(&course.rubric, &parts, &arguments.checks)?;
     let parts = selection.names();
-    inventory::warn_of_missing_rows(&course, &parts);
     for warning in unused_files(&path, &course)? {
         anstream::eprintln!("{}", render::wrapped(&format!("warning: {warning}")));
     }
@@ -121,11 +121,10 @@ fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
     let progress = Progress::on_stderr();
     let setup = Setup { confined, seed: arguments.seed, jobs: arguments.jobs };
     let grader = Grader::set_up(course, setup, &progress)?.official(official).thorough(thorough);
-    let folder = grader.course.handout.join("target").join("grades");
+    let folder = SavedGrades::folder_in(&grader.course.handout);
     let folder = arguments.remember.as_ref().unwrap_or(&folder);
-    let reuse = if arguments.fresh { Reuse::Nothing } else { Reuse::Repeatable };
     // A student could have written to that folder, so an official grade does not look at it.
-    let saved = if official { None } else { Some(SavedGrades::new(&grader)?.reusing(reuse)) };
+    let saved = if official { None } else { Some(saved_grades(&grader, arguments)?) };
     let grade = |submission: &Submission, selection: &Selection| match &saved {
         Some(saved) => {
             let (report, searches, _) =
@@ -134,7 +133,11 @@ fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
         }
         None => grader.grade_in_full(submission, selection, &progress),
     };
-    let (mut report, mut searches) = grade(&submission, &selection)?;
+    let (mut report, mut searches) = thread::scope(|scope| {
+        // This parses the checks, for which the compiler need not wait.
+        scope.spawn(|| inventory::warn_of_missing_rows(&grader.course, &parts));
+        grade(&submission, &selection)
+    })?;
     publish(arguments, &report, &searches, grader.rustc_version(), &parts)?;
 
     let Some(watch) = watch else { return Ok(Exit::from(&report)) };
@@ -157,6 +160,18 @@ fn run_as_asked(arguments: &GradeArgs, thorough: bool) -> Result<Exit> {
         published.unwrap_or_else(|error| complain(&error));
     }
     Ok(Exit::from(&report))
+}
+
+fn saved_grades<'a>(grader: &'a Grader, arguments: &GradeArgs) -> Result<SavedGrades<'a>> {
+    let saved = SavedGrades::new(grader)?;
+    if arguments.fresh {
+        return Ok(saved.reusing(Reuse::Nothing));
+    }
+    let builds = match &arguments.remember {
+        Some(folder) => path::absolute(folder.join("builds"))?,
+        None => Cache::folder_in(&grader.course.handout),
+    };
+    Ok(saved.reusing(Reuse::Repeatable).keeping_builds_in(builds))
 }
 
 /// The submission, and the parts that were asked for.

@@ -3,8 +3,8 @@
 use super::Exit;
 use crate::command::own_work;
 use crate::course::{Course, Selection};
-use crate::orderings;
-use crate::pipeline::{Grader, Progress, Setup};
+use crate::orderings::{self, Shown};
+use crate::pipeline::{Cache, Grader, Progress, Reuse, SavedGrades, Setup};
 use crate::render;
 use crate::report::{PartReport, Status};
 use crate::submission::Submission;
@@ -24,13 +24,19 @@ pub struct OrderingsArgs {
     /// The part, which must pass its checks
     #[arg(long, value_name = "NAME")]
     part: String,
+    /// Also show what breaks if an ordering on this line is weaker (may be repeated)
+    #[arg(long = "line", value_name = "N")]
+    lines: Vec<u32>,
+    /// The same for every line
+    #[arg(long, conflicts_with = "lines")]
+    all: bool,
     /// Checks to run at once [default: one a core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 }
 
 /// Runs the command.
-pub fn run(OrderingsArgs { submission, part, jobs }: &OrderingsArgs) -> Result<Exit> {
+pub fn run(OrderingsArgs { submission, part, lines, all, jobs }: &OrderingsArgs) -> Result<Exit> {
     let course = Course::at_hand(None)?;
     let selection = Selection::new(&course.rubric, slice::from_ref(part), &[])?;
     let path = submission.clone().unwrap_or_else(|| own_work(&course));
@@ -39,7 +45,12 @@ pub fn run(OrderingsArgs { submission, part, jobs }: &OrderingsArgs) -> Result<E
 
     let progress = Progress::on_stderr();
     let grader = Grader::set_up(course, Setup { jobs: *jobs, ..Setup::default() }, &progress)?;
-    let report = grader.grade(&work, &selection, &progress)?;
+    // The student has most likely just graded the part, and then need not wait for that again.
+    let handout = &grader.course.handout;
+    let saved = SavedGrades::new(&grader)?.reusing(Reuse::Repeatable);
+    let saved = saved.keeping_builds_in(Cache::folder_in(handout));
+    let (report, _) =
+        saved.grade(&SavedGrades::folder_in(handout), &work, &selection, &progress)?;
     if let Some(lost) = report.checks().find(|check| check.status == Status::Error) {
         bail!("cannot run `{}`: {}", lost.name, lost.message);
     }
@@ -50,7 +61,9 @@ pub fn run(OrderingsArgs { submission, part, jobs }: &OrderingsArgs) -> Result<E
         anstream::println!("{}", harmless(not_yet(graded, &folder.unwrap_or_default())));
         return Ok(Exit::BelowFullMarks);
     };
-    let findings = orderings::find(&grader, &selection.parts[0], source, &progress);
+    let shown = if *all { Shown::All } else { Shown::Lines(lines.clone()) };
+    let (part, cache) = (&selection.parts[0], saved.cache());
+    let findings = orderings::find(&grader, part, source, shown, cache.as_ref(), &progress);
     progress.finish();
     anstream::print!("{}", harmless(findings?));
     Ok(Exit::Success)

@@ -4,9 +4,8 @@
 //! all of its steps together, and bisects only in a test that fails. The result passed every test
 //! as a whole, and each failure that is returned came from that result with just one step taken.
 
-use crate::pipeline::Progress;
+use crate::pipeline::{Progress, pool};
 use anyhow::Result;
-use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 use synclab_verdict::Strength::SeqCst;
@@ -102,10 +101,10 @@ impl Search<'_> {
         if steps.is_empty() {
             return Ok(None);
         }
-        let at_once = rayon::current_num_threads();
+        let at_once = rayon_core::current_num_threads();
         for (index, tests) in self.tests.chunks(at_once).enumerate() {
-            let results = tests.par_iter().map(|&test| self.run(test, steps));
-            let results = results.collect::<Result<Vec<_>>>()?;
+            let results = pool::map(tests, |&test| self.run(test, steps));
+            let results = results.into_iter().collect::<Result<Vec<_>>>()?;
             if let Some(position) = results.iter().position(Option::is_some) {
                 return Ok(Some(index * at_once + position));
             }
@@ -121,7 +120,7 @@ impl Search<'_> {
         }
         let (left, right) = steps.split_at(steps.len() / 2);
         let (left, right) =
-            rayon::join(|| self.culprits(test, left), || self.culprits(test, right));
+            rayon_core::join(|| self.culprits(test, left), || self.culprits(test, right));
         Ok(left?.into_iter().chain(right?).collect())
     }
 
@@ -147,7 +146,7 @@ impl Search<'_> {
         let again = |&(&step, &(test, _)): &(&Step, &(usize, Failure))| {
             Ok(self.run(test, &[step])?.map(|failure| (step, (test, failure))))
         };
-        let results = steps.par_iter().with_max_len(1).map(again).collect::<Result<Vec<_>>>()?;
+        let results = pool::map(&steps, again).into_iter().collect::<Result<Vec<_>>>()?;
         let all_fail = results.iter().all(Option::is_some);
         self.failures = results.into_iter().flatten().collect();
         Ok(all_fail)

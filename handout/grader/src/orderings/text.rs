@@ -1,8 +1,9 @@
 //! The findings as text. The table comes last, so that it is in view when the command ends.
 
-use super::Findings;
+use super::search::Step;
+use super::{Findings, Shown};
 use std::fmt::{self, Display, Formatter};
-use synclab_verdict::{Operand, Role, Strength};
+use synclab_verdict::{Failure, Operand, Role, Strength};
 
 const WIDTH: usize = 98;
 
@@ -12,7 +13,7 @@ const NO_PROOF: &str = "This earns no points, and a stronger ordering never cost
 
 impl Display for Findings {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for (&(operand, lower), (check, failure)) in &self.failures {
+        for (&(operand, lower), (check, failure)) in self.shown_failures() {
             let (place, operation) =
                 (format!("{}.rs:{}", self.part, operand.line), self.label(operand));
             let kept = shown(operand, self.weakest[&operand]);
@@ -32,6 +33,10 @@ impl Display for Findings {
 }
 
 impl Findings {
+    fn shown_failures(&self) -> impl Iterator<Item = (&Step, &(String, Failure))> {
+        self.failures.iter().filter(|(step, _)| self.shown.has(step))
+    }
+
     fn table(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let headings = ["line", "operation", "written", "weakest", "one step weaker"];
         let mut rows = vec![headings.map(str::to_owned)];
@@ -64,7 +69,7 @@ impl Findings {
     }
 
     fn remarks(&self) -> Vec<String> {
-        let Self { part, weakest, failures, source } = self;
+        let Self { part, weakest, failures, source, shown } = self;
         let total = weakest.len();
         let lowered = weakest.iter().filter(|(operand, it)| operand.written != **it).count();
         let mut summary = match lowered {
@@ -79,9 +84,17 @@ impl Findings {
                  There may be other such sets, since one ordering can stand in for another."
             ),
         };
-        if !failures.is_empty() {
+        if self.shown_failures().next().is_some() {
             summary +=
                 " Each failure above has the weakest orderings, and one of them a step weaker.";
+        } else if let Some((first, _)) = failures.keys().next() {
+            let line = first.line;
+            summary += &format!(" To see what breaks, add `--line={line}` or `--all`.");
+        }
+        if let Shown::Lines(lines) = shown {
+            for line in lines.iter().filter(|&&line| failures.keys().all(|it| it.0.line != line)) {
+                summary += &format!(" Line {line} has no ordering that a check needs.");
+            }
         }
         let mut remarks = vec![summary];
         let is_unreached = |line: &&u32| weakest.keys().all(|operand| operand.line != **line);

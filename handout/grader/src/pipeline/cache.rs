@@ -1,16 +1,18 @@
-//! Lets the processes of a test run share builds and results. `synclab grade` never uses this.
+//! Lets runs at home share builds, and the processes of one test run their results too.
 //!
-//! Each part has one folder, which holds its stage for the last text that was seen. So the cache
-//! does not grow. File locks keep the processes apart, and end with the process that held them.
+//! Each part has one folder, which holds its stage for the last text that was seen, and beside it
+//! the compiler's own record of that build. So the cache does not grow, and after an edit most of
+//! the checks need not be compiled again. File locks keep the processes apart, and end with the
+//! process that held them.
 
 use crate::files::{self, Files, fingerprint, open_lock};
 use anyhow::{Context, Result};
 use std::fs::{self, File};
-use std::path::PathBuf;
-use std::thread;
-use std::time::Duration;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+use std::{process, thread};
 
-/// The cache, as one test run sees it.
+/// The cache, as one run sees it.
 pub struct Cache {
     /// Where it is.
     pub folder: PathBuf,
@@ -21,6 +23,16 @@ pub struct Cache {
 }
 
 impl Cache {
+    /// Where the cache of `handout` lies.
+    pub fn folder_in(handout: &Path) -> PathBuf {
+        handout.join("target").join("checks").join("parts")
+    }
+
+    /// The cache in `folder`, for a run that is one process.
+    pub fn for_this_run(folder: PathBuf, tools: String) -> Self {
+        Self { folder, tools, run: format!("{} {:?}", process::id(), SystemTime::now()) }
+    }
+
     /// Gives the folder of `part` these `contents`, unless it has them, and keeps them there until the
     /// lock that this returns drops.
     pub fn hold(&self, part: &str, contents: &Files) -> Result<File> {
@@ -56,7 +68,6 @@ impl Cache {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::path::Path;
     use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
     /// Asks for a value that counts how often it has been computed.

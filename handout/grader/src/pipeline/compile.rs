@@ -12,11 +12,11 @@ pub use error::CompileError;
 pub use programs::{Finding, Programs};
 
 use super::{Kit, Stage};
-use crate::course::Course;
 use crate::course::layout::Suite;
+use crate::course::{Course, hidden};
 use crate::files;
 use crate::process::Launcher;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rustc::{Call, Outcome};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -53,10 +53,21 @@ impl<'a> Compiler<'a> {
     /// Builds as much of the checks in `suite` as the part allows.
     pub fn checks(self, stage: &Stage, suite: Suite) -> Result<Build> {
         let root = suite.root(stage.part);
-        let call = Call { root: &root, flags: self.flags(suite, self.profile(suite)), links: true };
-        let outcome = self.call(stage, &call)?;
-        self.ensure_the_course_is_not_at_fault(stage, &call, &outcome)?;
-        self.salvage(stage, suite, call, outcome)
+        let call = || Call::build(&root, self.flags(suite, self.profile(suite)));
+        let increments = stage.increments().map(|folder| folder.join(format!("{suite:?}")));
+        let outcome = self.call(stage, &Call { increments, ..call() })?;
+        self.ensure_the_course_is_not_at_fault(stage, &call(), &outcome)?;
+        self.salvage(stage, suite, call(), outcome)
+    }
+
+    /// Likewise, unless the stage's cache has that build.
+    pub(crate) fn checks_once(self, stage: &Stage, suite: Suite) -> Result<Build> {
+        let compile = || {
+            let build = self.checks(stage, suite)?;
+            hidden::validate_names(&build.tests).map(|()| build)
+        };
+        (stage.once(&format!("{suite:?}"), |build: &Build| build.error.is_none(), compile))
+            .with_context(|| format!("cannot build the checks of `{}`", stage.part))
     }
 
     /// The first warning from `build` about the part that the course has a remedy for, with its line.
@@ -75,7 +86,7 @@ impl<'a> Compiler<'a> {
         let first = Suite::Real.root(stage.part);
         let root = first.replace(".rs", "_with_lines.rs");
         files::write(&stage.path().join(&root), fs_err::read(stage.path().join(first))?)?;
-        let mut call = Call { root: &root, flags: self.profile(Suite::Real), links: true };
+        let mut call = Call::build(&root, self.profile(Suite::Real));
         call.flags.push(LINE_TABLES);
         let outcome = self.call(stage, &call)?;
         self.salvage(stage, Suite::Real, call, outcome)
@@ -102,7 +113,7 @@ impl<'a> Compiler<'a> {
     /// Builds the measurements whose crate is `root`. What the clock times is built as a release is.
     pub fn benches(self, stage: &Stage, suite: Suite, root: &str) -> Result<Build> {
         let profile = if suite == Suite::Real { vec!["-Copt-level=3"] } else { CHECKING.to_vec() };
-        let call = Call { root, flags: self.flags(suite, profile), links: true };
+        let call = Call::build(root, self.flags(suite, profile));
         Ok(Build::new(suite, stage, &call, self.call(stage, &call)?))
     }
 

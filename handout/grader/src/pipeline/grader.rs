@@ -1,7 +1,7 @@
 //! Holds what every grade of a course needs, and shares out the parts among the cores.
 
 use super::job::Job;
-use super::{Cache, Compiler, Kit, Progress};
+use super::{Cache, Compiler, Kit, Progress, pool};
 use crate::course::rubric::Part;
 use crate::course::toolchain::Toolchain;
 use crate::course::{Course, Selection, rustc};
@@ -9,8 +9,7 @@ use crate::process::{Confinement, Launcher};
 use crate::report::{PartReport, Report, Searches};
 use crate::submission::Submission;
 use anyhow::{Context, Result};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use std::num::NonZeroUsize;
 use std::process::Command;
 use std::sync::OnceLock;
@@ -25,14 +24,21 @@ pub struct Grader {
     pub launcher: Launcher,
     /// Each thread waits for one child process at a time, so the pool's size bounds their number.
     pub pool: ThreadPool,
-    /// Only `cargo nextest run` has one.
-    pub(crate) cache: Option<Cache>,
     /// Whether its grades count. Hidden checks or confinement imply that.
     pub(crate) is_official: bool,
     /// Whether its searches go as deep as they can. Those of an official grade always do.
     pub(crate) is_thorough: bool,
     /// Asking takes a process, so it is done once at most.
     pub(crate) rustc_version: OnceLock<String>,
+}
+
+/// What earlier runs at home have left, to make this one quicker.
+#[derive(Default)]
+pub(crate) struct Earlier {
+    /// Their builds.
+    pub cache: Option<Cache>,
+    /// The check with which each part's last report led, if it failed.
+    pub leads: Vec<String>,
 }
 
 /// What a command line says about how to grade.
@@ -76,7 +82,6 @@ impl Grader {
             kit,
             launcher,
             pool,
-            cache: None,
             is_official,
             is_thorough: is_official,
             rustc_version: OnceLock::new(),
@@ -114,16 +119,26 @@ impl Grader {
         selection: &Selection,
         progress: &Progress,
     ) -> Result<(Report, Searches)> {
+        self.grade_after(&Earlier::default(), submission, selection, progress)
+    }
+
+    /// Likewise, with the help of `earlier` runs.
+    pub(crate) fn grade_after(
+        &self,
+        earlier: &Earlier,
+        submission: &Submission,
+        selection: &Selection,
+        progress: &Progress,
+    ) -> Result<(Report, Searches)> {
         let checks = selection.parts.iter().map(|part| part.checks.len()).sum();
         progress.start("Grading", checks, "check");
         let grade_part = |part: &Part| {
-            let job = Job::new(self, part, !selection.filtered, progress);
+            let job = Job::new(self, part, !selection.filtered, earlier, progress);
             let (report, searches) = job.grade(submission.part(&part.name))?;
             progress.graded(&report);
             Ok((report, searches))
         };
-        let each_part = selection.parts.par_iter().with_max_len(1);
-        let parts: Vec<_> = self.pool.install(|| each_part.map(grade_part).collect());
+        let parts = self.pool.install(|| pool::map(&selection.parts, grade_part));
         progress.finish();
         let (parts, by_part): (Vec<_>, Vec<_>) = parts.into_iter().collect::<Result<_>>()?;
         let mut searches = Searches::default();

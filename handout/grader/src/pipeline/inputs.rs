@@ -4,9 +4,9 @@ use super::{Kit, SavedGrades};
 use crate::course::Course;
 use crate::course::rubric::Part;
 use crate::files::{fingerprint, read_tree};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::Serialize;
-use std::process::Command;
+use std::env::consts;
 use synclab_verdict::{wants_backtraces, wants_whole_backtraces};
 
 /// The kit's source.
@@ -15,11 +15,11 @@ pub fn kit_source(course: &Course) -> Result<Vec<String>> {
     SavedGrades::KIT.into_iter().map(read).collect()
 }
 
-/// This grader, the compiler and the kit, as they are set up on this machine.
-pub(crate) fn tools(course: &Course, kit: &Kit) -> Result<String> {
-    let rustc = Command::new(&kit.rustc).arg("-vV").output().context("cannot run rustc")?;
+/// This grader, the compiler with this `version` and the kit, as they are set up on this machine.
+pub(crate) fn tools(course: &Course, kit: &Kit, version: &str) -> Result<String> {
     let flags = (&kit.model_flags, &kit.real_flags, wants_backtraces(), wants_whole_backtraces());
-    Ok(fingerprint::of((env!("SYNCLAB_SOURCE_HASH"), rustc.stdout, flags, kit_source(course)?)))
+    let compiler = (version, consts::ARCH, consts::OS);
+    Ok(fingerprint::of((env!("SYNCLAB_SOURCE_HASH"), compiler, flags, kit_source(course)?)))
 }
 
 /// `part`'s checks without their points, together with the `tools` that they run on.

@@ -2,13 +2,15 @@
 
 mod flags;
 mod freshness;
+mod receipt;
 
 use super::Progress;
 use crate::course::Course;
-use crate::files;
+use crate::files::{self, Files, fingerprint};
 use crate::process::Confinement;
 use anyhow::{Context, Result, bail, ensure};
 use freshness::{Artifact, Sources};
+use receipt::Receipt;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::env::{self, consts::EXE_SUFFIX};
@@ -32,6 +34,8 @@ const IGNORED_VARS: [&str; 8] = [
 
 /// Repeats the handout's own profile, because a user's cargo configuration outranks that.
 const UNWIND: &str = "--config=profile.dev.panic='unwind'";
+
+const BOTH_PACKAGES: [&str; 2] = ["--package=synclab-kit", "--package=synclab-grader"];
 
 /// The compiled `kit` crate, and the compiler that made it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -64,6 +68,18 @@ enum Message {
     },
 }
 
+impl Message {
+    /// What a part is built with, of the files that it names.
+    fn files(&self) -> &[PathBuf] {
+        match self {
+            Self::CompilerArtifact { target, artifact } if target.kind != ["custom-build"] => {
+                &artifact.filenames
+            }
+            _ => &[],
+        }
+    }
+}
+
 #[derive(Deserialize)]
 struct Target {
     name: String,
@@ -86,12 +102,31 @@ impl Kit {
             lock.lock()?;
         }
         let sources = Sources::read(&course.handout)?;
-        let mut messages = run_cargo(course, target, &rustc, progress)?;
-        if delete_stale_crates(&sources, &messages)? {
-            messages = run_cargo(course, target, &rustc, progress)?;
-            ensure!(!delete_stale_crates(&sources, &messages)?, "cargo did not rebuild the kit");
-        }
-        let kit = Self::from_messages(rustc, messages)?;
+        let checks = texts_of_checks(course)?;
+        let is_in_target = env::current_exe().is_ok_and(|grader| files::is_within(&grader, target));
+        let inputs = (
+            sources.fingerprint(),
+            fingerprint::of_files(&checks),
+            is_in_target,
+            [target, &rustc].map(Path::to_string_lossy),
+        );
+        let receipt = Receipt::new(target, inputs);
+        let kit = match receipt.kit() {
+            Some(kit) => kit,
+            None => {
+                let mut cargo = cargo_build(course, target, &rustc);
+                // A student's grader was built with both packages selected. With the kit alone, the
+                // crates that they share would get other features, and be built again.
+                cargo.args(is_in_target.then_some(BOTH_PACKAGES).into_iter().flatten());
+                let names_rstest =
+                    checks.values().any(|it| String::from_utf8_lossy(it).contains("rstest"));
+                cargo.args(names_rstest.then_some("--features=rstest"));
+                let messages = build(course, &mut cargo, &sources, progress)?;
+                let built = Vec::from_iter(messages.iter().flat_map(Message::files).cloned());
+                let kit = Self::from_messages(rustc, messages)?;
+                receipt.keep(&kit, built).map(|()| kit)?
+            }
+        };
         let read = |key| flags::read(&course.handout, &kit, key);
         Ok(Self { model_flags: read("model-flags")?, real_flags: read("real-flags")?, ..kit })
     }
@@ -141,17 +176,24 @@ impl Confinement {
     }
 }
 
-/// Has cargo build the kit, and gives what it says of the result.
-fn run_cargo(
+/// Has `cargo` build the kit from these `sources`, and gives what it says of the result.
+fn build(
     course: &Course,
-    target: &Path,
-    rustc: &Path,
+    cargo: &mut Command,
+    sources: &Sources,
     progress: &Progress,
 ) -> Result<Vec<Message>> {
-    let mut cargo = cargo_build(course, target, rustc)
-        .args(names_rstest(course)?.then_some("--features=rstest"))
-        .spawn()
-        .context("cannot run cargo. Is Rust installed, and on the PATH?")?;
+    let mut messages = run_cargo(course, cargo, progress)?;
+    if delete_stale_crates(sources, &messages)? {
+        messages = run_cargo(course, cargo, progress)?;
+        ensure!(!delete_stale_crates(sources, &messages)?, "cargo did not rebuild the kit");
+    }
+    Ok(messages)
+}
+
+fn run_cargo(course: &Course, cargo: &mut Command, progress: &Progress) -> Result<Vec<Message>> {
+    let mut cargo =
+        cargo.spawn().context("cannot run cargo. Is Rust installed, and on the PATH?")?;
     let stdout = cargo.stdout.take().expect("stdout is piped");
     let stderr = cargo.stderr.take().expect("stderr is piped");
 
@@ -195,13 +237,15 @@ fn find_rustc(handout: &Path) -> Result<PathBuf> {
     Ok(if direct.is_file() { direct } else { rustc.into() })
 }
 
-/// Whether any of the course's checks needs the kit's feature `rstest`.
-fn names_rstest(course: &Course) -> Result<bool> {
+/// All that may need the kit's feature `rstest`.
+fn texts_of_checks(course: &Course) -> Result<Files> {
     let mut files = files::read_tree(&course.handout, "benches")?;
-    for part in course.rubric.enabled() {
-        files.extend(course.check_files(&part.name)?);
+    files.extend(files::read_tree(&course.handout, "tests")?);
+    if let Some(hidden) = &course.hidden {
+        files.extend(files::below("hidden", files::read_tree(&hidden.folder, "")?));
     }
-    Ok(files.values().any(|bytes| String::from_utf8_lossy(bytes).contains("rstest")))
+    files.retain(|name, _| name.ends_with(".rs"));
+    files::in_utf8(&course.handout, files)
 }
 
 fn cargo_build(course: &Course, target: &Path, rustc: &Path) -> Command {
@@ -213,11 +257,6 @@ fn cargo_build(course: &Course, target: &Path, rustc: &Path) -> Command {
         "--no-default-features",
         UNWIND,
     ]);
-    // A student's grader was built with both packages selected. With the kit alone, the crates
-    // that they share would get other features, and be built again.
-    if env::current_exe().is_ok_and(|grader| files::is_within(&grader, target)) {
-        cargo.args(["--package=synclab-kit", "--package=synclab-grader"]);
-    }
     cargo.arg("--color=never");
     cargo.arg("--message-format=json-render-diagnostics").arg("--target-dir").arg(target);
     for (name, _) in env::vars_os() {

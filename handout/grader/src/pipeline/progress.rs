@@ -58,13 +58,13 @@ impl Progress {
         self.lasting_line(&format!("{parts} not changed, and will not run again without --fresh."));
     }
 
-    /// Tells of the failure that a part will lead with, since its other checks may take long.
-    pub(crate) fn failed(&self, check: &CheckReport) {
+    /// Tells of a failure as soon as it is known, since the part's other checks may take long.
+    pub(crate) fn failed(&self, check: &CheckReport, again: &str) {
         let gist = match &check.failure {
             Some(failure) => format!("{}: {}", failure.cause, failure.summary),
             None => check.message.lines().next().unwrap_or_default().trim_end_matches(':').into(),
         };
-        let lines = render::wrapped(&format!("failed {}: {gist}", check.name)).to_string();
+        let lines = render::wrapped(&format!("failed {}{again}: {gist}", check.name)).to_string();
         self.lasting_line(lines.trim_end());
     }
 

@@ -1,24 +1,29 @@
 //! Keeps each part's grade in a file, so that a later run grades only the parts that have changed.
 
-use super::{Grader, Progress, inputs};
+use super::{Cache, Earlier, Grader, Progress, inputs};
 use crate::course::Selection;
 use crate::course::rubric::Part;
 use crate::course::traps;
 use crate::files::{self, fingerprint};
-use crate::report::hints;
 use crate::report::{Cause, CheckReport, PartReport, Report, Searches, Status};
+use crate::report::{hints, next};
 use crate::submission::Submission;
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
+use std::env;
 use std::path::{Path, PathBuf};
 use synclab_verdict::Cause as Found;
 
 /// A grader that saves its grades.
 pub struct SavedGrades<'a> {
     grader: &'a Grader,
-    /// A fingerprint of the grader, the compiler, the kit and the settings.
+    /// A fingerprint of the grader, the compiler and the kit.
     tools: String,
+    /// Likewise for those and the settings.
+    setup: String,
     reuse: Reuse,
+    /// Where the builds are kept, if it serves somebody who is at work on a part.
+    builds: Option<PathBuf>,
 }
 
 /// Which saved grades stand, of those for which nothing has changed.
@@ -48,8 +53,27 @@ impl<'a> SavedGrades<'a> {
     pub fn new(grader: &'a Grader) -> Result<Self> {
         let Grader { course, kit, launcher, is_thorough, .. } = grader;
         let settings = (launcher.confinement.is_some(), launcher.seed, launcher.limits()?.memory);
-        let tools = fingerprint::of((inputs::tools(course, kit)?, settings, is_thorough));
-        Ok(Self { grader, tools, reuse: Reuse::All })
+        let tools = inputs::tools(course, kit, grader.rustc_version())?;
+        let setup = fingerprint::of((&tools, settings, is_thorough));
+        Ok(Self { grader, tools, setup, reuse: Reuse::All, builds: None })
+    }
+
+    /// Where the grades of `handout` are kept, unless the user names another place.
+    pub(crate) fn folder_in(handout: &Path) -> PathBuf {
+        handout.join("target").join("grades")
+    }
+
+    /// For somebody who saves a part again and again. Its builds are kept in `folder`, and the check
+    /// that failed last time runs first.
+    ///
+    /// This does nothing on a CI server. A grade there may count, so it is built as an official one is.
+    pub(crate) fn keeping_builds_in(self, folder: PathBuf) -> Self {
+        Self { builds: Some(folder).filter(|_| env::var_os("CI").is_none()), ..self }
+    }
+
+    /// The builds that are kept, if any are.
+    pub(crate) fn cache(&self) -> Option<Cache> {
+        Some(Cache::for_this_run(self.builds.clone()?, self.tools.clone()))
     }
 
     /// Narrows which saved grades stand.
@@ -88,8 +112,10 @@ impl<'a> SavedGrades<'a> {
         let changed = found.iter().filter(|(.., saved)| saved.is_none());
         let changed = Vec::from_iter(changed.map(|(part, ..)| part.name.as_str()));
         progress.reusing(selection.parts.len() - changed.len());
+        let selected = selection.only(&changed);
+        let earlier = self.earlier(folder, &selected.parts);
         let (fresh, mut searches) =
-            self.grader.grade_in_full(submission, &selection.only(&changed), progress)?;
+            self.grader.grade_after(&earlier, submission, &selected, progress)?;
 
         let (mut fresh, mut parts) = (fresh.parts.into_iter(), Vec::new());
         for (part, before, saved) in found {
@@ -109,6 +135,17 @@ impl<'a> SavedGrades<'a> {
             parts.push(report);
         }
         Ok((self.grader.report(parts, selection), searches, changed.len()))
+    }
+
+    /// What helps to grade `parts` again. A build that can be kept takes a third longer the first
+    /// time, which pays only for a part that is being edited. A save changes one.
+    fn earlier(&self, folder: &Path, parts: &[Part]) -> Earlier {
+        let lead = |part: &Part| {
+            let SavedPart { report, .. } = files::load(&file(folder, part)).ok()?;
+            Some(next::simplest(&report.checks).filter(|it| !it.is_not_started())?.name.clone())
+        };
+        let leads = parts.iter().filter(|_| self.builds.is_some()).filter_map(lead).collect();
+        Earlier { cache: self.cache().filter(|_| parts.len() == 1), leads }
     }
 
     /// Copies the grade of all of `part` from the folder `from` to `to`, if it holds for `submission` and
@@ -164,7 +201,7 @@ impl<'a> SavedGrades<'a> {
         submission: &Submission,
         filtered: bool,
     ) -> Result<String> {
-        let checks = inputs::checks(&self.tools, &self.grader.course, part)?;
+        let checks = inputs::checks(&self.setup, &self.grader.course, part)?;
         let file = submission.part(&part.name).map(|it| it.as_ref().map(|file| &file.text));
         Ok(fingerprint::of((checks, filtered, file)))
     }

@@ -31,7 +31,7 @@ impl<'a> Stage<'a> {
     }
 
     /// Likewise, in a folder that other processes share if there is a `cache`.
-    pub(super) fn in_cache(
+    pub(crate) fn in_cache(
         cache: Option<&'a Cache>,
         part: &'a str,
         shown_path: &'a str,
@@ -53,6 +53,11 @@ impl<'a> Stage<'a> {
     /// The folder.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Where the compiler may keep its work from one text to the next, if there is a cache.
+    pub(super) fn increments(&self) -> Option<PathBuf> {
+        self.cache.map(|_| self.path.with_extension("incremental"))
     }
 
     /// The folder, and what keeps it, for those who have built all that they need.

@@ -13,9 +13,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 use synclab_verdict::steering::{REQUEST_VAR, Request};
 use synclab_verdict::{
-    BACKSTOP, Cause, End, Failure, FullVerdict, NO_LONG_RUNS_VAR, ORDERINGS_VAR, Outcome,
-    Replacement, SEED_VAR, SET_ASIDE_VAR, SKIPPED_A_LONG_RUN, SetAside, THOROUGH_VAR, Termination,
-    Verdict, run_child, supervise_in_full,
+    BACKSTOP, Cause, End, Failure, FullVerdict, HAS_HUNG_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR,
+    Outcome, Replacement, SEED_VAR, SET_ASIDE_VAR, SKIPPED_A_LONG_RUN, SetAside, THOROUGH_VAR,
+    Termination, UNEXPLAINED_VAR, Verdict, run_child, supervise_in_full,
 };
 
 /// How to start the processes that touch a student's code.
@@ -50,6 +50,10 @@ pub(crate) struct CheckOptions<'a> {
     pub request: Option<&'a Request>,
     /// The faults to go on past.
     pub set_aside: Option<&'a SetAside>,
+    /// Whether the model has shown that the part can hang.
+    pub has_hung: bool,
+    /// Whether a failure needs no timeline.
+    pub is_unexplained: bool,
 }
 
 /// A process that ended by itself.
@@ -143,6 +147,8 @@ impl Launcher {
             (ORDERINGS_VAR, options.orderings.map(|it| json!(it).to_string())),
             (SET_ASIDE_VAR, options.set_aside.map(|it| json!(it).to_string())),
             (NO_LONG_RUNS_VAR, options.too_slow.map(|_| "1".into())),
+            (HAS_HUNG_VAR, options.has_hung.then(|| "1".into())),
+            (UNEXPLAINED_VAR, options.is_unexplained.then(|| "1".into())),
             (REQUEST_VAR, options.request.map(|it| json!(it).to_string())),
             ("RUSTC_BOOTSTRAP", None),
         ] {
@@ -198,9 +204,16 @@ mod tests {
     fn a_check_inherits_nothing_that_would_change_its_verdict() {
         let (stage, program) = (Path::new("stage"), Path::new("program"));
         let command = Launcher::default().command(stage, program, CheckOptions::default());
-        for name in
-            [SEED_VAR, THOROUGH_VAR, NO_LONG_RUNS_VAR, ORDERINGS_VAR, REQUEST_VAR, SET_ASIDE_VAR]
-        {
+        for name in [
+            SEED_VAR,
+            THOROUGH_VAR,
+            NO_LONG_RUNS_VAR,
+            ORDERINGS_VAR,
+            REQUEST_VAR,
+            SET_ASIDE_VAR,
+            HAS_HUNG_VAR,
+            UNEXPLAINED_VAR,
+        ] {
             assert!(command.get_envs().any(|it| it == (name.as_ref(), None)), "{name}");
         }
     }

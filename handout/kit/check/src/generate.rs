@@ -2,6 +2,7 @@
 //! [`Stalls`] also makes up the schedule.
 
 use crate::harness::{self, activity::set_program, pointer, replay, set_aside};
+use crate::history::sorted;
 use crate::model::{Loom, Search, Shuttle, leak_must_not_grow, spare};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, TestCaseError};
@@ -156,10 +157,9 @@ impl Programs<'_> {
     }
 
     fn explore(&self, count: u32, loom: Loom) {
-        let mut programs = self.short_ones(count, 2);
-        programs.sort_by_key(|program| program.threads.concat().len());
-        if let Some(failure) = programs.iter().find_map(|program| self.search(&loom, program, true))
-        {
+        let programs = self.short_ones(count, 2);
+        let mut programs = sorted(&programs, |program| program.threads.concat().len() as u64);
+        if let Some(failure) = programs.find_map(|program| self.search(&loom, program, true)) {
             harness::reject(*failure);
         }
         set_program(String::new());

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use synclab_machine::number_map::NumberMap;
 
 /// An object as one thread would see it.
 pub trait Sequential: Clone + Ord {
@@ -72,7 +72,7 @@ fn has_an_order(
     let mut earliest = beginnings.to_vec();
     (1..earliest.len()).rev().for_each(|at| earliest[at - 1] = earliest[at - 1].min(earliest[at]));
 
-    let mut tried = BTreeMap::<Placed, Vec<usize>>::new();
+    let mut tried = NumberMap::<Placed, Vec<usize>>::default();
     let mut pending = vec![(Placed::default(), 0)];
     while let Some((placed, state)) = pending.pop() {
         crate::harness::beat();
@@ -110,7 +110,7 @@ fn rank(count: usize, key: &dyn Fn(usize) -> u64) -> Vec<usize> {
 }
 
 /// The calls that have been given a place in the order.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Placed {
     /// The first that has not.
     first: usize,

@@ -49,8 +49,8 @@ pub use set_aside::{SET_ASIDE_VAR, SetAside};
 pub use supervise::HANGS_VAR;
 #[doc(hidden)]
 pub use supervise::{
-    BACKSTOP, Message, NO_LONG_RUNS_VAR, SKIPPED_A_LONG_RUN, supervise_in_full,
-    wants_whole_backtraces,
+    BACKSTOP, HAS_HUNG_VAR, Message, NO_LONG_RUNS_VAR, SKIPPED_A_LONG_RUN, UNEXPLAINED_VAR,
+    supervise_in_full, wants_whole_backtraces,
 };
 #[doc(hidden)]
 pub use supervise::{

@@ -15,8 +15,12 @@ pub const SEED_VAR: &str = "SYNCLAB_SEED";
 pub const THOROUGH_VAR: &str = "SYNCLAB_THOROUGH";
 /// If set, a check that comes to a long run ends with the status [`SKIPPED_A_LONG_RUN`].
 pub const NO_LONG_RUNS_VAR: &str = "SYNCLAB_NO_LONG_RUNS";
+/// If set, the model has shown that the part can hang, and so the watchdog waits less long.
+pub const HAS_HUNG_VAR: &str = "SYNCLAB_HAS_HUNG";
+/// If set, a failure in the model gets only its cause and summary, which saves most of its time.
+pub const UNEXPLAINED_VAR: &str = "SYNCLAB_UNEXPLAINED";
 /// Has no effect.
-#[deprecated = "the watchdog gives every check the same time"]
+#[deprecated = "nothing reads it"]
 pub const HANGS_VAR: &str = "SYNCLAB_HANGS";
 /// The status with which a child ends if it cannot write its verdict, as when the disk is full.
 pub const CANNOT_REPORT: i32 = 74;

@@ -95,7 +95,7 @@ impl Compiler<'_> {
         // The control is smaller than a suite, and could fit on a disk that is all but full.
         let padding = if diagnostics::is_about_space(log) { ROOM } else { 0 };
         let write = |mut file| io::copy(&mut io::repeat(b' ').take(padding), &mut file);
-        let control = Call { root: &root, flags: call.flags.clone(), links: call.links };
+        let control = Call { links: call.links, ..Call::build(&root, call.flags.clone()) };
         if File::create(&file).and_then(write).and(fs::write(&file, CONTROL)).is_err()
             || !matches!(self.attempt(stage, &control)?, Ok(Outcome::Built(_)))
         {

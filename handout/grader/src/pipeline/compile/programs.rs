@@ -12,6 +12,7 @@ use crate::course::layout;
 use crate::files::{self, Files};
 use crate::pipeline::Stage;
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use syn::{Expr, ExprLit, Item, ItemFn, Lit, LitStr, UseTree};
@@ -55,6 +56,7 @@ struct Program {
 }
 
 /// How a part failed its programs.
+#[derive(Serialize, Deserialize)]
 pub enum Finding {
     /// The compiler accepted one that it must reject.
     Unsound(Failure),

@@ -23,6 +23,8 @@ const FLAGS: [&str; 8] = [
     "--error-format=json",
     "--diagnostic-width=94",
 ];
+/// With a unit for each module, an edit leaves most of the checks' code as it was.
+const INCREMENTAL: [&str; 2] = ["-Ccodegen-units=256", "-Clto=off"];
 
 /// One run of the compiler.
 pub struct Call<'a> {
@@ -32,12 +34,19 @@ pub struct Call<'a> {
     pub flags: Vec<&'a str>,
     /// Whether to write a test binary. Otherwise the crate is only checked.
     pub links: bool,
+    /// Where the compiler keeps its work for the next call, if it does.
+    pub increments: Option<PathBuf>,
 }
 
 impl<'a> Call<'a> {
+    /// Writes a test binary.
+    pub fn build(root: &'a str, flags: Vec<&'a str>) -> Self {
+        Self { root, flags, links: true, increments: None }
+    }
+
     /// Checks types and borrows, and generates no code.
     pub fn type_check(root: &'a str) -> Self {
-        Self { root, flags: CHECKING.to_vec(), links: false }
+        Self { links: false, ..Self::build(root, CHECKING.to_vec()) }
     }
 
     /// Where the test binary goes.
@@ -88,6 +97,11 @@ impl Compiler<'_> {
                 Ok(Outcome::Rejected(errors))
             }
             Ok(outcome) => Ok(outcome),
+            // What the compiler has kept may be damaged, and that is no fault of the part's.
+            Err(_) if let Some(increments) = &call.increments => {
+                _ = files::remove_folder(increments);
+                self.call_expecting(stage, &Call::build(call.root, call.flags.clone()), expected)
+            }
             // A breakdown counts only if it repeats, with a good build of the control in between.
             Err(first) => {
                 self.ensure_the_tools_work(stage, call, &first.log)?;
@@ -117,6 +131,10 @@ impl Compiler<'_> {
             false => arguments.push("--emit=metadata".into()),
         }
         arguments.extend(self.kit.link_flags());
+        if let Some(folder) = &call.increments {
+            arguments.push(OsString::from_iter(["-Cincremental=".as_ref(), folder.as_os_str()]));
+            arguments.extend(INCREMENTAL.map(OsString::from));
+        }
         arguments.extend(call.flags.iter().map(OsString::from));
         arguments
     }

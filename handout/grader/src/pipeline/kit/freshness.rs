@@ -42,6 +42,10 @@ impl Sources {
         Ok(Self { files: read_tree(&folder, "")?, folder })
     }
 
+    pub fn fingerprint(&self) -> String {
+        fingerprint::of_files(&self.files)
+    }
+
     /// Stamps `artifact` if it is a crate of the kit's and was built from this text. If it was
     /// built from another, deletes it, so that cargo builds it again. Tells whether it was deleted.
     pub fn stamp_or_delete(&self, artifact: &Artifact) -> Result<bool> {

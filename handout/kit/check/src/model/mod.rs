@@ -8,21 +8,17 @@
 //! | `scenario`, `cost`, `crawl`, `leaks`, `value`, [`given`] | What checks are written with |
 //! | `search` | Decides which thread steps next, and runs the threads on loom or shuttle |
 //! | [`sys`] | What the part calls |
-//! | `runtime` | Runs each of those calls on the machine, and switches threads |
-//! | `explain` | Turns a failing trace into a timeline |
-//! | `machine` | Memory, threads, heap and caches, and the trace of what they did |
+//!
+//! Below those lie the crates `synclab-explain` and `synclab-machine`.
 
 mod cost;
 mod crawl;
-mod explain;
 #[allow(clippy::duplicate_mod)]
 #[path = "../given.rs"]
 pub mod given;
 mod leaks;
-mod machine;
 pub mod playground;
 mod raw_locks;
-mod runtime;
 mod scenario;
 mod search;
 pub(crate) mod stalls;
@@ -44,3 +40,5 @@ pub use value::Value;
 
 use raw_locks::{RawCondvar, RawLock};
 pub(crate) use search::{Search, spare};
+use synclab_explain as explain;
+use synclab_machine::{machine, runtime};

@@ -41,7 +41,7 @@ const MAIN: Call = Call { name: "", argument: None, is_a_signal: false };
 
 thread_local! {
     /// What each thread has printed in this execution.
-    static PRINTED: RefCell<BTreeMap<usize, Vec<String>>> = RefCell::default();
+    static PRINTED: RefCell<[Vec<String>; machine::MAX_THREADS]> = RefCell::default();
     static LAST_PANIC: Cell<Option<Site>> = const { Cell::new(None) };
 }
 
@@ -91,7 +91,8 @@ pub fn run(main: fn(), shown: Option<usize>) {
 
 /// Takes what each thread has printed in the last execution.
 fn printed() -> Vec<(String, Vec<String>)> {
-    PRINTED.take().into_iter().map(|(thread, lines)| (machine::name(thread), lines)).collect()
+    let printed = PRINTED.take().into_iter().enumerate().filter(|(_, lines)| !lines.is_empty());
+    printed.map(|(thread, lines)| (machine::name(thread), lines)).collect()
 }
 
 /// Labels a call in the timeline until it drops. `play` puts one at the top of each public function.
@@ -165,7 +166,7 @@ pub fn print(line: fmt::Arguments<'_>) {
     let me = with(|machine| machine.me);
     let counts = unwatched(|| {
         PRINTED.with_borrow_mut(|printed| {
-            let lines = printed.entry(me).or_default();
+            let lines = &mut printed[me];
             match lines.len() {
                 ..MOST_LINES => lines.push(line.clone()),
                 MOST_LINES => lines.push("…".to_owned()),

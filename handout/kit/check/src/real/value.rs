@@ -3,7 +3,7 @@
 use crate::fail;
 use crate::harness::{interrupt, live_bytes, set_aside::overlooks_leaks};
 use std::cell::Cell;
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
@@ -17,7 +17,7 @@ static LEAKED_VALUES: AtomicI64 = AtomicI64::new(0);
 static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
 /// The serial numbers of the values dropped since the first [`panic_in_drop`]. From then on the
 /// count of live values proves nothing, because a leak would hide a double drop.
-static DROPPED_SERIALS: OnceLock<Mutex<BTreeSet<u64>>> = OnceLock::new();
+static DROPPED_SERIALS: OnceLock<Mutex<HashSet<u64>>> = OnceLock::new();
 
 /// What [`during_drop`] has arranged: how many drops to let pass, and what to do in the next.
 type Arrangement = (u32, fn());

@@ -48,9 +48,16 @@ pub struct Found {
 impl Found {
     /// Puts it into words. It must be the last execution that has run.
     pub fn explain(&self, diagnosis: &Diagnosis) -> Failure {
-        harness::replay::remember(runtime::with(|machine| machine.schedule()));
-        runtime::with(|machine| explain::fault(machine, &self.fault, diagnosis))
+        explain(&self.fault, diagnosis)
     }
+}
+
+fn explain(fault: &Fault, diagnosis: &Diagnosis) -> Failure {
+    if !harness::explains() {
+        return fault.raised.clone().unwrap_or_else(|| Failure::new(fault.cause, &fault.summary));
+    }
+    harness::replay::remember(runtime::with(|machine| machine.schedule()));
+    runtime::with(|machine| explain::fault(machine, fault, diagnosis))
 }
 
 /// The threads that carry a scenario: loom's or shuttle's.
@@ -170,5 +177,9 @@ impl Engine for Driver<'_> {
             spare::strand(*found)
         }
         self.threads.abandon(self)
+    }
+
+    fn explain(&self, fault: &Fault) -> Failure {
+        explain(fault, &Diagnosis::default())
     }
 }

@@ -68,13 +68,14 @@ impl Experiments<'_> {
 }
 
 /// Explains `found`, which must be the last execution that has run.
-pub fn investigate(scenario: &dyn Fn(), found: Found) -> Failure {
+pub fn investigate(scenario: &dyn Fn(), mut found: Found) -> Failure {
     let first = found.explain(&Diagnosis::default());
     let effort = runtime::with(|machine| machine.effort);
-    if effort > LONGEST_REPLAY {
+    if effort > LONGEST_REPLAY || !harness::explains() {
         return first;
     }
     harness::save_failure(Some(first.clone()));
+    found.settings.is_hasty = runtime::with(|machine| machine.has_waited_in_vain());
     let restore = harness::checkpoint();
     let retell = || {
         restore();
@@ -91,7 +92,12 @@ fn retell(
     restore: &dyn Fn(),
 ) -> Failure {
     let mut tell = |found: &Found, diagnosis: &Diagnosis| {
-        let settings = Settings { detailed: true, trusts_earlier_runs: false, ..found.settings };
+        let settings = Settings {
+            detailed: true,
+            is_hasty: false,
+            trusts_earlier_runs: false,
+            ..found.settings
+        };
         let again = Experiments { scenario, budget: 1 }.run(&found.script, settings, 1);
         restore();
         if let Some(again) = again.filter(|again| again.fault.cause == found.fault.cause) {

@@ -10,10 +10,10 @@ use super::director::Director;
 use super::leads::{hash, hash_site};
 use super::schedule::{Schedule, Turn, Variant};
 use crate::generate::Op;
-use crate::model::machine::{Caller, Event, MAX_THREADS, What};
+use crate::model::machine::{Caller, Event, MAX_THREADS, NumberMap, What};
 use crate::model::runtime::{unwatched, with};
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 /// Calls that take this many steps with none returning are in a livelock. A lock-free design may
@@ -31,10 +31,22 @@ const MOST_CALLS: usize = 3;
 /// wrote. One site would not do, since a helper's is the same wherever it is called from.
 type Point = u64;
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+/// A few different points, in rising order.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Points(pub Vec<Point>);
+
+impl Points {
+    pub fn insert(&mut self, point: Point) {
+        if let Err(place) = self.0.binary_search(&point) {
+            self.0.insert(place, point);
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rival {
     pub op: Op,
-    pub breakpoints: BTreeSet<Point>,
+    pub breakpoints: Points,
 }
 
 /// How the rivals' turns ended.
@@ -43,7 +55,7 @@ pub struct Chase {
     /// How many ended at a breakpoint.
     turns: usize,
     /// The points that the rival passed in the next one, in which it got out.
-    way_out: BTreeSet<Point>,
+    way_out: Points,
     /// Whether the next rival then came to a breakpoint again: most likely it had to retry.
     has_spoiled: bool,
 }
@@ -54,17 +66,17 @@ type Candidate = (Vec<Op>, Vec<Rival>);
 /// The schedules that have yet to be tried.
 pub struct Frontier {
     /// By how complicated they are, and then by age.
-    queue: BTreeMap<(usize, usize), Candidate>,
-    known: BTreeSet<Candidate>,
+    queues: Vec<VecDeque<Candidate>>,
+    known: NumberMap<Candidate, ()>,
 }
 
 impl Frontier {
     pub fn new(ops: &[Op]) -> Self {
-        let mut frontier = Self { queue: BTreeMap::new(), known: BTreeSet::new() };
+        let mut frontier = Self { queues: Vec::new(), known: NumberMap::default() };
         for (calls, rivals) in (0..=MOST_CALLS).flat_map(|calls| [(calls, 2), (calls, 3)]) {
             for number in 0..ops.len().pow((calls + rivals) as u32) {
                 let op = |digit: usize| ops[number / ops.len().pow(digit as u32) % ops.len()];
-                let rival = |digit| Rival { op: op(digit), breakpoints: BTreeSet::new() };
+                let rival = |digit| Rival { op: op(digit), breakpoints: Points::default() };
                 frontier.add(
                     ((0..calls).map(op).collect(), (calls..calls + rivals).map(rival).collect()),
                     false,
@@ -77,16 +89,18 @@ impl Frontier {
     /// A promising candidate counts as having one breakpoint fewer.
     fn add(&mut self, candidate: Candidate, is_promising: bool) {
         let (calls, rivals) = &candidate;
-        let breakpoints = BTreeSet::from_iter(rivals.iter().flat_map(|it| &it.breakpoints)).len();
-        let rank = calls.len() + 2 * (rivals.len() + breakpoints - usize::from(is_promising));
-        if self.known.insert(candidate.clone()) {
-            self.queue.insert((rank, self.known.len()), candidate);
+        let mut all = Points::default();
+        rivals.iter().flat_map(|it| &it.breakpoints.0).for_each(|&point| all.insert(point));
+        let rank = calls.len() + 2 * (rivals.len() + all.0.len() - usize::from(is_promising));
+        if self.known.insert(candidate.clone(), ()).is_none() {
+            self.queues.resize_with(self.queues.len().max(rank + 1), VecDeque::new);
+            self.queues[rank].push_back(candidate);
         }
     }
 
     /// The simplest schedule that is left, and the calls with which it begins.
     pub fn pop(&mut self) -> Option<(Vec<Op>, Schedule)> {
-        let (calls, rivals) = self.queue.pop_first()?.1;
+        let (calls, rivals) = self.queues.iter_mut().find_map(VecDeque::pop_front)?;
         let turns = calls.iter().copied().map(Turn::call).collect();
         Some((calls, Schedule::new(turns, rivals, Variant::default())))
     }
@@ -95,7 +109,7 @@ impl Frontier {
     pub fn extend(&mut self, calls: &[Op], schedule: &Schedule) {
         let Chase { turns, way_out, has_spoiled } = schedule.record.take().chase;
         let (rivals, winner) = (&schedule.rivals, turns % schedule.rivals.len());
-        for point in way_out {
+        for point in way_out.0 {
             // Two calls of one kind most likely spoil each other in the same way.
             for all_alike in [true, false] {
                 let mut changed = rivals.clone();
@@ -159,10 +173,7 @@ pub fn chase(director: &mut Director<'_, '_>, schedule: &Schedule) -> Chase {
 }
 
 /// Follows one rival from step to step, and says when it is at one of its `breakpoints`.
-fn watch(
-    breakpoints: BTreeSet<Point>,
-    chase: Rc<RefCell<Chase>>,
-) -> impl FnMut(&[Event], Caller) -> bool {
+fn watch(breakpoints: Points, chase: Rc<RefCell<Chase>>) -> impl FnMut(&[Event], Caller) -> bool {
     let (mut last_site, mut step_before) = (None, 0);
     move |events, site| {
         let Some(last_site) = last_site.replace(site) else { return false };
@@ -173,7 +184,7 @@ fn watch(
         let last_step = hash(&[hash_site(last_site), (wrote == Some(true)).into()]);
         let point =
             hash(&[std::mem::replace(&mut step_before, last_step), last_step, hash_site(site)]);
-        let (mut chase, hits) = (chase.borrow_mut(), breakpoints.contains(&point));
+        let (mut chase, hits) = (chase.borrow_mut(), breakpoints.0.contains(&point));
         if hits {
             *chase = Chase { turns: chase.turns + 1, ..Chase::default() };
         } else {

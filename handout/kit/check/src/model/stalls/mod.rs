@@ -176,6 +176,9 @@ impl<'a> Stalls<'a> {
 
     /// Ends the check with the simplest form of `failure`.
     fn reject(&self, schedule: &Schedule, failure: Failure) -> ! {
+        if !harness::explains() {
+            harness::reject(failure);
+        }
         harness::save_failure(Some(failure.clone()));
         let restore = harness::checkpoint();
         let fails = |schedule: &Schedule| {

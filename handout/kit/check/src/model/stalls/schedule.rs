@@ -1,7 +1,7 @@
 //! A schedule as data.
 
 use super::leads::Lead;
-use super::livelock::{Chase, Rival};
+use super::livelock::{Chase, Points, Rival};
 use crate::generate::Op;
 use crate::harness::replay::Data;
 use crate::model::{Memory, Shuttle};
@@ -84,7 +84,7 @@ impl Schedule {
         let flags = u64::from(self.variant.is_weak) + 2 * u64::from(self.is_shown);
         let mut data = vec![flags + 4 * self.rivals.len() as u64];
         for Rival { op, breakpoints } in &self.rivals {
-            data.extend([number(*op), breakpoints.len() as u64].iter().chain(breakpoints));
+            data.extend([number(*op), breakpoints.0.len() as u64].iter().chain(&breakpoints.0));
         }
         for Turn { action, stop } in &self.turns {
             let action = match *action {
@@ -103,7 +103,7 @@ impl Schedule {
         let (first, mut rivals, mut turns) = (data.next()?, Vec::new(), Vec::new());
         for _ in 0..first / 4 {
             let (op, count) = (call(data.next()?)?, data.next()?);
-            rivals.push(Rival { op, breakpoints: data.take(count as usize).collect() });
+            rivals.push(Rival { op, breakpoints: Points(data.take(count as usize).collect()) });
         }
         while let Some(number) = data.next() {
             let action = match number & 2 {

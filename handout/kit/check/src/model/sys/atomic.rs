@@ -6,7 +6,7 @@ pub use std::sync::atomic::{Ordering, compiler_fence};
 use super::AtomicWord;
 use crate::harness::orderings;
 use crate::model::machine::{
-    Effect, Fence, Format, Intent, Memory, Method, ObjectKind, Operation, Update,
+    Caller, Effect, Fence, Format, Intent, Memory, Method, ObjectKind, Operation, Update,
 };
 use crate::model::runtime::{self, attempt};
 use Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
@@ -51,6 +51,7 @@ fn run_fence(fence: Fence) {
 
 /// Checks the orderings as `std` does, and runs the operation.
 #[track_caller]
+#[inline(never)]
 fn run(
     word: &AtomicWord,
     method: Method,
@@ -91,6 +92,11 @@ fn in_force(role: Role, written: Ordering) -> Ordering {
     runtime::unwatched(|| orderings::look_up(site, role, written))
 }
 
+#[cold]
+fn inside_an_atomic(site: Caller) {
+    attempt(|machine| Err(machine.inside_an_atomic(site)))
+}
+
 /// Defines an atomic type, given the conversions between its values and a word's bits.
 macro_rules! atomic {
     ($Atomic:ident $(<$T:ident>)?, $Value:ty, $format:expr, $to_bits:expr, $from_bits:expr) => {
@@ -108,8 +114,7 @@ macro_rules! atomic {
             /// The word, once it is known to be of this type's size.
             #[track_caller]
             pub(super) fn word(&self) -> &AtomicWord {
-                let site = Location::caller();
-                attempt(|machine| self.0.of_size(machine, size_of::<$Value>(), site))
+                self.0.checked(size_of::<$Value>(), Location::caller())
             }
 
             #[track_caller]
@@ -139,8 +144,7 @@ macro_rules! atomic {
                 // SAFETY: `Self` is a transparent `AtomicWord`, which the caller keeps alive for `'a`.
                 let atomic: &Self = unsafe { &*AtomicWord::around(value).cast() };
                 if atomic.word().as_ptr() != value {
-                    let site = Location::caller();
-                    attempt::<()>(|machine| Err(machine.inside_an_atomic(site)));
+                    inside_an_atomic(Location::caller());
                 }
                 atomic
             }

@@ -7,14 +7,13 @@ pub mod cell;
 pub mod futex;
 pub mod scheduler;
 pub mod thread;
-mod word;
 
 pub use crate::model_thread_local as thread_local;
 pub use arc::{Arc, Weak};
 pub use arena::Arena;
 pub use synclab_sys::CachePadded;
 
-pub(super) use word::{AtomicWord, Tag};
+pub(super) use synclab_machine::word::{AtomicWord, Tag};
 
 /// Hints to the processor.
 pub mod hint {

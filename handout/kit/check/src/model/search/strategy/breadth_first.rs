@@ -101,7 +101,9 @@ impl Strategy for Walk {
             return thread;
         }
         let as_given = ready.clone();
-        ready.sort_by_key(|&thread| (Some(thread) != staying, thread));
+        if let Some(place) = ready.iter().position(|&thread| Some(thread) == staying) {
+            ready[..=place].rotate_right(1);
+        }
         let thread = ready[self.decide(ready.len(), false)];
         if !self.started.contains(&thread) {
             self.started.push(thread);

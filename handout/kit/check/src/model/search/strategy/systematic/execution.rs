@@ -185,10 +185,14 @@ impl Execution {
     pub fn begin_run(&mut self, ready: &[usize]) -> usize {
         self.is_redundant |=
             self.runs.last().is_some_and(|it| self.passed_over[it.thread].is_some());
-        let mut awake = SmallVec::<[usize; MAX_THREADS]>::from_slice(ready);
-        awake.retain(|thread| self.is_awake(*thread));
+        let mut awake = SmallVec::<[usize; MAX_THREADS]>::new();
         // A thread that was passed over comes last, when it is likeliest to meet a conflict.
-        awake.sort_by_key(|&thread| self.passed_over[thread].is_some());
+        for was_passed_over in [false, true] {
+            let is_next = |&it: &usize| {
+                self.is_awake(it) && self.passed_over[it].is_some() == was_passed_over
+            };
+            ready.iter().copied().filter(is_next).for_each(|thread| awake.push(thread));
+        }
         let mut awake = awake.into_iter().peekable();
         let (thread, decision) = loop {
             let Some(thread) = awake.next() else {
