@@ -23,7 +23,7 @@ pub fn parse<T: DeserializeOwned>(
 
 /// The number of the line that holds the byte at `offset`.
 pub fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    text[..text.floor_char_boundary(offset)].split('\n').count()
 }
 
 pub fn mistake(path: &Path, line: usize, message: impl Display) -> Error {

@@ -134,6 +134,9 @@ impl<'a> Job<'a> {
         });
 
         let closed = gate::why_closed(self.results.iter().filter_map(OnceLock::get));
+        if closed.is_none() && self.gate {
+            self.run_stress_tests(&runner, &builds);
+        }
         self.decide_open_checks(&|check| {
             let build = holder(check)?;
             match &closed {
@@ -162,6 +165,17 @@ impl<'a> Job<'a> {
         let own = self.part.checks.iter().filter(|check| holds(build, check));
         own.for_each(|check| _ = runner.judge_programs(check));
         Ok(())
+    }
+
+    /// Each takes a fixed time, and little else is left to do meanwhile.
+    fn run_stress_tests(&self, runner: &Runner, builds: &[Build]) {
+        let is_stress = |test: &str| {
+            self.part.checks.iter().any(|it| it.kind == Kind::Stress && it.has_test(test))
+        };
+        let tests =
+            builds.iter().flat_map(|build| build.tests.iter().map(move |test| (build, test)));
+        let tests = Vec::from_iter(tests.filter(|it| is_stress(it.1)));
+        pool::map(&tests, |(build, test)| runner.run_ahead(build, test));
     }
 
     fn has_hung_in_the_model(&self) -> bool {

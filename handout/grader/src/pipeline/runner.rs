@@ -30,6 +30,8 @@ pub struct Runner<'a> {
     /// What came of [counting the steps](Self::count_steps) in the part's calls.
     step_count: OnceLock<Outcome>,
     with_lines: OnceLock<Result<Build, String>>,
+    /// The verdicts of the tests that have [run ahead](Self::run_ahead), until their check asks.
+    ahead: Mutex<Vec<(String, FullVerdict)>>,
     searches: Mutex<Searches>,
 }
 
@@ -40,8 +42,8 @@ impl<'a> Runner<'a> {
         programs: Option<Programs>,
         progress: &'a Progress,
     ) -> Self {
-        let (finding, step_count, with_lines, searches) = Default::default();
-        Self { grader, stage, progress, programs, finding, step_count, with_lines, searches }
+        let (finding, step_count, with_lines, ahead, searches) = Default::default();
+        Self { grader, stage, progress, programs, finding, step_count, with_lines, ahead, searches }
     }
 
     /// How far the checks have searched.
@@ -76,6 +78,23 @@ impl<'a> Runner<'a> {
         let lost = |error| Some(CheckReport::new(check, Status::Error, format!("{error:#}")));
         holds(build, check)
             .then(|| self.stage.once(&check.name, |_| false, run).unwrap_or_else(lost))?
+    }
+
+    /// Runs a public `test` before its check comes to it, so that a check's cases can run side by side.
+    pub fn run_ahead(&self, build: &Build, test: &str) {
+        let (seed, set_aside) = (self.grader.launcher.seed, Some(&SetAside::default()));
+        let run = || {
+            Ok(self.run_test(build, test, CheckOptions { seed, set_aside, ..Default::default() }))
+        };
+        // After an error, the check runs the test itself.
+        if let Ok(full) = self.stage.once(test, |_| false, run) {
+            self.ahead.lock().expect("nothing panics under it").push((test.to_owned(), full));
+        }
+    }
+
+    fn take_ahead(&self, test: &str) -> Option<FullVerdict> {
+        let mut ahead = self.ahead.lock().expect("nothing panics under it");
+        ahead.iter().position(|it| it.0 == test).map(|index| ahead.swap_remove(index).1)
     }
 
     /// Compiles the programs that must not compile, if they belong to `check`.
@@ -113,7 +132,8 @@ impl<'a> Runner<'a> {
             self.progress.working(&check.name);
             let options = CheckOptions { seed, has_hung, ..CheckOptions::default() };
             let (full, fault) = set_aside::look_past(|it| {
-                self.run_test(build, test, CheckOptions { set_aside: Some(it), ..options })
+                let options = CheckOptions { set_aside: Some(it), ..options };
+                self.take_ahead(test).unwrap_or_else(|| self.run_test(build, test, options))
             });
             let mut searches = self.searches.lock().expect("nothing panics under it");
             match (&full.verdict.outcome, full.search, &fault) {

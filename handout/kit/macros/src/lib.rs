@@ -73,11 +73,12 @@ pub fn part(arguments: TokenStream) -> TokenStream {
     };
     let (sys, engine, given) = (on.join("::"), &on[0], halves.next().unwrap_or_default().join(","));
     let file = format!("../../src/{part}.rs");
+    // A `const` would copy the text into each check, which an edit would then compile again.
     parse(&format!(
         "use ::kit::{{{sys}::sys, {engine}::given::{{{given}}}}};
         #[path = {file:?}]
         mod {part};
-        const SOURCE: ::kit::harness::Source =
+        static SOURCE: ::kit::harness::Source =
             ::kit::harness::Source {{ part: {part:?}, text: include_str!({file:?}) }};"
     ))
 }

@@ -20,26 +20,29 @@ pub struct Usage {
 
 impl fmt::Display for Usage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.1} s, {} MB", self.time.as_secs_f64(), self.all_memory / 1_000_000)
+        write!(f, "{:.2} s", self.time.as_secs_f64())?;
+        match self.all_memory / 1_000_000 {
+            0 => Ok(()),
+            megabytes => write!(f, ", {megabytes} MB"),
+        }
     }
 }
 
-/// Runs `command`, and tells how soon a line of its standard error began with each of `starts`.
-pub fn time_until<const N: usize>(
-    command: &mut Command,
-    starts: [&str; N],
-) -> Result<[Duration; N]> {
+/// Runs `command`, and gives each line of its standard error with the time at which it came.
+pub fn time_lines(command: &mut Command) -> Result<Vec<(String, Duration)>> {
     let start = Instant::now();
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
     let lines = BufReader::new(child.stderr.take().expect("it is piped")).lines();
     let lines = Vec::from_iter(lines.map_while(Result::ok).map(|line| (line, start.elapsed())));
     child.wait()?;
-    let mut times = [Duration::ZERO; N];
-    for (time, wanted) in times.iter_mut().zip(starts) {
-        let found = lines.iter().find(|(line, _)| line.starts_with(wanted));
-        *time = found.with_context(|| format!("{command:?} never said {wanted:?}"))?.1;
-    }
-    Ok(times)
+    Ok(lines)
+}
+
+/// Runs `command`, and tells how soon a line of its standard error began with `start`.
+pub fn time_until(command: &mut Command, start: &str) -> Result<Usage> {
+    let found = time_lines(command)?.into_iter().find(|(line, _)| line.starts_with(start));
+    let (_, time) = found.with_context(|| format!("{command:?} never said {start:?}"))?;
+    Ok(Usage { time, ..Usage::default() })
 }
 
 /// Runs `command`, which must succeed.
