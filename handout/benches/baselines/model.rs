@@ -8,19 +8,17 @@ mod locks;
 mod pairs;
 mod queues;
 mod traffic;
-mod treiber;
 
 use kit::check;
 use kit::model::sys;
-use queues::{Locked, SingleLock, TwoLocks};
+use queues::{SingleLock, TwoLocks};
 use traffic::{Manners, Turns as Lock};
-use treiber::Treiber;
 
 const SOURCE: kit::harness::Source = kit::harness::Source { part: "baselines", text: "" };
 
 const PLAIN: Manners = Manners { reads: false, backs_off: false, in_order: false };
 
-/// The queues' lock waits as the paper's does.
+/// The queues' lock is test-and-test-and-set, and backs off between its reads.
 fn new_lock<T>(value: T) -> Lock<T> {
     Lock::new(Manners { reads: true, backs_off: true, ..PLAIN }, value)
 }
@@ -51,20 +49,10 @@ fn ticket() {
 
 #[check]
 fn single_lock_queue() {
-    pairs::draw(SingleLock::<Locked>::new, SingleLock::push, SingleLock::pop);
+    pairs::draw(SingleLock::new, SingleLock::push, SingleLock::pop);
 }
 
 #[check]
 fn two_lock_queue() {
-    pairs::draw(TwoLocks::<Locked>::new, TwoLocks::push, TwoLocks::pop);
-}
-
-#[check]
-fn single_lock_queue_of_the_paper() {
-    pairs::draw(SingleLock::<Treiber>::new, SingleLock::push, SingleLock::pop);
-}
-
-#[check]
-fn two_lock_queue_of_the_paper() {
-    pairs::draw(TwoLocks::<Treiber>::new, TwoLocks::push, TwoLocks::pop);
+    pairs::draw(TwoLocks::new, TwoLocks::push, TwoLocks::pop);
 }

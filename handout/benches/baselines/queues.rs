@@ -1,101 +1,78 @@
 //! The two blocking queues that Michael and Scott measured theirs against.
 //!
-//! Like theirs, these recycle nodes through a free list that all threads share. Which kind of list
-//! that is matters as much as the queue does, so it is a parameter.
+//! They have no free list. Each thread keeps one node: it pushes that, and takes in its place the
+//! one that its `pop` has unlinked.
 
 use crate::sys::CachePadded;
 use crate::sys::atomic::AtomicPtr;
 use crate::sys::atomic::Ordering::{Acquire, Relaxed, Release};
 use crate::sys::cell::UnsafeCell;
 use crate::{Lock, new_lock};
+use std::cell::Cell;
 use std::mem;
 use std::ptr::{self, NonNull};
 
+crate::sys::thread_local!(static SPARE: Cell<Option<Box<Node>>> = const { Cell::new(None) });
+
 /// A list under one lock.
-pub struct SingleLock<F> {
+pub struct SingleLock {
     ends: CachePadded<Lock<(Front, Back)>>,
-    spares: CachePadded<F>,
 }
 
-impl<F: FreeList> SingleLock<F> {
+impl SingleLock {
     pub fn new() -> Self {
-        Self { ends: new_lock(new_list()).into(), spares: F::new().into() }
+        Self { ends: new_lock(new_list()).into() }
     }
 
     pub fn push(&self, value: u64) {
-        let node = Node::with(value, self.spares.take());
+        let node = Node::with(value);
         self.ends.with(|(_, back)| back.append(node));
     }
 
     pub fn pop(&self) -> Option<u64> {
         let (value, spent) = self.ends.with(|(front, _)| front.advance())?;
-        self.spares.put(spent);
+        SPARE.with(|spare| spare.set(Some(spent)));
         Some(value)
     }
 }
 
 /// A list with a lock for each end.
-pub struct TwoLocks<F> {
+pub struct TwoLocks {
     front: CachePadded<Lock<Front>>,
     back: CachePadded<Lock<Back>>,
-    spares: CachePadded<F>,
 }
 
-impl<F: FreeList> TwoLocks<F> {
+impl TwoLocks {
     pub fn new() -> Self {
         let (front, back) = new_list();
-        Self { front: new_lock(front).into(), back: new_lock(back).into(), spares: F::new().into() }
+        Self { front: new_lock(front).into(), back: new_lock(back).into() }
     }
 
     pub fn push(&self, value: u64) {
-        let node = Node::with(value, self.spares.take());
+        let node = Node::with(value);
         self.back.with(|back| back.append(node));
     }
 
     pub fn pop(&self) -> Option<u64> {
         let (value, spent) = self.front.with(Front::advance)?;
-        self.spares.put(spent);
+        SPARE.with(|spare| spare.set(Some(spent)));
         Some(value)
     }
 }
 
 #[derive(Default)]
-pub struct Node {
+struct Node {
     value: UnsafeCell<u64>,
-    pub next: AtomicPtr<Node>,
+    next: AtomicPtr<Node>,
 }
 
 impl Node {
-    fn with(value: u64, spare: Option<Box<Self>>) -> Box<Self> {
-        let mut node = spare.unwrap_or_default();
+    /// The calling thread's node, with `value` in it.
+    fn with(value: u64) -> Box<Self> {
+        let mut node = SPARE.with(Cell::take).unwrap_or_default();
         *node.value.get_mut() = value;
         node.next.store(ptr::null_mut(), Relaxed);
         node
-    }
-}
-
-/// Where nodes wait between two uses.
-pub trait FreeList {
-    fn new() -> Self;
-    fn take(&self) -> Option<Box<Node>>;
-    fn put(&self, node: Box<Node>);
-}
-
-/// A free list with a lock of its own.
-#[expect(clippy::vec_box, reason = "a node keeps its address from one use to the next")]
-pub struct Locked(Lock<Vec<Box<Node>>>);
-
-impl FreeList for Locked {
-    fn new() -> Self {
-        Self(new_lock(Vec::new()))
-    }
-
-    fn take(&self) -> Option<Box<Node>> {
-        self.0.with(Vec::pop)
-    }
-
-    fn put(&self, node: Box<Node>) {
-        self.0.with(|spares| spares.push(node));
     }
 }
 

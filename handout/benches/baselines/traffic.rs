@@ -10,7 +10,7 @@ use kit::model::{pause, work};
 use std::cell::Cell;
 
 /// The cycles of one `spin_loop`.
-pub const HINT: u64 = 40;
+const HINT: u64 = 40;
 
 /// How a kind of lock has its threads wait.
 #[derive(Clone, Copy)]
@@ -51,6 +51,9 @@ impl<T> Turns<T> {
 
     fn wait(&self) {
         let Manners { reads, backs_off, in_order } = self.manners;
+        if reads && backs_off {
+            return self.wait_by_reading();
+        }
         touch(&self.line, true);
         let place = self.arrived.replace(self.arrived.get() + 1);
         let may_enter = || self.left.get() == if in_order { place } else { self.entered.get() };
@@ -67,10 +70,28 @@ impl<T> Turns<T> {
             touch(&self.line, wrote);
         }
     }
+
+    /// Writes only once a read has found the line free, and pauses after each read that has not.
+    fn wait_by_reading(&self) {
+        let finds_it_free = |write| {
+            touch(&self.line, write);
+            self.left.get() == self.entered.get()
+        };
+        let mut failures = 0;
+        loop {
+            while !finds_it_free(false) {
+                work(HINT * spins_after(failures));
+                failures += 1;
+            }
+            if finds_it_free(true) {
+                return;
+            }
+        }
+    }
 }
 
 /// Uses the cache line of `cell`, after any thread that is behind in time has had its turn.
-pub fn touch<T>(cell: &UnsafeCell<T>, write: bool) {
+fn touch<T>(cell: &UnsafeCell<T>, write: bool) {
     pause();
     if write { cell.with_mut(|_| ()) } else { cell.with(|_| ()) }
 }

@@ -3,7 +3,7 @@
 
 use crate::harness::{self, activity::set_program, pointer, replay, set_aside};
 use crate::history::sorted;
-use crate::model::{Loom, Search, Shuttle, leak_must_not_grow, spare};
+use crate::model::{Loom, Search, Shuttle, Telling, leak_must_not_grow, spare};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, TestCaseError};
 use proptest::sample::select;
@@ -92,7 +92,12 @@ impl Programs<'_> {
         trees.map(|tree| tree.current()).collect()
     }
 
-    fn search(&self, with: &dyn Search, program: &Program, thorough: bool) -> Option<Box<Failure>> {
+    fn search(
+        &self,
+        with: &dyn Search,
+        program: &Program,
+        telling: Telling,
+    ) -> Option<Box<Failure>> {
         set_program(program.to_string());
         // The start, and then each thread's calls, with a 0 before them.
         let number = |list: &[Op], op| list.iter().take_while(|&&it| it != op).count() as u64;
@@ -102,7 +107,7 @@ impl Programs<'_> {
             data.extend(ops.iter().map(|op| 1 + number(self.ops, op)));
         }
         replay::set_data(data);
-        with.search(&|| (self.run)(program), thorough)
+        with.search(&|| (self.run)(program), telling)
     }
 
     /// Searches the one program that [`search`](Self::search) wrote down as `data`.
@@ -115,7 +120,7 @@ impl Programs<'_> {
                 Some(op) => program.threads.last_mut()?.push(self.ops.get(op)?),
             }
         }
-        (!program.threads.is_empty()).then(|| _ = self.search(with, &program, false))
+        (!program.threads.is_empty()).then(|| _ = self.search(with, &program, Telling::Cause))
     }
 
     /// Searches `count` programs of up to six threads with `shuttle`. A leak fails it if it grows as
@@ -127,13 +132,14 @@ impl Programs<'_> {
     fn sample(&self, count: u32, shuttle: Shuttle) {
         let explain = |program: &Program| {
             let vanished = || Failure::new(Cause::Promise, "it failed once, and not again.");
-            self.search(&shuttle, program, true).map_or_else(vanished, |failure| *failure)
+            self.search(&shuttle, program, Telling::Simplest)
+                .map_or_else(vanished, |failure| *failure)
         };
         // Most bugs need few threads, and a schedule is likelier to hit them there.
         for (threads, ops) in [(3, 3), (6, 3)] {
             let outcome = runner(count / 2).run(&self.up_to(threads, ops), |program| {
                 spare::with_rescue(&|_| explain(&program), || {
-                    self.search(&shuttle, &program, false)
+                    self.search(&shuttle, &program, Telling::Cause)
                 })
                 .map_or(Ok(()), |_| Err(TestCaseError::fail("")))
             });
@@ -159,7 +165,9 @@ impl Programs<'_> {
     fn explore(&self, count: u32, loom: Loom) {
         let programs = self.short_ones(count, 2);
         let mut programs = sorted(&programs, |program| program.threads.concat().len() as u64);
-        if let Some(failure) = programs.find_map(|program| self.search(&loom, program, true)) {
+        if let Some(failure) =
+            programs.find_map(|program| self.search(&loom, program, Telling::Simplest))
+        {
             harness::reject(*failure);
         }
         set_program(String::new());

@@ -56,8 +56,7 @@ pub enum Diagnosis {
 }
 
 pub fn fault(machine: &Machine, fault: &Fault, diagnosis: &Diagnosis) -> Failure {
-    let mut failure =
-        fault.raised.clone().unwrap_or_else(|| Failure::new(fault.cause, &fault.summary));
+    let mut failure = fault.in_short();
     if matches!(fault.cause, Cause::Promise | Cause::Deadlock | Cause::EndlessLoop | Cause::Crash) {
         failure.details.extend(status::at_the_end(machine, fault));
     }

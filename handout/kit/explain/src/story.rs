@@ -311,6 +311,13 @@ impl<'a> Teller<'a> {
                 }
                 self.steps.push(Step::new(tick, thread, StepKind::Scene(line)));
             }
+            Aside::Cut(since, count) => {
+                // The calls that came and went meanwhile have no steps left to show.
+                self.steps.truncate(self.steps.partition_point(|step| step.tick <= since));
+                self.threads.iter_mut().for_each(|track| track.idle_call = None);
+                self.steps.push(Step::new(tick, thread, StepKind::Gap(count)));
+                (0..self.threads.len()).for_each(|thread| self.change(thread, |_| ()));
+            }
             Aside::Folded(since) => {
                 let since_then = self.steps.iter_mut().rev().take_while(|step| step.tick > since);
                 since_then.for_each(|step| step.folded = true);

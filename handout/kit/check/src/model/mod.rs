@@ -39,6 +39,6 @@ pub use search::{Loom, Shuttle};
 pub use value::Value;
 
 use raw_locks::{RawCondvar, RawLock};
-pub(crate) use search::{Search, spare};
+pub(crate) use search::{Search, Telling, spare};
 use synclab_explain as explain;
 use synclab_machine::{machine, runtime};

@@ -87,6 +87,11 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// The failure, with nothing of how it came about.
+    pub fn in_short(&self) -> Failure {
+        self.raised.clone().unwrap_or_else(|| Failure::new(self.cause, &self.summary))
+    }
+
     pub fn new(cause: Cause, summary: impl Into<String>) -> Box<Self> {
         let summary = summary.into();
         let (marks, unordered, suspect, raised) = Default::default();

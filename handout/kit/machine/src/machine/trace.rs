@@ -85,6 +85,8 @@ pub enum Aside {
     Scene(&'static str),
     /// The steps since this tick are of no interest.
     Folded(Tick),
+    /// So many steps since this tick have been dropped from the trace.
+    Cut(Tick, usize),
 }
 
 pub enum What {
@@ -304,6 +306,19 @@ impl Machine {
         }
         self.scenery = self.events.len();
         self.aside(Aside::Scene(line));
+    }
+
+    /// Keeps only the ends of a long trace. A timeline has no room for more of an endless loop.
+    pub fn cut_the_middle(&mut self) {
+        const ENDS: usize = 1500;
+        if self.events.len() > 3 * ENDS {
+            let middle = ENDS..self.events.len() - ENDS;
+            let (since, Event { tick, thread, .. }) =
+                (self.events[ENDS - 1].tick, &self.events[middle.end - 1]);
+            let place = self.asides.partition_point(|aside| aside.0 < *tick);
+            self.asides.insert(place, (*tick, *thread, Aside::Cut(since, middle.len())));
+            self.events.drain(middle);
+        }
     }
 
     pub fn forget_trace(&mut self) {

@@ -11,7 +11,7 @@ use crate::model::runtime::{self, Engine};
 use shuttle::scheduler::Task;
 use std::cell::RefCell;
 use std::thread;
-use synclab_verdict::Failure;
+use synclab_verdict::{Cause, Failure};
 
 /// What to run, and for how long. The strategy may end the search sooner.
 #[derive(Clone, Copy)]
@@ -54,10 +54,15 @@ impl Found {
 
 fn explain(fault: &Fault, diagnosis: &Diagnosis) -> Failure {
     if !harness::explains() {
-        return fault.raised.clone().unwrap_or_else(|| Failure::new(fault.cause, &fault.summary));
+        return fault.in_short();
     }
     harness::replay::remember(runtime::with(|machine| machine.schedule()));
-    runtime::with(|machine| explain::fault(machine, fault, diagnosis))
+    runtime::with(|machine| {
+        if fault.cause == Cause::EndlessLoop {
+            machine.cut_the_middle();
+        }
+        explain::fault(machine, fault, diagnosis)
+    })
 }
 
 /// The threads that carry a scenario: loom's or shuttle's.

@@ -3,7 +3,7 @@
 use super::driver::Plan;
 use super::strategy::systematic::{Budgets, LEVELS, Systematic};
 use super::threads::{on_loom, on_shuttle, spare};
-use super::{Search, Steering, coverage, experiment};
+use super::{Search, Steering, Telling, coverage, experiment};
 use crate::harness;
 use crate::model::machine::{Memory, Settings};
 use synclab_verdict::Failure;
@@ -53,7 +53,7 @@ impl Loom {
 
     /// Searches `scenario`, and ends the check at the first failure.
     pub fn check(&self, scenario: impl Fn()) {
-        self.search(&scenario, true);
+        self.search(&scenario, Telling::Simplest);
     }
 
     /// Small scenarios reach the low bounds with little, so a large one may use what the check's
@@ -70,7 +70,7 @@ impl Loom {
 }
 
 impl Search for Loom {
-    fn search(&self, scenario: &dyn Fn(), _: bool) -> Option<Box<Failure>> {
+    fn search(&self, scenario: &dyn Fn(), _: Telling) -> Option<Box<Failure>> {
         let steering = Steering::new(scenario, self.settings).ignoring_priorities();
         harness::replay::numbered(|| self.explore(scenario), |_| steering.serve());
         None

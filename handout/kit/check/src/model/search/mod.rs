@@ -33,6 +33,17 @@ use synclab_verdict::Failure;
 
 /// A way to try many executions of a scenario.
 pub trait Search {
-    /// Returns the simplest failure found or, unless it is to be `thorough`, the first.
-    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>>;
+    /// Returns a failure, if it finds one.
+    fn search(&self, scenario: &dyn Fn(), telling: Telling) -> Option<Box<Failure>>;
+}
+
+/// How much is said of a failure. Each takes far longer than the one before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Telling {
+    /// Its cause and summary, which is enough to know whether a smaller scenario still fails.
+    Cause,
+    /// With the timeline of the execution that was found.
+    AsFound,
+    /// With that of the simplest execution that fails in the same way.
+    Simplest,
 }

@@ -7,7 +7,7 @@ use super::strategy::bursts::Bursts;
 use super::strategy::lowest_clock::LowestClock;
 use super::strategy::shuttles_own::ShuttlesOwn;
 use super::threads::{on_shuttle, spare};
-use super::{Search, Steering, coverage, experiment};
+use super::{Search, Steering, Telling, coverage, experiment};
 use crate::harness::{self, replay};
 use crate::model::explain::Diagnosis;
 use crate::model::machine::{MAX_THREADS, Memory, Random, Settings};
@@ -91,7 +91,7 @@ impl Shuttle {
     }
 
     fn check_erased(&self, scenario: &dyn Fn()) {
-        if let Some(failure) = self.search(scenario, true) {
+        if let Some(failure) = self.search(scenario, Telling::Simplest) {
             harness::reject(*failure);
         }
     }
@@ -99,7 +99,7 @@ impl Shuttle {
     /// Searches `scenario`, and returns how it fails, if it does. The failure is not cut down, so
     /// the scenario only ever runs as it is written, and may collect its outcomes.
     pub fn failure(&self, scenario: impl Fn()) -> Option<Failure> {
-        self.search(&scenario, false).map(|failure| *failure)
+        self.search(&scenario, Telling::AsFound).map(|failure| *failure)
     }
 
     /// Searches `scenario(steps)` for `steps` = 0, 1, 2 and so on. The scenario stops some thread
@@ -185,23 +185,25 @@ impl Shuttle {
 }
 
 impl Search for Shuttle {
-    fn search(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
+    fn search(&self, scenario: &dyn Fn(), telling: Telling) -> Option<Box<Failure>> {
         let steering = Steering::new(scenario, self.settings);
-        replay::numbered(|| self.sample(scenario, thorough), |_| steering.serve())
+        replay::numbered(|| self.sample(scenario, telling), |_| steering.serve())
     }
 }
 
 impl Shuttle {
-    fn sample(&self, scenario: &dyn Fn(), thorough: bool) -> Option<Box<Failure>> {
-        let explain = |found: Found| match thorough && !self.counts_cycles() {
-            true => experiment::investigate(scenario, found),
-            false => found.explain(&Diagnosis::default()),
+    fn sample(&self, scenario: &dyn Fn(), telling: Telling) -> Option<Box<Failure>> {
+        let simplifies = telling == Telling::Simplest;
+        let explain = |found: Found| match telling {
+            Telling::Cause => found.fault.in_short(),
+            _ if simplifies && !self.counts_cycles() => experiment::investigate(scenario, found),
+            _ => found.explain(&Diagnosis::default()),
         };
         let mut executions = 0;
         for (mut strategy, runs, settings) in self.mix() {
             let plan = Plan { scenario, settings, runs, budget: runs * STEPS_A_RUN };
             let mut run = || on_shuttle::run(plan, &mut *strategy);
-            match if thorough { spare::with_rescue(&explain, run) } else { run() } {
+            match if simplifies { spare::with_rescue(&explain, run) } else { run() } {
                 Ok(spent) => executions += spent.executions,
                 Err(found) => return Some(Box::new(explain(*found))),
             }

@@ -35,7 +35,7 @@ pub use schedule::Schedule;
 
 use super::machine::Random;
 use super::runtime::with;
-use super::search::spare;
+use super::search::{Search, Telling, spare};
 use crate::generate::Op;
 use crate::harness::{self, replay};
 use corpus::{Corpus, Shares};
@@ -49,6 +49,8 @@ const OVERHEAD: u64 = 50;
 /// The search forgets its leads after this many steps, since an unlucky one can stand in for
 /// better ones for good.
 const RESTART: u64 = 1_000_000;
+/// The steps to spend on cutting a failure down. Only one with a long gap needs them all.
+const SHRINKING: u64 = 2_000_000;
 
 /// How many steps a search may take.
 #[derive(Clone, Copy)]
@@ -151,27 +153,28 @@ impl<'a> Stalls<'a> {
 
     /// Runs the one schedule that was written down as `data`.
     fn run_again(&self, data: replay::Data<'_>) -> Option<()> {
-        Schedule::from_data(data, &self.calls()).map(|schedule| _ = self.execute(&schedule))
+        Schedule::from_data(data, &self.calls())
+            .map(|schedule| _ = self.execute(&schedule, Telling::AsFound))
     }
 
     /// Runs `schedule` once, and gives the steps that it took. If it fails, the check ends.
     fn check(&self, schedule: &Schedule) -> u64 {
         let outcome = spare::with_rescue(
             &|found| self.reject(schedule, found.explain(&Default::default())),
-            || self.execute(schedule),
+            || self.execute(schedule, Telling::AsFound),
         );
         outcome.unwrap_or_else(|failure| self.reject(schedule, *failure))
     }
 
-    /// Runs `schedule` once, and gives the steps that it took.
-    fn execute(&self, schedule: &Schedule) -> Result<u64, Box<Failure>> {
+    /// Runs `schedule` once.
+    fn execute(&self, schedule: &Schedule, telling: Telling) -> Result<u64, Box<Failure>> {
         replay::set_data(schedule.to_data(&self.calls()));
         let steps = Cell::new(0);
-        let failure = schedule.shuttle().failure(|| {
+        let scenario = || {
             (self.run)(schedule);
             steps.set(with(|machine| machine.effort));
-        });
-        failure.map_or(Ok(steps.get() + OVERHEAD), |failure| Err(Box::new(failure)))
+        };
+        schedule.shuttle().search(&scenario, telling).map_or(Ok(steps.get() + OVERHEAD), Err)
     }
 
     /// Ends the check with the simplest form of `failure`.
@@ -181,8 +184,13 @@ impl<'a> Stalls<'a> {
         }
         harness::save_failure(Some(failure.clone()));
         let restore = harness::checkpoint();
+        let left = Cell::new(SHRINKING);
         let fails = |schedule: &Schedule| {
-            let outcome = if spare::is_used_up() { Ok(0) } else { self.execute(schedule) };
+            if spare::is_used_up() || left.get() == 0 {
+                return false;
+            }
+            let outcome = self.execute(schedule, Telling::Cause);
+            left.update(|left| left.saturating_sub(OVERHEAD + with(|machine| machine.effort)));
             restore();
             outcome.is_err_and(|it| {
                 (it.cause, it.breaks_safety) == (failure.cause, failure.breaks_safety)

@@ -2,19 +2,15 @@
 
 use super::schedule::Schedule;
 
-/// The turns to spend. That is about a second, and only a failure with a long gap needs it all.
-const BUDGET: usize = 60_000;
-
 struct Shrinker<'a> {
     best: Schedule,
     fails: &'a dyn Fn(&Schedule) -> bool,
-    spent: usize,
     has_improved: bool,
 }
 
 /// The simplest schedule that small cuts lead to, and that still `fails`.
 pub fn run(best: Schedule, fails: &dyn Fn(&Schedule) -> bool) -> Schedule {
-    let mut shrinker = Shrinker { best, fails, spent: 0, has_improved: true };
+    let mut shrinker = Shrinker { best, fails, has_improved: true };
     while std::mem::take(&mut shrinker.has_improved) {
         shrinker.pass();
     }
@@ -54,8 +50,7 @@ impl Shrinker<'_> {
     fn attempt(&mut self, cut: &dyn Fn(&mut Schedule)) {
         let mut simpler = self.best.copy();
         cut(&mut simpler);
-        self.spent += simpler.turns.len();
-        if self.spent < BUDGET && (self.fails)(&simpler) {
+        if (self.fails)(&simpler) {
             (self.best, self.has_improved) = (simpler, true);
         }
     }
