@@ -4,12 +4,10 @@ use rstest::rstest;
 use std::fs;
 use std::path::Path;
 
-/// From the bottom up, by their paths in `handout/kit/check/src`.
-const FLOORS: [&[&str]; 8] = [
-    &["harness"],
-    &["model/machine", "real"],
-    &["model/explain"],
-    &["model/runtime"],
+/// From the bottom up, by their paths in the crate's `src`. Cargo keeps the crates themselves in order.
+const MACHINE: &[&[&str]] = &[&["harness"], &["machine"], &["runtime"], &["word.rs"]];
+const CHECK: &[&[&str]] = &[
+    &["real"],
     &["model/sys"],
     &["model/search"],
     &[
@@ -22,19 +20,20 @@ const FLOORS: [&[&str]; 8] = [
     &["generate.rs", "history.rs", "bounds.rs", "model/playground.rs", "model/stalls"],
 ];
 
-#[test]
-fn no_floor_reaches_up() {
-    let kit = synclab_tests::root().join("handout/kit/check/src");
-    for (level, floor) in FLOORS.iter().enumerate() {
-        let above = FLOORS[level + 1..].concat();
+#[rstest]
+#[case::machine("handout/kit/machine/src", MACHINE)]
+#[case::check("handout/kit/check/src", CHECK)]
+fn no_floor_reaches_up(#[case] source: &str, #[case] floors: &[&[&str]]) {
+    let kit = synclab_tests::root().join(source);
+    for (level, floor) in floors.iter().enumerate() {
+        let above = floors[level + 1..].concat();
         for module in *floor {
+            let mut forbidden = Vec::from_iter(above.iter().map(|path| name(path)));
             // `real` has a `sys` and a `value` of its own, and no business with the model.
-            let above: Vec<_> = match *module {
-                "harness" | "real" => above.iter().filter(|it| !it.starts_with("model/")).collect(),
-                _ => above.iter().collect(),
-            };
-            let mut forbidden: Vec<_> = above.into_iter().map(|path| name(path)).collect();
-            forbidden.extend((!module.starts_with("model/") && level < 2).then_some("model"));
+            if *module == "real" {
+                forbidden.retain(|name| !["sys", "value", "raw_locks"].contains(name));
+                forbidden.push("model");
+            }
             let paths = paths(&kit.join(module), module.matches('/').count());
             let used = Vec::from_iter(paths.iter().flat_map(|words| &words[..words.len() - 1]));
             assert!(!used.is_empty(), "{module} was not read");

@@ -11,6 +11,9 @@ const SEARCHES: [&str; 7] =
 
 #[rstest]
 #[case::model("handout/kit/check/src/model")]
+#[case::machine("handout/kit/machine/src/machine")]
+#[case::runtime("handout/kit/machine/src/runtime")]
+#[case::explain("handout/kit/explain/src")]
 #[case::report("handout/grader/src/report")]
 #[case::terminal("handout/grader/src/render/terminal.rs")]
 #[case::shared_checks("handout/tests/common")]
@@ -26,7 +29,7 @@ fn each_way_of_testing_a_string_is_found() {
 
 fn in_files(path: &Path) -> Vec<String> {
     // It reads the student's code.
-    if path.with_extension("").ends_with("explain/source") {
+    if path.with_extension("").ends_with("explain/src/source") {
         return Vec::new();
     }
     if path.is_dir() {

@@ -16,6 +16,7 @@ mod partial_credit;
 mod playground;
 mod puzzles;
 mod rubric;
+mod saves;
 mod schedules;
 mod stale_kit;
 mod steer;

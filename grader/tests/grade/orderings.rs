@@ -7,8 +7,14 @@ use std::process::Command;
 const ORDERINGS: [&str; 3] = ["Relaxed", "Acquire", "Release"];
 
 fn orderings(dir: &Workdir, part: &str) -> Run {
+    orderings_with(dir, part, &[])
+}
+
+fn orderings_with(dir: &Workdir, part: &str, flags: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_synclab"));
-    dir.run(command.current_dir(dir.path("")).args(["orderings", "work", "--part", part]))
+    dir.run(
+        command.current_dir(dir.path("")).args(["orderings", "work", "--part", part]).args(flags),
+    )
 }
 
 /// The table's rows, without their lines and with single spaces.
@@ -30,7 +36,8 @@ fn all_seq_cst(text: &str) -> String {
 
 #[test]
 fn seq_cst_comes_down_to_what_the_solution_has() {
-    let run = orderings(&Workdir::with_part(&all_seq_cst(&solution())), PART);
+    let dir = Workdir::with_part(&all_seq_cst(&solution()));
+    let (short, run) = (orderings(&dir, PART), orderings_with(&dir, PART, &["--all"]));
     let expected = [
         "held.swap SeqCst Acquire data race",
         "held.load SeqCst Relaxed",
@@ -40,6 +47,14 @@ fn seq_cst_comes_down_to_what_the_solution_has() {
     assert_eq!(run.stdout.matches("races with this one").count(), 2);
     assert!(run.stdout.contains("held.store needs Release\n\n  With Relaxed, spinlock::loom::"));
     assert!(run.stdout.replace('\n', " ").contains("It is no proof"));
+
+    // By default there is only the table, and the flag that shows a failure.
+    assert!(short.stdout.starts_with("line ") && table(&short) == expected);
+    let flag = short.stdout.split('`').find(|it| it.starts_with("--line=")).unwrap();
+    let one = orderings_with(&dir, PART, &[flag, "--line=1"]);
+    assert_eq!(one.stdout.matches("races with this one").count(), 1);
+    assert!(run.stdout.starts_with(one.stdout.split("\nline ").next().unwrap()));
+    assert!(one.stdout.replace('\n', " ").contains("Line 1 has no ordering"));
 }
 
 #[test]

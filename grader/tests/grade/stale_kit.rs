@@ -82,6 +82,14 @@ fn a_change_is_noticed_though_the_last_build_was_not_the_graders() {
 }
 
 #[test]
+fn a_crate_that_was_deleted_is_built_again() {
+    let handout = Handout::new();
+    handout.expect("original");
+    fs::remove_dir_all(handout.0.path("kit/target/debug")).unwrap();
+    handout.expect("original");
+}
+
+#[test]
 fn the_same_text_is_not_built_again() {
     let handout = Handout::new();
     handout.build_with_cargo();

@@ -48,6 +48,7 @@ pub fn measure<'a>(
     grader: &Grader,
     figures: &'a [Figure],
     submission: &Submission,
+    on_real_threads: bool,
     progress: &Progress,
 ) -> Result<Vec<Measured<'a>>> {
     let curves: Vec<_> = figures.iter().flat_map(|figure| &figure.curves).collect();
@@ -71,7 +72,7 @@ pub fn measure<'a>(
 
     // What the clock times has it to itself, and the curves take turns in case its speed drifts.
     let mut timed = vec![Vec::new(); curves.len()];
-    for _ in 0..TIMED_RUNS {
+    for _ in (0..TIMED_RUNS).filter(|_| on_real_threads) {
         for ((curve, result), runs) in curves.iter().zip(&mut results).zip(&mut timed) {
             if result.is_ok() {
                 match run(curve, Suite::Real)? {
@@ -85,7 +86,10 @@ pub fn measure<'a>(
         if let Ok(lines) = result {
             lines.extend(medians(runs));
             let (folder, test) = (curve.folder(), &curve.test);
-            ensure!(!lines.is_empty(), "{BENCHES}/{folder} has no test `{test}` that draws");
+            ensure!(
+                !lines.is_empty() || !on_real_threads,
+                "{BENCHES}/{folder} has no test `{test}` that draws"
+            );
         }
     }
     progress.finish();
@@ -100,7 +104,7 @@ pub fn measure<'a>(
 
 /// The lines of the first of `runs`, with each point's median over them all.
 fn medians(runs: &[Vec<Series>]) -> Vec<Series> {
-    let mut lines = runs[0].clone();
+    let mut lines = runs.first().cloned().unwrap_or_default();
     for (index, line) in lines.iter_mut().enumerate() {
         line.method += &format!(" Median of {} runs.", runs.len());
         for (at, (_, y)) in line.points.iter_mut().enumerate() {

@@ -26,6 +26,9 @@ pub struct BenchArgs {
     /// Draw only this figure (may be repeated)
     #[arg(long = "figure", value_name = "NAME")]
     figures: Vec<String>,
+    /// Leave out the real threads, so that the figures repeat exactly
+    #[arg(long)]
+    simulated: bool,
     /// Builds and simulations to run at once [default: one a core]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -48,7 +51,7 @@ pub fn run(arguments: &BenchArgs) -> Result<Exit> {
     let progress = Progress::on_stderr();
     let grader =
         Grader::set_up(course, Setup { confined, seed: None, jobs: arguments.jobs }, &progress)?;
-    let measured = bench::measure(&grader, &figures, &submission, &progress)?;
+    let measured = bench::measure(&grader, &figures, &submission, !arguments.simulated, &progress)?;
 
     let mut summary = String::new();
     for (curve, why) in measured.iter().flat_map(Measured::missing) {
