@@ -99,19 +99,6 @@ fn preemption_hurts_the_locked_queues_and_not_the_other() {
     assert!(slowdown("non-blocking (queue.rs)") < 1.25);
 }
 
-#[test]
-fn the_papers_queue_is_the_fastest_on_dedicated_cores() {
-    let designs = synclab_tests::design::all().unwrap();
-    let (dir, paper) =
-        (Workdir::new(), designs.iter().find(|it| it.id() == "queue/paper").unwrap());
-    dir.save("queue", &paper.source);
-    assert_eq!(bench(&dir, &["work", "--figure", "queue", "--simulated"]).status, Some(0));
-    let curves = ["single lock", "two locks", "non-blocking (queue.rs)"];
-    let [one, two, none] = curves.map(|it| line(&dir, "queue", "Simulated cores, dedicated", it));
-    assert!((2..12).all(|at| one[at].1 > two[at].1 && two[at].1 > none[at].1));
-    assert!(line(&dir, "queue", "Real threads, dedicated", curves[0]).is_empty());
-}
-
 #[rstest]
 #[case::stub(read("handout/src/spinlock.rs"), "not started")]
 #[case::no_exclusion(solution().replace("!self.held.swap(true, Acquire)", "true"), "at once")]

@@ -53,7 +53,7 @@ fn in_the_playground(#[case] statements: String, #[case] flags: &[&str]) {
 #[test]
 fn in_the_failures_of_weaker_orderings() {
     let dir = Workdir::with_part(&solution_with("drop", &format!("println!({NOISE:?});")).0);
-    assert_quiet(&dir, &["orderings", ".", "--part", PART]);
+    assert_quiet(&dir, &["orderings", ".", "--part", PART, "--all"]);
 }
 
 #[cfg(unix)]

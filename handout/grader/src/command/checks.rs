@@ -63,7 +63,7 @@ fn list() -> Result<Exit> {
     let course = Course::at_hand(None)?;
     let kit = Kit::build(&course, &Progress::on_stderr())?;
     let (handout, rubric) = (course.handout.clone(), path::absolute(&course.rubric.path)?);
-    let file = handout.join("target").join("checks").join("run.json");
+    let file = Cache::folder_in(&handout).with_file_name("run.json");
     let tools = inputs::tools(&course, &kit, &rustc::version_in(&course.handout)?)?;
     files::store(&file, Run { started: SystemTime::now(), handout, rubric, kit, tools })?;
 
@@ -90,7 +90,7 @@ fn run(file: &Path, name: &str) -> Result<Exit> {
     let parts = selection.names();
     let submission = Submission::or_refused(Submission::read(&own_work(&course), &parts), &parts)?;
     let run = format!("{started:?} {:?}", REPEAT_VARS.map(env::var_os));
-    let cache = Some(Cache { folder: Cache::folder_in(&course.handout), tools, run });
+    let cache = Some(Cache { folder: path::absolute(file.with_file_name("parts"))?, tools, run });
     let seed = env::var(SEED_VAR).ok().and_then(|seed| seed.parse().ok());
     let grader = Grader::new(course, kit, Launcher { seed, ..Launcher::default() }, None)?;
 
