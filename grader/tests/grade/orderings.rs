@@ -70,7 +70,10 @@ fn a_helpers_callers_are_told_apart_and_a_needless_fence_goes() {
         .replace("self.lock.held.store(false, SeqCst)", "set(&self.lock.held, false, SeqCst)")
         .replace("self.held.load(SeqCst)", "{ fence(SeqCst); self.held.load(O::Relaxed) }")
         + helper;
-    let run = orderings(&Workdir::with_part(&text), PART);
+    let dir = Workdir::with_part(&text);
+    let short = orderings(&dir, PART);
+    assert!(table(&short).len() == 3 && short.stdout.replace('\n', " ").contains("leaves out 1 "));
+    let run = orderings_with(&dir, PART, &["--all"]);
     let table = table(&run);
     assert_eq!(table[0], "set SeqCst Acquire data race");
     assert_eq!(table[1..3], ["fence SeqCst no fence", "held.load Relaxed the same"]);

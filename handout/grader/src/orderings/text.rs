@@ -24,9 +24,7 @@ impl Display for Findings {
             writeln!(f, "── {place}  {operation} needs {kept}\n\n  {change}, {check} fails.\n")?;
             writeln!(f, "{}\n", textwrap::indent(&failure.to_string(), "  "))?;
         }
-        if !self.weakest.is_empty() {
-            self.table(f)?;
-        }
+        self.table(f)?;
         let paragraphs = self.remarks().into_iter().map(|it| textwrap::fill(&it, WIDTH));
         writeln!(f, "{}", Vec::from_iter(paragraphs).join("\n\n"))
     }
@@ -42,6 +40,10 @@ impl Findings {
         let mut rows = vec![headings.map(str::to_owned)];
         // Of a compare-exchange's two orderings, the one for success is written first.
         let mut operands = Vec::from_iter(self.weakest.keys().copied());
+        operands.retain(|it| it.written != Strength::Relaxed || matches!(self.shown, Shown::All));
+        if operands.is_empty() {
+            return Ok(());
+        }
         operands.sort_by_key(|it| (it.line, it.column, it.role != Role::Update));
         for operand in operands {
             let failures = self.failures.iter().filter(|((it, _), _)| *it == operand);
@@ -84,6 +86,11 @@ impl Findings {
                  There may be other such sets, since one ordering can stand in for another."
             ),
         };
+        let relaxed = weakest.keys().filter(|it| it.written == Strength::Relaxed).count();
+        if (1..total).contains(&relaxed) && !matches!(shown, Shown::All) {
+            summary +=
+                &format!(" The table leaves out {relaxed} that it has as `Relaxed` already.");
+        }
         if self.shown_failures().next().is_some() {
             summary +=
                 " Each failure above has the weakest orderings, and one of them a step weaker.";

@@ -36,6 +36,7 @@ macro_rules! lock {
         impl<T: ?Sized> $Lock<T> {
             /// Takes the lock, waiting until it is free.
             #[track_caller]
+            #[inline]
             pub fn lock(&self) -> $Guard<'_, T> {
                 self.raw.guards(&self.value);
                 self.raw.lock($sleeps);
@@ -44,6 +45,7 @@ macro_rules! lock {
 
             /// Takes the lock if it is free.
             #[track_caller]
+            #[inline]
             pub fn try_lock(&self) -> Option<$Guard<'_, T>> {
                 self.raw.guards(&self.value);
                 self.raw.try_lock().then(|| $Guard { lock: self, lent: PhantomData })
@@ -75,6 +77,7 @@ macro_rules! lock {
         impl<T: ?Sized> Deref for $Guard<'_, T> {
             type Target = T;
 
+            #[inline]
             fn deref(&self) -> &T {
                 // SAFETY: the guard holds the raw lock.
                 unsafe { &*self.lock.value.get() }
@@ -82,6 +85,7 @@ macro_rules! lock {
         }
 
         impl<T: ?Sized> DerefMut for $Guard<'_, T> {
+            #[inline]
             fn deref_mut(&mut self) -> &mut T {
                 // SAFETY: the guard holds the raw lock, and is borrowed exclusively.
                 unsafe { &mut *self.lock.value.get() }
@@ -89,6 +93,7 @@ macro_rules! lock {
         }
 
         impl<T: ?Sized> Drop for $Guard<'_, T> {
+            #[inline]
             fn drop(&mut self) {
                 self.lock.raw.unlock();
             }
@@ -130,6 +135,7 @@ pub mod condvar {
 
         /// Releases the mutex and sleeps, as one step, and takes the mutex again.
         #[track_caller]
+        #[inline]
         pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> MutexGuard<'a, T> {
             self.0.wait(&guard.lock.raw);
             guard

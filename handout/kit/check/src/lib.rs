@@ -25,7 +25,8 @@ const _: () = {
 /// Lends `body` to `user` as a trait object, to be called once.
 ///
 /// Generic code is compiled again for each check, every time that a part is saved. So the kit's
-/// generic functions are thin shells around ones that are compiled once.
+/// generic functions are thin shells around ones that are compiled once. Those that run in every
+/// execution are `#[inline]`, or an incremental build would keep them apart from their callers.
 #[inline]
 fn erase<R>(body: impl FnOnce(), user: impl FnOnce(&mut dyn FnMut()) -> R) -> R {
     let mut body = Some(body);

@@ -197,6 +197,7 @@ pub fn pause() {
 ///
 /// Wrap every call in this, or in [`calling`] and [`returned`]: it tells the machine that what the
 /// thread repeats from its last call is no sign of waiting.
+#[inline]
 pub fn call<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
     during(Call { name, ..Call::default() }, body)
 }
@@ -207,12 +208,14 @@ pub fn calling(name: &'static str) {
 }
 
 /// Like [`call`], for a call with a number as its argument.
+#[inline]
 pub fn call_with<R>(name: &'static str, argument: u64, body: impl FnOnce() -> R) -> R {
     during(Call { name, argument: Some(argument), is_a_signal: false }, body)
 }
 
 /// Like [`call`], for a call that other threads must be able to notice, such as an unlock or a
 /// notify. If it takes no step and the check then fails, the report points that out.
+#[inline]
 pub fn signal<R>(name: &'static str, body: impl FnOnce() -> R) -> R {
     during(Call { name, argument: None, is_a_signal: true }, body)
 }
@@ -222,6 +225,7 @@ pub fn signalling(name: &'static str) {
     begin(Call { name, argument: None, is_a_signal: true });
 }
 
+#[inline]
 fn during<R>(call: Call, body: impl FnOnce() -> R) -> R {
     begin(call);
     let result = body();
@@ -262,6 +266,7 @@ pub fn holding_numbered(noun: &'static str, number: usize, holds: bool) {
 
 /// Runs `body` on each of `items`. To simplify a failure, the search may leave any of them out, so
 /// the scenario must be fair without.
+#[inline]
 pub fn each<T: Copy>(items: &[T], mut body: impl FnMut(T)) {
     for &item in items {
         if runtime::begin_item() {

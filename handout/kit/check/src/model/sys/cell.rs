@@ -27,6 +27,7 @@ impl<T> UnsafeCell<T> {
 impl<T: ?Sized> UnsafeCell<T> {
     /// Lends a pointer for reading.
     #[track_caller]
+    #[inline]
     pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
         access(&self.tag, Tag::read);
         read(self.value.get())
@@ -34,12 +35,14 @@ impl<T: ?Sized> UnsafeCell<T> {
 
     /// Lends a pointer for writing.
     #[track_caller]
+    #[inline]
     pub fn with_mut<R>(&self, write: impl FnOnce(*mut T) -> R) -> R {
         access(&self.tag, Tag::write);
         write(self.value.get())
     }
 
     /// A pointer to the value. What is done through it is checked as plain memory is.
+    #[inline]
     pub fn get(&self) -> *mut T {
         self.value.get()
     }
