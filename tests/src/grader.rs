@@ -12,7 +12,11 @@ use crate::{read, root};
 
 /// The built `synclab` command.
 #[derive(Debug)]
-pub struct Grader(PathBuf);
+pub struct Grader {
+    program: PathBuf,
+    /// Whether it builds each part as it does after a save, and not whole.
+    pub is_incremental: bool,
+}
 
 /// What the grader made of one part.
 #[derive(Clone, Debug, Deserialize)]
@@ -72,13 +76,13 @@ impl Grader {
         String::from_utf8_lossy(&output.stdout)
             .lines()
             .find_map(|line| serde_json::from_str::<Artifact>(line).ok())
-            .map(|artifact| Self(artifact.executable))
+            .map(|artifact| Self { program: artifact.executable, is_incremental: false })
             .context("cargo built no `synclab` command")
     }
 
     /// A command line that starts it in the repository.
     pub fn command(&self) -> Command {
-        let mut command = Command::new(&self.0);
+        let mut command = Command::new(&self.program);
         command.current_dir(root()).env_remove("COLUMNS");
         command
     }
@@ -105,11 +109,14 @@ impl Grader {
         let report = scratch.path().join("report.json");
         write_submission(&submission, part, source)?;
         let start = Instant::now();
-        let output = self
-            .command()
-            .arg("grade")
-            .arg(&submission)
-            .args(["--fresh", "--part", part, "--json"])
+        let mut command = self.command();
+        command.arg("grade").arg(&submission);
+        match self.is_incremental {
+            true => command.arg("--remember").arg(scratch.path()).env_remove("CI"),
+            false => command.arg("--fresh"),
+        };
+        let output = command
+            .args(["--part", part, "--json"])
             .arg(&report)
             .args(flags)
             .output()

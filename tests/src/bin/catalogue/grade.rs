@@ -38,6 +38,9 @@ pub struct Args {
     /// Give the official grade, with the hidden checks, confined if this machine can
     #[arg(long)]
     official: bool,
+    /// Build each design as a saved part is built at home
+    #[arg(long, conflicts_with = "official")]
+    incremental: bool,
     /// Give the random searches of the public checks another seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -82,7 +85,8 @@ pub fn run(args: &Args) -> Result<bool> {
         return Ok(true);
     }
 
-    let grader = Grader::build()?;
+    let mut grader = Grader::build()?;
+    grader.is_incremental = args.incremental;
     let mut tallies = BTreeMap::<&str, Tally>::new();
     let mut problems = Vec::new();
     let queue = Mutex::new(chosen.iter());

@@ -75,7 +75,7 @@ impl Machine {
             self.footprint.touch(Resource::HeavyFences, fence == Fence::Heavy);
         }
         self.epoch += 1;
-        self.log(Some(site), What::Fence(fence), None)
+        self.log(Some(site), || What::Fence(fence), None)
     }
 
     fn apply_fence(&mut self, fence: Fence, now: Tick) {

@@ -66,15 +66,7 @@ impl Guarded {
     }
 
     /// A hook runs before its write, so the new value is read at the next hook or step.
-    #[inline]
     pub(super) fn finish_write(&mut self) {
-        if self.unfinished.is_some() {
-            self.read_the_new_value();
-        }
-    }
-
-    #[cold]
-    fn read_the_new_value(&mut self) {
         if let Some((pointer, write)) = self.unfinished.take().zip(self.writes.last_mut()) {
             write.new = integer_at(pointer, write.size);
         }

@@ -239,7 +239,7 @@ impl Machine {
         let Operation { method, format, site, .. } = *op;
         self.log(
             site,
-            What::Atomic(Atomic { id, method, format, order, read, wrote, unusual }),
+            || What::Atomic(Atomic { id, method, format, order, read, wrote, unusual }),
             line,
         )?;
         if let Some(address) = self.objects[id].exposed {

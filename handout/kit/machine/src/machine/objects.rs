@@ -257,7 +257,7 @@ impl Machine {
         if !kind.is_an_end() {
             self.threads[self.me].loops.note_records(1);
         }
-        self.log(site, What::Plain { kind, target, address, shown: false }, None)
+        self.log(site, || What::Plain { kind, target, address, shown: false }, None)
     }
 
     fn log_plain(
@@ -271,7 +271,11 @@ impl Machine {
         let Object { kind: object, address, .. } = self.objects[id];
         let shown = object == ObjectKind::Value && kind != AccessKind::Drop;
         self.threads[self.me].quiet &= verdict.is_ok() && !shown;
-        self.log(site, What::Plain { kind, target: Target::Object(object), address, shown }, line)?;
+        self.log(
+            site,
+            || What::Plain { kind, target: Target::Object(object), address, shown },
+            line,
+        )?;
         self.was_on(id);
         verdict
     }

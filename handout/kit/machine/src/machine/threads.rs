@@ -326,7 +326,7 @@ impl Machine {
     }
 
     /// The threads that can run. If they are `ranked`, a more urgent one keeps the others waiting.
-    #[inline]
+    #[inline(always)]
     pub fn ready(&self, ranked: bool) -> SmallVec<[usize; MAX_THREADS]> {
         let (mut ready, mut top) = (SmallVec::new(), (0, false));
         for (index, thread) in self.threads.iter().enumerate() {

@@ -1,12 +1,14 @@
 //! The record of an execution, from which timelines and costs are read.
 
 use super::clock::VectorClock;
+use super::threads::Thread;
 use super::{
     AccessKind, CacheLine, Call, Caller, Fault, Fence, Id, Levels, Machine, Result, State, Target,
     Tick,
 };
 use crate::harness;
 use std::borrow::Cow;
+use std::iter;
 use std::sync::atomic::Ordering;
 use synclab_sys::scheduler::Priority;
 use synclab_verdict::{Cause, Operand, Role};
@@ -229,25 +231,26 @@ fn too_long(most: usize) -> Box<Fault> {
 
 impl Machine {
     /// Records the step that the last `tick` began, unless the thread is repeating itself.
+    ///
+    /// An event is large, so it is made in its place in the trace, and not moved there.
     #[inline(always)]
     pub(super) fn log(
         &mut self,
         site: Option<Caller>,
-        what: What,
+        what: impl FnOnce() -> What,
         line: Option<CacheLine>,
     ) -> Result<()> {
         let (tick, thread) = (self.now, self.me);
-        self.guarded.finish_write();
-        let me = &self.threads[thread];
-        // The end of some memory may be to blame, even if it comes in the middle of a wait.
-        let is_an_end = || matches!(what, What::Plain { kind, .. } if kind.is_an_end());
-        // A block that leaks is often made by `new`, which a check seldom marks as a call.
-        let allocates = || matches!(what, What::Plain { kind: AccessKind::Allocate, .. });
-        if !me.quiet || self.settings.detailed && is_an_end() {
-            let knows = me.clock.before;
-            let details = if self.settings.detailed { self.details(allocates()) } else { None };
+        let Thread { quiet, clock, .. } = &self.threads[thread];
+        let event = || {
+            let what = what();
             let object = if let What::Atomic(atomic) = &what { atomic.id } else { 0 };
-            self.events.push(Event { tick, thread, site, what, object, knows, line, details });
+            Event { tick, thread, site, what, object, knows: clock.before, line, details: None }
+        };
+        if self.settings.detailed {
+            self.log_in_detail(event());
+        } else if !quiet {
+            self.events.extend(iter::once_with(event));
         }
         site.map_or_else(harness::beat, harness::saw);
         let most = self.settings.most_steps;
@@ -255,6 +258,18 @@ impl Machine {
             return Err(too_long(most));
         }
         Ok(())
+    }
+
+    #[cold]
+    fn log_in_detail(&mut self, event: Event) {
+        self.guarded.finish_write();
+        let kind = if let What::Plain { kind, .. } = event.what { Some(kind) } else { None };
+        // The end of some memory may be to blame, even if it comes in the middle of a wait.
+        if !self.threads[self.me].quiet || kind.is_some_and(AccessKind::is_an_end) {
+            // A block that leaks is often made by `new`, which a check seldom marks as a call.
+            let details = self.details(kind == Some(AccessKind::Allocate));
+            self.events.push(Event { details, ..event });
+        }
     }
 
     /// Says that the step which has just been logged, if it has, is on object `id`.
@@ -332,7 +347,7 @@ impl Machine {
     #[inline(never)]
     pub fn remark(&mut self, site: Option<Caller>, what: What) -> Result<()> {
         self.tick();
-        self.log(site, what, None)
+        self.log(site, || what, None)
     }
 
     /// Likewise, for a step that concerns object `id`.
