@@ -46,6 +46,20 @@ fn shows_the_mistake(#[case] id: &str, #[case] check: &str, #[case] (old, new): 
     expect_test::expect_file![snapshot].assert_eq(&text);
 }
 
+#[test]
+fn an_endless_loop_shows_both_its_ends_and_counts_the_rest() {
+    let endless = "loop { crate::sys::atomic::AtomicU32::new(0).load(Ordering::Relaxed); }";
+    let text = failure("spinlock/ttas", "a_holder_sees", |source| {
+        let lock = source.find("pub fn lock(").unwrap();
+        let (before, after) = source.split_at(lock + source[lock..].find('{').unwrap() + 1);
+        format!("{before}{endless}{after}")
+    });
+    let (start, end) = (text.find("calls lock").unwrap(), text.rfind("load  0").unwrap());
+    let gaps = text[start..end].lines().filter_map(|line| line.trim().strip_prefix("… "));
+    let count = |gap: &str| gap.split(' ').next()?.replace(',', "").parse::<u32>().ok();
+    assert!((20_000..25_000).contains(&gaps.filter_map(count).sum::<u32>()), "{text}");
+}
+
 /// The programs in `tests/timelines/programs` say what each is for.
 #[rstest]
 fn a_program_is_told_in_its_own_terms(#[values("words", "state")] name: &str) {

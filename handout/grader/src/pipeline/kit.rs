@@ -5,7 +5,7 @@ mod freshness;
 mod receipt;
 
 use super::Progress;
-use crate::course::Course;
+use crate::course::{Course, layout};
 use crate::files::{self, Files, fingerprint};
 use crate::process::Confinement;
 use anyhow::{Context, Result, bail, ensure};
@@ -240,7 +240,9 @@ fn find_rustc(handout: &Path) -> Result<PathBuf> {
 /// All that may need the kit's feature `rstest`.
 fn texts_of_checks(course: &Course) -> Result<Files> {
     let mut files = files::read_tree(&course.handout, "benches")?;
-    files.extend(files::read_tree(&course.handout, "tests")?);
+    for folder in course.rubric.enabled().map(|part| &*part.name).chain([layout::COMMON]) {
+        files.extend(files::read_tree(&course.handout, &layout::checks_folder(folder))?);
+    }
     if let Some(hidden) = &course.hidden {
         files.extend(files::below("hidden", files::read_tree(&hidden.folder, "")?));
     }

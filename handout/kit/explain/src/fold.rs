@@ -46,6 +46,8 @@ pub fn shorten(steps: &mut Vec<Step<'_>>, by_answers: bool) {
         let is_source = |step: &Step| step.event().is_some() && sources.contains(&step.tick);
         needed.extend(middle.iter().filter(|&&index| is_source(&steps[index])));
     }
+    // Folded, a gap would count as one step.
+    needed.extend((0..steps.len()).filter(|&index| matches!(steps[index].kind, StepKind::Gap(_))));
     needed.into_iter().for_each(|index| steps[index].folded = false);
     // Each step of the part's that is shown has its call above it.
     let mut calls = BTreeMap::new();
