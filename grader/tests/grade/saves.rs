@@ -46,10 +46,11 @@ fn damage_to_the_kept_builds_costs_no_points() {
 }
 
 #[test]
-fn a_ci_server_builds_a_part_whole() {
+fn a_ci_server_and_a_thorough_grade_build_a_part_whole() {
     let dir = Workdir::with_part(&solution());
     let mut command = dir.command(&["work", "--check", &row(Kind::Api).name, "--remember", "kept"]);
     assert_eq!(dir.run(command.env("CI", "true")).status, Some(0));
+    assert_eq!(dir.run(command.env_remove("CI").arg("--thorough")).status, Some(0));
     assert!(!dir.path(BUILDS).exists());
 }
 

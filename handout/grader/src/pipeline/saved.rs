@@ -66,9 +66,11 @@ impl<'a> SavedGrades<'a> {
     /// For somebody who saves a part again and again. Its builds are kept in `folder`, and the check
     /// that failed last time runs first.
     ///
-    /// This does nothing on a CI server. A grade there may count, so it is built as an official one is.
+    /// This does nothing for a thorough grade, which must find what an official one would, nor on a CI
+    /// server, where a grade may count.
     pub(crate) fn keeping_builds_in(self, folder: PathBuf) -> Self {
-        Self { builds: Some(folder).filter(|_| env::var_os("CI").is_none()), ..self }
+        let is_quick = !self.grader.is_thorough && env::var_os("CI").is_none();
+        Self { builds: is_quick.then_some(folder), ..self }
     }
 
     /// The builds that are kept, if any are.
