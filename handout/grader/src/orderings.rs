@@ -30,7 +30,6 @@ pub struct Findings {
 }
 
 /// Which failures to show in full.
-#[derive(Clone)]
 pub enum Shown {
     All,
     /// Those of the orderings on these lines.

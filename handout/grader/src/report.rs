@@ -231,6 +231,11 @@ impl PartReport {
 }
 
 impl CheckReport {
+    /// Whether it has a failure that the model found, and so a timeline.
+    pub(crate) fn has_a_timeline(&self) -> bool {
+        self.failure.as_ref().is_some_and(|it| it.timeline.is_some())
+    }
+
     /// A check that has a status and a reason, and nothing more to say.
     pub fn new(check: &Check, status: Status, message: String) -> Self {
         Self {

@@ -181,8 +181,7 @@ impl<'a> Job<'a> {
     fn has_hung_in_the_model(&self) -> bool {
         let mut reports = self.results.iter().filter_map(OnceLock::get);
         reports.any(|it| {
-            let has_a_timeline = it.failure.as_ref().is_some_and(|it| it.timeline.is_some());
-            has_a_timeline && matches!(it.cause, Some(Cause::Found(Deadlock | EndlessLoop)))
+            it.has_a_timeline() && matches!(it.cause, Some(Cause::Found(Deadlock | EndlessLoop)))
         })
     }
 

@@ -215,13 +215,12 @@ fn file(folder: &Path, part: &Part) -> PathBuf {
 
 /// Whether `check` failed on real threads under stress, or by a limit on time or memory.
 fn may_fail_by_chance(check: &CheckReport) -> bool {
-    let has_a_timeline = check.failure.as_ref().is_some_and(|it| it.timeline.is_some());
     match check.cause {
         None | Some(Cause::Found(Found::NotStarted | Found::Refused)) => false,
         // The compiler may have run out of time or memory, unless it found a line to blame.
         Some(Cause::DoesNotCompile) => check.line.is_none(),
-        Some(Cause::Found(Found::EndlessLoop | Found::Growth)) => !has_a_timeline,
-        Some(_) => !has_a_timeline && check.kind.is_gated(),
+        Some(Cause::Found(Found::EndlessLoop | Found::Growth)) => !check.has_a_timeline(),
+        Some(_) => !check.has_a_timeline() && check.kind.is_gated(),
     }
 }
 

@@ -62,9 +62,8 @@ fn vote(functions: &[Function], failed: &mut [&mut CheckReport]) {
     let around = |line: u32| functions.iter().position(|it| it.lines.contains(&line));
     // The line of a leak, an ordering or a spurious event has been shown on its own.
     let votes = |check: &CheckReport| {
-        let has_a_timeline = check.failure.as_ref().is_some_and(|it| it.timeline.is_some());
         let is_shown = check.line.is_some() && next::needs_an_unusual_step(check);
-        has_a_timeline && !check.is_a_leak() && !is_shown
+        check.has_a_timeline() && !check.is_a_leak() && !is_shown
     };
     let lines = Vec::from_iter(failed.iter().filter(|it| votes(it)).filter_map(|it| it.line));
     let support = |line: u32| lines.iter().filter(|&&it| around(it) == around(line)).count();

@@ -28,7 +28,7 @@ impl Receipt {
 
     /// The kit, if it was built from these inputs and nothing has touched it since.
     pub fn kit(&self) -> Option<Kit> {
-        let Record { inputs, kit, files, state } = files::read_json(&self.file).ok()?;
+        let Record { inputs, kit, files, state } = files::load(&self.file).ok()?;
         (inputs == self.inputs && Some(state) == state_of(&files)).then_some(kit)
     }
 
@@ -36,8 +36,7 @@ impl Receipt {
     pub fn keep(self, kit: &Kit, mut files: Vec<PathBuf>) -> Result<()> {
         files.extend(kit.files().chain([kit.rustc.clone()]));
         let Some(state) = state_of(&files) else { return Ok(()) };
-        let record = Record { inputs: self.inputs, kit: kit.clone(), files, state };
-        files::replace(&self.file, serde_json::to_vec(&record)?)
+        files::store(&self.file, Record { inputs: self.inputs, kit: kit.clone(), files, state })
     }
 }
 

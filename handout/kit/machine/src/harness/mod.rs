@@ -16,11 +16,9 @@ pub mod simulation;
 mod watchdog;
 
 pub use activity::{describe, set_call};
-pub use allocator::live_bytes;
-pub use allocator::stop_watching_memory;
+pub use allocator::{live_bytes, stop_watching_memory};
 pub use crashes::listen_for_crashes;
-pub use panics::{cannot_go_on, swap_catching};
-pub use panics::{interrupt, panic_message, survive};
+pub use panics::{cannot_go_on, interrupt, panic_message, survive, swap_catching};
 pub use pointer::suspect;
 pub use set_aside::{is_written, require_written};
 pub use watchdog::{beat, saw};

@@ -14,6 +14,7 @@ mod objects;
 mod plain;
 mod priorities;
 mod sizes;
+mod sleepers;
 mod stacks;
 mod steps;
 mod threads;
@@ -153,6 +154,8 @@ pub struct Machine {
     cache: cache::Cache,
     fences: fences::Fences,
     waiting: threads::Waiting,
+    /// The sleeping threads, oldest first, each with the address on which it sleeps.
+    sleeping: Vec<(usize, usize)>,
     pub endless_loops: waiting::EndlessLoops,
     /// Grows whenever a repeated poll could have an effect that the last one did not.
     epoch: u32,
@@ -248,6 +251,7 @@ impl Machine {
             cache: cache::Cache::default(),
             fences: fences::Fences::default(),
             waiting: threads::Waiting::default(),
+            sleeping: Vec::new(),
             endless_loops: spare.endless_loops,
             epoch: 0,
             forced_by_fences: Vec::new(),

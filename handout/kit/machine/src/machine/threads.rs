@@ -6,8 +6,7 @@ use super::steps::Steps;
 use super::time_slices::Slices;
 use super::waiting::{LoopDetector, Patience};
 use super::{
-    Aside, Caller, Event, Fault, Footprint, Id, Machine, ObjectKind, Random, Remark, Resource,
-    Result, Sleep, Tick, Unusual, What,
+    Aside, Caller, Event, Fault, Footprint, Id, Machine, ObjectKind, Random, Resource, Result, Tick,
 };
 use crate::harness;
 use smallvec::SmallVec;
@@ -133,8 +132,6 @@ impl Thread {
 
 #[derive(Default)]
 pub struct Waiting {
-    /// The sleeping threads, oldest first, each with the address on which it sleeps.
-    sleepers: Vec<(usize, usize)>,
     /// How many waits have begun.
     waits: u32,
     /// Grows when some thread does something new.
@@ -270,59 +267,6 @@ impl Machine {
         self.waiting.progress += 1;
         self.waiting.idle_steps = 0;
         self.wake_where(|thread| thread.state == State::Deferred);
-    }
-
-    /// Queues the running thread to sleep on `address`, unless the sleep is to end for no reason.
-    pub fn add_sleeper(&mut self, address: usize, sleep: Sleep, site: Caller) -> Result<bool> {
-        self.set_quiet(false)?;
-        self.remark_on(self.find_at(address).unwrap_or(0), Some(site), What::Sleep(sleep))?;
-        if self.takes(self.offer(Unusual::Spurious, Some(site))) {
-            self.spurious_wakes += 1;
-            self.remark(Some(site), What::Remark(Remark::SpuriousWake))?;
-            return Ok(false);
-        }
-        self.threads[self.me].loops.forget_polls();
-        self.footprint.touch(Resource::Sleepers(address), true);
-        self.waiting.sleepers.push((self.me, address));
-        Ok(true)
-    }
-
-    pub fn is_sleeper(&self, thread: usize) -> bool {
-        self.waiting.sleepers.iter().any(|&(sleeper, _)| sleeper == thread)
-    }
-
-    pub(super) fn remove_sleeper(&mut self, thread: usize) {
-        self.waiting.sleepers.retain(|&(sleeper, _)| sleeper != thread);
-    }
-
-    pub fn has_sleepers(&self, address: usize) -> bool {
-        self.sleepers(address).next().is_some()
-    }
-
-    /// The threads that sleep on `address`, the oldest first.
-    pub(super) fn sleepers(&self, address: usize) -> impl Iterator<Item = usize> {
-        self.waiting.sleepers.iter().filter(move |it| it.1 == address).map(|&(thread, _)| thread)
-    }
-
-    /// Wakes all the threads that sleep on `address`, or any one of them.
-    pub fn wake_sleepers(&mut self, address: usize, all: bool) -> Vec<usize> {
-        let mut woken = Vec::from_iter(self.sleepers(address));
-        if !all && woken.len() > 1 {
-            let other = woken[1..].iter().rev().find(|&&sleeper| {
-                let mut offer = self.offer(Unusual::Sleeper, None);
-                offer.choice.wakes = Some(sleeper);
-                self.takes(offer)
-            });
-            woken = vec![*other.unwrap_or(&woken[0])];
-        }
-        self.footprint.touch(Resource::Sleepers(address), !woken.is_empty());
-        self.waiting.sleepers.retain(|(thread, _)| !woken.contains(thread));
-        for &thread in &woken {
-            if self.threads[thread].state == State::Asleep {
-                self.wake(thread);
-            }
-        }
-        woken
     }
 
     /// The threads that can run. If they are `ranked`, a more urgent one keeps the others waiting.
